@@ -1,0 +1,67 @@
+// Package baselines holds the methods that the paper compares DEG with: Fusion, Merging, Overlay,
+// Oracle and the exact scan. They run on the same kernels, storage and beam search as package deg.
+package baselines
+
+import (
+	"time"
+
+	"github.com/hvq/hvq/deg"
+)
+
+// Data is what an index is built on. Indexes share the vectors and never change them.
+type Data struct {
+	E, S       deg.Vectors
+	EMax, SMax float64 // the normalisers; a modality whose normaliser is 0 counts as 0
+}
+
+// Engine names the HNSW implementation under a baseline.
+type Engine string
+
+// The engines. The zero value means EngineNative.
+const (
+	EngineNative Engine = "native" // this module's HNSW
+	EngineCoder  Engine = "coder"  // github.com/coder/hnsw
+)
+
+// Options configures a build. The zero value gives the paper's settings.
+type Options struct {
+	M              int // most edges of a node on any layer: 40, or 10 for each graph of Overlay
+	EfConstruction int // beam width while building: 200, or 50 for Overlay
+	Engine         Engine
+	Codes          bool // walk on compressed vectors and rerank in float32, as deg.PresetFast does
+	Threads        int  // 0 means all cores
+	Seed           uint64
+	// CacheDir, if set, is a folder where finished graphs are kept with their build time, so that
+	// an interrupted build or another baseline finds them. One folder serves one Data only.
+	CacheDir string
+	Progress func(done, total int)
+}
+
+// Index is a built method.
+type Index interface {
+	// NewSearcher returns a searcher for use by one goroutine.
+	NewSearcher() Searcher
+	Stats() Stats
+}
+
+// Searcher answers queries one at a time.
+type Searcher interface {
+	// Search returns the rows of up to q.K objects, nearest first, and the number of objects
+	// scored on the way. The rows are valid until the next call. The query must be valid for the data.
+	Search(q Query) (rows []uint32, scored int)
+}
+
+// Query asks for the K objects nearest to (E, S) under the weight Alpha.
+type Query struct {
+	E, S  []float32
+	Alpha float64
+	K     int
+	Ef    int // ef_search, or k' for Merging; raised to K
+}
+
+// Stats is what an index costs.
+type Stats struct {
+	BuildTime time.Duration // including that of graphs found in Options.CacheDir
+	Bytes     int64         // graphs, trees and codes, without the float32 vectors
+	AvgDegree float64       // edges per object, summed over the index's graphs
+}
