@@ -1,0 +1,3 @@
+package kernel
+
+func adviseHugePages([]byte) {}

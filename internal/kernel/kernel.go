@@ -1,0 +1,154 @@
+// Package kernel holds the inner loops of search and construction, and every
+// use of unsafe and assembly in the module.
+//
+// Each kernel has a pure-Go twin and, where it pays, an assembly version that
+// is chosen once at start-up. The exported functions check their arguments and
+// panic on inconsistent lengths or ids out of range, so the assembly never
+// reads outside a slice. They allocate nothing and let no argument escape.
+//
+// Integer kernels give the same result on every machine. Float sums may differ
+// in the last bits between instruction sets, but never depend on an address.
+package kernel
+
+const (
+	// block is the number of dimensions that the code kernels take in a step.
+	block = 64
+	// group is the number of elements that the other integer kernels take.
+	group = 8
+	// cacheLine is the alignment of Alloc and the step of prefetching.
+	cacheLine = 64
+)
+
+// L2 returns the squared Euclidean distance between a and b.
+func L2(a, b []float32) float32 {
+	require(len(a) == len(b), "kernel.L2: lengths differ")
+	if len(a) == 2 {
+		return l2Plane(a[0]-b[0], a[1]-b[1])
+	}
+	return l2(a, b)
+}
+
+// Dot returns the inner product of a and b.
+func Dot(a, b []float32) float32 {
+	require(len(a) == len(b), "kernel.Dot: lengths differ")
+	return dot(a, b)
+}
+
+// Axpy adds a*x to y.
+func Axpy(y []float32, a float32, x []float32) {
+	require(len(y) == len(x), "kernel.Axpy: lengths differ")
+	axpy(y, a, x)
+}
+
+// L2Batch sets out[i] to L2(q, row ids[i]), bit for bit, where rows is a
+// matrix of len(q) columns. It prefetches the next row while it scores one.
+func L2Batch(q, rows []float32, ids []uint32, out []float32) {
+	require(len(ids) == len(out), "kernel.L2Batch: ids and out differ in length")
+	require(rowsFit(ids, len(q), len(q), len(rows)), "kernel.L2Batch: id out of range")
+	if len(q) == 2 {
+		l2BatchPlane(q, rows, ids, out)
+		return
+	}
+	l2Batch(q, rows, ids, out)
+}
+
+// Dot7Batch sets out[i] to the sum of q[j]*rows[ids[i]*stride+j] over all j.
+// len(q) is a multiple of 64 and at most stride. The values of q are in
+// [-127, 127], and a byte is at most 127 wherever q is not zero.
+func Dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+	require(len(q)%block == 0 && len(q) <= stride && len(ids) == len(out), "kernel.Dot7Batch: inconsistent lengths")
+	require(rowsFit(ids, stride, len(q), len(rows)), "kernel.Dot7Batch: id out of range")
+	dot7Batch(q, rows, stride, ids, out)
+}
+
+// Dot4Batch is Dot7Batch for 4-bit codes. Each 32 bytes of a row hold 64
+// dimensions: the first 32 in the low nibbles, the rest in the high ones.
+// len(q) is a multiple of 64 and at most twice the stride.
+func Dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+	require(len(q)%block == 0 && len(q)/2 <= stride && len(ids) == len(out), "kernel.Dot4Batch: inconsistent lengths")
+	require(rowsFit(ids, stride, len(q)/2, len(rows)), "kernel.Dot4Batch: id out of range")
+	dot4Batch(q, rows, stride, ids, out)
+}
+
+// Unpack7 sets dst[j] to 2*code[j]-127 and returns the sum of dst. len(dst) is
+// a multiple of 8; code may be longer, and its bytes are at most 127.
+func Unpack7(dst []int8, code []byte) (sum int32) {
+	require(len(dst)%group == 0 && len(dst) <= len(code), "kernel.Unpack7: inconsistent lengths")
+	return unpack7(dst, code)
+}
+
+// Unpack4 sets dst[j] to 2*nibble-15, with the nibbles laid out as for
+// Dot4Batch, and returns the sum of dst. len(dst) is a multiple of 64; code may
+// be longer than the half of it that is read.
+func Unpack4(dst []int8, code []byte) (sum int32) {
+	require(len(dst)%block == 0 && len(dst)/2 <= len(code), "kernel.Unpack4: inconsistent lengths")
+	return unpack4(dst, code)
+}
+
+// Project sets out[r] to the inner product of x and row r of matrix. len(x) is
+// a multiple of 64 and len(out) of 8; further rows of matrix are ignored. The
+// caller rules out overflow.
+func Project(matrix []int8, x []int16, out []int32) {
+	require(len(x)%block == 0 && len(out)%group == 0 &&
+		uint64(len(x))*uint64(len(out)) <= uint64(len(matrix)), "kernel.Project: inconsistent lengths")
+	project(matrix, x, out)
+}
+
+// Center sets dst to x-mean and returns the sum of its squares. dst may be x.
+func Center(dst, x, mean []float32) (sumSquares float32) {
+	require(len(dst) == len(x) && len(x) == len(mean), "kernel.Center: lengths differ")
+	return center(dst, x, mean)
+}
+
+// MaxAbs returns the largest magnitude in x, or 0 if x is empty. The result is
+// NaN or +Inf if any value is not finite.
+func MaxAbs(x []float32) float32 { return maxAbs(x) }
+
+// Mix multiplies x by factors, then applies an unnormalised Walsh-Hadamard
+// transform to each block of 64 values. The length is a multiple of 64.
+func Mix(x, factors []float32) {
+	require(len(x) == len(factors) && len(x)%block == 0, "kernel.Mix: inconsistent lengths")
+	mix(x, factors)
+}
+
+// RoundInt8 sets dst[j] to x[j]*scale, rounded to even, and returns the sum of
+// dst and of its squares. The length is a multiple of 8, and the caller
+// guarantees that the results fit.
+func RoundInt8(dst []int8, x []float32, scale float32) (sum, sumSquares int32) {
+	require(len(dst) == len(x) && len(x)%group == 0, "kernel.RoundInt8: inconsistent lengths")
+	return roundInt8(dst, x, scale)
+}
+
+// RoundInt16 sets dst[j] to x[j]*scale, rounded to even. The length is a
+// multiple of 8, and the caller guarantees that the results fit.
+func RoundInt16(dst []int16, x []float32, scale float32) {
+	require(len(dst) == len(x) && len(x)%group == 0, "kernel.RoundInt16: inconsistent lengths")
+	roundInt16(dst, x, scale)
+}
+
+// Grid holds 32 pairs of weights: E rises from 0 to 1 and S falls from 1 to 0.
+type Grid struct{ E, S [32]float32 }
+
+// NegativeMasks sets bit b of out[i] if g.E[b]*de[i] + g.S[b]*ds[i] < 0. Each
+// product is rounded before the sum, so all machines agree bit for bit.
+func NegativeMasks(g *Grid, de, ds []float32, out []uint32) {
+	require(g != nil && len(de) == len(out) && len(ds) == len(out), "kernel.NegativeMasks: inconsistent arguments")
+	negativeMasks(g, de, ds, out)
+}
+
+func require(ok bool, message string) {
+	if !ok {
+		panic(message)
+	}
+}
+
+// rowsFit reports whether the first n elements of every listed row lie within
+// size elements. The stride must not be negative.
+func rowsFit(ids []uint32, stride, n, size int) bool {
+	var top uint32
+	for _, id := range ids {
+		top = max(top, id)
+	}
+	// A stride below 2^32 keeps the product from wrapping.
+	return len(ids) == 0 || uint64(stride)>>32 == 0 && uint64(top)*uint64(stride)+uint64(n) <= uint64(size)
+}

@@ -1,0 +1,77 @@
+package kernel
+
+import (
+	"encoding/binary"
+	"unsafe"
+)
+
+// Plain lists the element types that hold no pointer and have no invalid bit
+// pattern, so that their memory may be viewed as bytes and back.
+type Plain interface {
+	~byte | ~int8 | ~int16 | ~uint16 | ~int32 | ~uint32 | ~uint64 | ~float32
+}
+
+// LittleEndian reports whether Bytes and View see the low byte first.
+var LittleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+
+// Alloc returns n zeros on the Go heap, starting on a cache line, with no spare
+// capacity. On Linux a large slice asks for huge pages.
+func Alloc[T Plain](n int) []T {
+	require(n >= 0, "kernel.Alloc: negative length")
+	size := sizeOf[T]()
+	padded := make([]T, n+cacheLine/size)
+	skip := int(-address(padded)%cacheLine) / size
+	s := padded[skip : skip+n : skip+n]
+	adviseHugePages(Bytes(s))
+	return s
+}
+
+// Grow returns s with length n. The contents are kept and any new part is zero.
+// When s is too small it moves to an Alloc at least a quarter larger.
+func Grow[T Plain](s []T, n int) []T {
+	if n > cap(s) {
+		grown := Alloc[T](max(n, cap(s)+cap(s)/4))
+		copy(grown, s)
+		return grown[:n]
+	}
+	if n > len(s) {
+		clear(s[len(s):n])
+	}
+	return s[:n]
+}
+
+// Bytes returns the memory of s, without copying it.
+func Bytes[T Plain](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*sizeOf[T]())
+}
+
+// View returns b as a slice of T, without copying it. It reports false if the
+// address or the length of b is not a multiple of the size of T.
+func View[T Plain](b []byte) ([]T, bool) {
+	if len(b) == 0 {
+		return nil, true
+	}
+	size := sizeOf[T]()
+	if len(b)%size != 0 || address(b)%uintptr(size) != 0 {
+		return nil, false
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), len(b)/size), true
+}
+
+// Prefetch asks the processor to load the first n elements of each listed row.
+// Rows start stride elements apart.
+func Prefetch[T Plain](rows []T, stride int, ids []uint32, n int) {
+	require(n >= 0 && stride >= 0, "kernel.Prefetch: negative length")
+	require(rowsFit(ids, stride, n, len(rows)), "kernel.Prefetch: id out of range")
+	prefetch(Bytes(rows), stride*sizeOf[T](), ids, n*sizeOf[T]())
+}
+
+// PrefetchRow asks the processor to load row.
+func PrefetchRow[T Plain](row []T) { prefetchRow(Bytes(row)) }
+
+func sizeOf[T Plain]() int {
+	var zero T
+	return int(unsafe.Sizeof(zero))
+}
+
+func address[T Plain](s []T) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(s))) }

@@ -1,0 +1,175 @@
+package kernel
+
+import (
+	"math"
+)
+
+// The twins trust the checks of the exported functions. A float32 conversion
+// around a product stops the compiler from fusing it with the following sum.
+
+func l2Go(a, b []float32) float32 {
+	var s0, s1, s2, s3 float32
+	for len(a) >= 4 && len(b) >= 4 {
+		d0, d1, d2, d3 := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
+		s0 += d0 * d0
+		s1 += d1 * d1
+		s2 += d2 * d2
+		s3 += d3 * d3
+		a, b = a[4:], b[4:]
+	}
+	for i, v := range a {
+		d := v - b[i]
+		s0 += d * d
+	}
+	return (s0 + s1) + (s2 + s3)
+}
+
+func l2BatchGo(q, rows []float32, ids []uint32, out []float32) {
+	for i, id := range ids {
+		out[i] = l2Go(q, rows[int(id)*len(q):][:len(q)])
+	}
+}
+
+// l2Plane is the distance in two dimensions, where a call to assembly would
+// cost more than the arithmetic.
+func l2Plane(dx, dy float32) float32 { return float32(dx*dx) + float32(dy*dy) }
+
+func l2BatchPlane(q, rows []float32, ids []uint32, out []float32) {
+	x, y := q[0], q[1]
+	out = out[:len(ids)]
+	for i, id := range ids {
+		at := 2 * int(id)
+		out[i] = l2Plane(x-rows[at], y-rows[at+1])
+	}
+}
+
+func dotGo(a, b []float32) float32 {
+	var s0, s1, s2, s3 float32
+	for len(a) >= 4 && len(b) >= 4 {
+		s0 += a[0] * b[0]
+		s1 += a[1] * b[1]
+		s2 += a[2] * b[2]
+		s3 += a[3] * b[3]
+		a, b = a[4:], b[4:]
+	}
+	for i, v := range a {
+		s0 += v * b[i]
+	}
+	return (s0 + s1) + (s2 + s3)
+}
+
+func axpyGo(y []float32, a float32, x []float32) {
+	y = y[:len(x)]
+	for i, v := range x {
+		y[i] += a * v
+	}
+}
+
+func centerGo(dst, x, mean []float32) float32 {
+	dst, mean = dst[:len(x)], mean[:len(x)]
+	for i, v := range x {
+		dst[i] = v - mean[i]
+	}
+	return dotGo(dst, dst)
+}
+
+// maxAbsGo compares bit patterns, which sort like magnitudes with Inf and NaN
+// on top.
+func maxAbsGo(x []float32) float32 {
+	var top uint32
+	for _, v := range x {
+		top = max(top, math.Float32bits(v)&^(1<<31))
+	}
+	return math.Float32frombits(top)
+}
+
+func mixGo(x, factors []float32) {
+	for ; len(x) > 0; x, factors = x[block:], factors[block:] {
+		v, f := (*[block]float32)(x), (*[block]float32)(factors)
+		for j := range v {
+			v[j] = float32(v[j] * f[j])
+		}
+		// Each pass makes two stages of butterflies, at distances h and 2h.
+		for h := 1; h < block; h *= 4 {
+			for start := 0; start < block; start += 4 * h {
+				for j := start; j < start+h; j++ {
+					a, b := v[j]+v[j+h], v[j]-v[j+h]
+					c, d := v[j+2*h]+v[j+3*h], v[j+2*h]-v[j+3*h]
+					v[j], v[j+h], v[j+2*h], v[j+3*h] = a+c, b+d, a-c, b-d
+				}
+			}
+		}
+	}
+}
+
+// roundEven rounds x*scale, of magnitude below 2^22, to the nearest even
+// integer: adding 1.5*2^23 leaves that integer in the low bits.
+func roundEven(x, scale float32) int32 {
+	const shift = 3 << 22
+	return int32(math.Float32bits(float32(x*scale)+shift) - math.Float32bits(shift))
+}
+
+func roundInt8Go(dst []int8, x []float32, scale float32) (sum, sumSquares int32) {
+	dst = dst[:len(x)]
+	for j, v := range x {
+		r := roundEven(v, scale)
+		dst[j] = int8(r)
+		sum += r
+		sumSquares += r * r
+	}
+	return sum, sumSquares
+}
+
+func roundInt16Go(dst []int16, x []float32, scale float32) {
+	dst = dst[:len(x)]
+	for j, v := range x {
+		dst[j] = int16(roundEven(v, scale))
+	}
+}
+
+func negativeMasksGo(g *Grid, de, ds []float32, out []uint32) {
+	for i := range out {
+		out[i] = g.negativeMask(de[i], ds[i])
+	}
+}
+
+func (g *Grid) negative(b int, de, ds float32) bool {
+	return float32(g.E[b]*de)+float32(g.S[b]*ds) < 0
+}
+
+func (g *Grid) negativeMask(de, ds float32) uint32 {
+	const (
+		points = len(g.E)
+		// Above tiny, no weight of a real grid makes a product vanish.
+		tiny = 1e-30
+	)
+	e, s := math.Abs(float64(de)), math.Abs(float64(ds))
+	if de >= 0 && ds >= 0 {
+		return 0
+	}
+	if !(min(e, s) > tiny && max(e, s) <= math.MaxFloat32) {
+		var mask uint32
+		for b := range points {
+			if g.negative(b, de, ds) {
+				mask |= 1 << b
+			}
+		}
+		return mask
+	}
+	if de < 0 && ds < 0 {
+		return math.MaxUint32
+	}
+	// With opposite signs both rounded products move the same way along the
+	// grid, so the sign changes exactly once.
+	last := 0
+	for step := points / 2; step > 0; step /= 2 {
+		if g.negative(last+step, de, ds) == (ds < 0) {
+			last += step
+		}
+	}
+	head := uint32(2)<<last - 1
+	if ds < 0 {
+		return head
+	}
+	return ^head
+}
