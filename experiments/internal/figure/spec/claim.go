@@ -1,0 +1,111 @@
+package spec
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Check is the quantity that a claim bounds.
+type Check string
+
+// The checks. The zero value means CheckRatio.
+const (
+	CheckRatio  Check = "ratio"  // the subject's metric over each rival's
+	CheckStable Check = "stable" // the subject's lowest over highest metric across α, over the same of each rival
+	CheckGrowth Check = "growth" // the subject's metric at the largest size over that at the smallest
+	CheckValue  Check = "value"  // the subject's metric itself
+)
+
+// Over says how a claim treats the α intervals.
+type Over string
+
+// The ways to treat the intervals. The zero value means OverEach.
+const (
+	OverEach    Over = "each"    // the claim must hold in every interval
+	OverMean    Over = "mean"    // it must hold for the geometric mean of the intervals
+	OverOverall Over = "overall" // it must hold on the curve of all the intervals' queries together
+)
+
+// Claim is one [[claim]] table: a finding, and the bounds that the points must meet on every data set.
+type Claim struct {
+	Text    string      `toml:"text"`
+	Check   Check       `toml:"check"`
+	Subject string      `toml:"subject"` // a method's label
+	Rivals  []string    `toml:"rivals"`  // labels; for CheckRatio and CheckStable
+	Metric  Metric      `toml:"metric"`  // default QPS
+	Recall  float64     `toml:"recall"`  // 0 means DefaultRecall
+	Alpha   [][]float64 `toml:"alpha"`   // the intervals judged; default all
+	Over    Over        `toml:"over"`
+	AtLeast float64     `toml:"at_least"` // 0 means no lower bound
+	AtMost  float64     `toml:"at_most"`  // 0 means no upper bound
+	Largest bool        `toml:"largest"`  // of a data set measured at several sizes, judge the largest only
+}
+
+// WithDefaults returns the claim with every unset choice made.
+func (c Claim) WithDefaults() Claim {
+	c.Check = cmp.Or(c.Check, CheckRatio)
+	c.Metric = cmp.Or(c.Metric, QPS)
+	c.Recall = cmp.Or(c.Recall, DefaultRecall)
+	c.Over = cmp.Or(c.Over, OverEach)
+	return c
+}
+
+// Validate returns an error that names the first key with an unusable value.
+func (c Claim) Validate() error {
+	return cmp.Or(
+		oneOf("check", c.Check, CheckRatio, CheckStable, CheckGrowth, CheckValue),
+		oneOf("metric", c.Metric, metrics...),
+		oneOf("over", c.Over, OverEach, OverMean, OverOverall),
+		checkFraction("recall", c.Recall),
+		c.WithDefaults().validateParts(),
+		c.validateBounds(),
+		c.validateAlpha(),
+	)
+}
+
+func (c Claim) validateParts() error {
+	compares := c.Check == CheckRatio || c.Check == CheckStable
+	switch {
+	case c.Text == "":
+		return errors.New("text is missing: state the claim in a sentence")
+	case c.Subject == "":
+		return errors.New("subject is missing: give the label of a method")
+	case compares && len(c.Rivals) == 0:
+		return errors.New("rivals is missing: list the labels that the subject is compared with")
+	case !compares && len(c.Rivals) > 0:
+		return fmt.Errorf("rivals does not apply to check = %q: remove it", c.Check)
+	case !c.Metric.PerInterval() && (c.Check == CheckStable || c.Over != OverEach || len(c.Alpha) > 0):
+		return fmt.Errorf(`metric = %q does not depend on α: remove alpha, over and check = "stable"`, c.Metric)
+	case c.Check == CheckStable && c.Over != OverEach:
+		return errors.New(`over does not apply to check = "stable": remove it`)
+	case c.Check == CheckGrowth && c.Largest:
+		return errors.New(`largest does not apply to check = "growth": remove it`)
+	}
+	return nil
+}
+
+func (c Claim) validateBounds() error {
+	usable := func(bound float64) bool { return bound >= 0 && !math.IsInf(bound, 0) }
+	switch {
+	case !usable(c.AtLeast):
+		return fmt.Errorf("at_least = %v is out of range: use a positive number", c.AtLeast)
+	case !usable(c.AtMost):
+		return fmt.Errorf("at_most = %v is out of range: use a positive number", c.AtMost)
+	case c.AtLeast == 0 && c.AtMost == 0:
+		return errors.New("the claim could never fail: set at_least, at_most or both")
+	case c.AtMost != 0 && c.AtLeast > c.AtMost:
+		return fmt.Errorf("at_least = %v is above at_most = %v: swap them", c.AtLeast, c.AtMost)
+	}
+	return nil
+}
+
+func (c Claim) validateAlpha() error {
+	for _, pair := range c.Alpha {
+		if ordered := len(pair) == 2 && 0 <= pair[0] && pair[0] <= pair[1] && pair[1] <= 1; !ordered {
+			return fmt.Errorf("alpha holds %v: use pairs [lo, hi] with 0 ≤ lo ≤ hi ≤ 1", pair)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,72 @@
+package spec
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Kind is the form of a plot.
+type Kind string
+
+// The kinds of plot. The zero value means Curves.
+const (
+	Curves Kind = "curves" // per data set, a panel for each α interval and one for their average
+	Bars   Kind = "bars"   // a panel per data set and metric, a bar per method
+	Growth Kind = "growth" // a panel per metric, against the number of objects
+	Table  Kind = "table"  // a row per data set and method: CSV, Markdown and a picture
+)
+
+// Plot is one [[plot]] table. The zero value draws recall against QPS for everything measured.
+type Plot struct {
+	Name      string   `toml:"name"` // goes into the file names; tells apart the plots of one config
+	Kind      Kind     `toml:"kind"`
+	Title     string   `toml:"title"`
+	Y         Metric   `toml:"y"`          // Curves: QPS (the default) or Dists
+	Metrics   []Metric `toml:"metrics"`    // the other kinds; default build time and index size
+	Recall    float64  `toml:"recall"`     // where QPS and Dists are read; 0 means DefaultRecall
+	MinRecall float64  `toml:"min_recall"` // Curves: the left end of the recall axis; 0 chooses one
+	Labels    []string `toml:"labels"`     // the methods shown; default all
+	Largest   bool     `toml:"largest"`    // of a data set measured at several sizes, show the largest only
+}
+
+// Validate returns an error that names the first key with an unusable value.
+func (p Plot) Validate() error {
+	if err := cmp.Or(
+		oneOf("kind", p.Kind, Curves, Bars, Growth, Table),
+		oneOf("y", p.Y, QPS, Dists),
+		checkFraction("recall", p.Recall),
+		checkFraction("min_recall", p.MinRecall),
+	); err != nil {
+		return err
+	}
+	for _, m := range p.Metrics {
+		if err := oneOf("metrics", m, metrics...); err != nil {
+			return err
+		}
+	}
+	switch curves := cmp.Or(p.Kind, Curves) == Curves; {
+	case slices.Contains(p.Metrics, ""):
+		return errors.New("metrics holds an empty name: remove it")
+	case p.MinRecall == 1:
+		return errors.New("min_recall = 1 leaves nothing to show: use a number below 1")
+	case curves && len(p.Metrics) > 0:
+		return errors.New(`metrics does not apply to curves: use y, or set kind to "bars", "growth" or "table"`)
+	case !curves && (p.Y != "" || p.MinRecall != 0):
+		return fmt.Errorf("y and min_recall do not apply to kind = %q: use metrics and recall", p.Kind)
+	}
+	return nil
+}
+
+// WithDefaults returns the plot with every unset choice made.
+func (p Plot) WithDefaults() Plot {
+	p.Kind = cmp.Or(p.Kind, Curves)
+	p.Recall = cmp.Or(p.Recall, DefaultRecall)
+	if p.Kind == Curves {
+		p.Y = cmp.Or(p.Y, QPS)
+	} else if len(p.Metrics) == 0 {
+		p.Metrics = []Metric{BuildTime, IndexBytes}
+	}
+	return p
+}
