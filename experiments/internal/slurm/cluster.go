@@ -1,0 +1,146 @@
+package slurm
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// call is one run of a Slurm client command.
+type call struct {
+	args    []string
+	dir     string
+	without []string // prefixes of the variables to leave out of its environment
+}
+
+// cluster speaks to Slurm through its client commands.
+type cluster struct {
+	command func(context.Context, call) (stdout string, err error)
+	pause   func(look int) time.Duration // before that look at the queue; nil means politePause
+}
+
+// commandTimeout is far above Slurm's own retries, so it only ends a command that hangs.
+const commandTimeout = 5 * time.Minute
+
+func execute(ctx context.Context, c call) (string, error) {
+	ctx, stop := context.WithTimeout(ctx, commandTimeout)
+	defer stop()
+	cmd := exec.CommandContext(ctx, c.args[0], c.args[1:]...)
+	cmd.Dir = c.dir
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		return slices.ContainsFunc(c.without, func(prefix string) bool { return strings.HasPrefix(entry, prefix) })
+	})
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	stdout, err := cmd.Output()
+	message := strings.ReplaceAll(strings.TrimSpace(stderr.String()), "\n", "; ")
+	switch {
+	case err == nil:
+		return string(stdout), nil
+	case errors.Is(err, exec.ErrNotFound):
+		return "", fmt.Errorf("%s is not on PATH: run this on a login node of a Slurm cluster, or use the local executor", c.args[0])
+	case message != "":
+		return "", errors.New(message)
+	default:
+		return "", fmt.Errorf("%s: %w", c.args[0], err)
+	}
+}
+
+// The first bounds an array's indexes; the second, a scheduler parameter, its number of tasks.
+var arrayLimits = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)`)
+
+func (c cluster) maxArraySize(ctx context.Context) (int, error) {
+	config, err := c.command(ctx, call{args: []string{"scontrol", "show", "config"}})
+	if err != nil {
+		return 0, fmt.Errorf("read Slurm's configuration: %w", err)
+	}
+	var limits []int
+	for _, match := range arrayLimits.FindAllStringSubmatch(config, -1) {
+		if n, err := strconv.Atoi(match[1]); err == nil {
+			limits = append(limits, n)
+		}
+	}
+	if len(limits) == 0 {
+		return defaultMaxArraySize, nil
+	}
+	if slices.Min(limits) == 0 {
+		return 0, errors.New("this cluster allows no job arrays (MaxArraySize is 0): use the local executor inside one job")
+	}
+	return slices.Min(limits), nil
+}
+
+// Site plug-ins may print a notice beside the id, and a federation appends ";cluster".
+var submittedID = regexp.MustCompile(`(?m)^(\d+)(;\S+)?$`)
+
+// submit runs sbatch in dir, which is then where the job starts and its logs go.
+func (c cluster) submit(ctx context.Context, dir, script string, after, without []string) (jobID string, err error) {
+	args := []string{"sbatch", "--parsable"}
+	if len(after) > 0 {
+		args = append(args, "--dependency=afterok:"+strings.Join(after, ":"))
+	}
+	answer, err := c.command(ctx, call{args: append(args, script), dir: dir, without: without})
+	if err != nil {
+		return "", err
+	}
+	match := submittedID.FindStringSubmatch(answer)
+	if match == nil {
+		return "", fmt.Errorf("sbatch answered %q, which holds no job id", answer)
+	}
+	return match[1], nil
+}
+
+func (c cluster) cancel(ctx context.Context, jobIDs []string) error {
+	_, err := c.command(ctx, call{args: append([]string{"scancel"}, jobIDs...), without: []string{"SCANCEL_"}})
+	return err
+}
+
+func cancelCommand(jobIDs []string) string { return "scancel " + strings.Join(jobIDs, " ") }
+
+// taskID is how Slurm names a task of an array.
+type taskID struct{ job, index string }
+
+// entry is a task's line in the queue.
+type entry struct{ state, reason string }
+
+// queue holds the tasks that the controller knows: those pending or running, and those that ended
+// in the last few minutes.
+type queue map[taskID]entry
+
+// queue lists the user's tasks whose job name ends in tag. It does not ask by job id, because
+// squeue fails on an id that the controller has forgotten.
+func (c cluster) queue(ctx context.Context, tag string) (queue, error) {
+	listing, err := c.command(ctx, call{
+		args:    []string{"squeue", "--me", "--all", "--array", "--states=all", "--noheader", "--format=%F|%K|%T|%j|%r"},
+		without: []string{"SQUEUE_"},
+	})
+	if err != nil {
+		return nil, fmt.Errorf("read Slurm's queue: %w", err)
+	}
+	q := queue{}
+	for line := range strings.Lines(listing) {
+		if f := strings.SplitN(strings.TrimSpace(line), "|", 5); len(f) == 5 && strings.HasSuffix(f[3], tag) {
+			q[taskID{job: f[0], index: f[1]}] = entry{state: f[2], reason: f[4]}
+		}
+	}
+	return q, nil
+}
+
+// activeJobs lists the jobs with a task that has not ended and is not being cleaned up.
+func (q queue) activeJobs() []string {
+	var ids []string
+	for id, e := range q {
+		if _, ended := endStates[e.state]; !ended && e.state != "COMPLETING" {
+			ids = append(ids, id.job)
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
