@@ -1,0 +1,84 @@
+// Command hvq builds and searches two-vector indexes, and reproduces the evaluation of DEG.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// cli lists the commands in the order of the help page.
+type cli struct {
+	Version versionCmd `cmd:"" help:"Print the version, the Go version and the kernel in use."`
+}
+
+// streams is where a command writes: results to out, progress and warnings to err.
+type streams struct{ out, err io.Writer }
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// usageError is a mistake in the command line, as opposed to one in the files that it names.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal asks for a clean stop; a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], &streams{out: os.Stdout, err: os.Stderr}))
+}
+
+// run executes a command line and returns its exit code.
+func run(ctx context.Context, args []string, std *streams) (exit int) {
+	err := dispatch(ctx, args, std)
+	if err == nil {
+		return 0
+	}
+	message := strings.ReplaceAll(err.Error(), "\n", "; ")
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		message = "interrupted"
+	}
+	_, _ = fmt.Fprintln(std.err, "hvq:", message)
+	if _, ok := errors.AsType[usageError](err); ok {
+		return exitUsage
+	}
+	return exitFailure
+}
+
+func dispatch(ctx context.Context, args []string, std *streams) error {
+	helped := false
+	parser, err := kong.New(&cli{},
+		kong.Name("hvq"),
+		kong.Description("Search over two vectors per object with a weight chosen per query, and the benchmark of it."),
+		kong.Writers(std.out, std.err),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
+		kong.Exit(func(int) { helped = true }),
+		kong.WithHyphenPrefixedParameters(true),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.Bind(std),
+	)
+	if err != nil {
+		return err
+	}
+	command, err := parser.Parse(args)
+	if helped {
+		return nil
+	}
+	if err != nil {
+		return usagef("%w (see hvq --help)", err)
+	}
+	return command.Run()
+}

@@ -1,0 +1,134 @@
+package store
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// cell converts one field of a Point to and from its text.
+type cell struct {
+	column string
+	format func() string
+	parse  func(string) error
+}
+
+// cells lists the columns of points.csv, bound to the fields of p.
+func cells(p *Point) []cell {
+	return []cell{
+		textCell("dataset", &p.Dataset), textCell("method", &p.Method), textCell("label", &p.Label),
+		floatCell("alpha_lo", &p.AlphaLo), floatCell("alpha_hi", &p.AlphaHi), intCell("ef", &p.Ef),
+		floatCell("recall", &p.Recall), floatCell("qps", &p.QPS),
+		floatCell("p50_us", &p.P50), floatCell("p99_us", &p.P99), floatCell("dists", &p.Dists),
+		floatCell("build_s", &p.BuildSeconds), intCell("index_bytes", &p.IndexBytes),
+		floatCell("avg_degree", &p.AvgDegree), intCell("peak_bytes", &p.PeakBytes),
+		listCell("qps_repeats", &p.QPSRepeats), intCell("objects", &p.Objects),
+		intCell("queries", &p.Queries), intCell("k", &p.K), intCell("threads", &p.Threads),
+		intCell("build_threads", &p.BuildThreads), textCell("cpu", &p.CPU),
+	}
+}
+
+// Spreadsheets run a cell that starts like a formula, unless an apostrophe comes first. A text that
+// itself starts with an apostrophe gets a second one, so that reading can always drop the first.
+const guardedStarts = "=+-@\t\r'"
+
+func textCell(column string, v *string) cell {
+	return cell{column, func() string {
+		if *v != "" && strings.ContainsRune(guardedStarts, rune((*v)[0])) {
+			return "'" + *v
+		}
+		return *v
+	}, func(s string) error {
+		*v = strings.TrimPrefix(s, "'")
+		return nil
+	}}
+}
+
+func intCell[T int | int64](column string, v *T) cell {
+	return cell{column, func() string { return strconv.FormatInt(int64(*v), 10) }, func(s string) error {
+		n, err := strconv.ParseInt(s, 10, 64)
+		if err != nil || n < 0 {
+			return fmt.Errorf("%q is not a count", s)
+		}
+		*v = T(n)
+		return nil
+	}}
+}
+
+func floatCell(column string, v *float64) cell {
+	return cell{column, func() string { return formatFloat(*v) }, func(s string) (err error) {
+		*v, err = parseFloat(s)
+		return err
+	}}
+}
+
+func listCell(column string, v *[]float64) cell {
+	return cell{column, func() string {
+		texts := make([]string, len(*v))
+		for i, x := range *v {
+			texts[i] = formatFloat(x)
+		}
+		return strings.Join(texts, " ")
+	}, func(s string) error {
+		for text := range strings.FieldsSeq(s) {
+			x, err := parseFloat(text)
+			if err != nil {
+				return err
+			}
+			*v = append(*v, x)
+		}
+		return nil
+	}}
+}
+
+func formatFloat(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
+func parseFloat(s string) (float64, error) {
+	x, err := strconv.ParseFloat(s, 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) || x < 0 {
+		return 0, fmt.Errorf("%q is not a finite number of at least 0", s)
+	}
+	return x, nil
+}
+
+func writePoints(w io.Writer, points []Point) error {
+	records := make([][]string, 1+len(points))
+	for _, c := range cells(&Point{}) {
+		records[0] = append(records[0], c.column)
+	}
+	for i := range points {
+		for _, c := range cells(&points[i]) {
+			records[1+i] = append(records[1+i], c.format())
+		}
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
+
+// readPoints finds columns by name, so their order and further columns do not matter.
+func readPoints(r io.Reader) ([]Point, error) {
+	records, err := csv.NewReader(r).ReadAll()
+	if err != nil {
+		return nil, err
+	}
+	if len(records) < 2 {
+		return nil, errors.New("no points")
+	}
+	points := make([]Point, len(records)-1)
+	for i, record := range records[1:] {
+		for _, c := range cells(&points[i]) {
+			at := slices.Index(records[0], c.column)
+			if at < 0 {
+				return nil, fmt.Errorf("no column %s", c.column)
+			}
+			if err := c.parse(record[at]); err != nil {
+				return nil, fmt.Errorf("row %d, column %s: %w", i+2, c.column, err)
+			}
+		}
+	}
+	return points, nil
+}

@@ -1,0 +1,81 @@
+// Package store keeps measurements on disk: the result folder of a figure, which is all that
+// drawing needs, and the cache that lets figures share measurements and runs resume.
+package store
+
+// Point is one row of points.csv: a method on a data set, at one α interval and one ef.
+//
+// The exact scan has one point per interval, with Ef 0. A build-only config has one point per data
+// set and method, for which Swept is false and only the cost of the index is filled in.
+type Point struct {
+	Dataset          string
+	Method           string // the name in the method table, such as "deg"
+	Label            string // never empty, and unique among the methods of one figure
+	AlphaLo, AlphaHi float64
+	Ef               int
+
+	Recall     float64
+	QPS        float64   // the median of QPSRepeats
+	QPSRepeats []float64 // in the order measured
+	P50, P99   float64   // latency in microseconds, over all repeats
+	Dists      float64   // mean objects scored per query; 0 if an external method does not count them
+
+	BuildSeconds float64
+	IndexBytes   int64 // without the float32 vectors
+	AvgDegree    float64
+	PeakBytes    int64 // peak resident memory of the build, vectors included; 0 if unknown
+
+	Objects      int
+	Queries      int
+	K            int
+	Threads      int // of the search
+	BuildThreads int
+	CPU          string // that ran the queries, or the build if there were none
+}
+
+// Swept reports whether queries were run for p.
+func (p Point) Swept() bool { return p.Queries > 0 }
+
+// Run is run.json: what a figure's points were measured on and with.
+type Run struct {
+	Format    int       `json:"format"` // set by Write
+	Name      string    `json:"name"`
+	Profile   string    `json:"profile,omitempty"`
+	Version   string    `json:"version"`
+	Commit    string    `json:"commit"`
+	Code      string    `json:"code"` // the fingerprint of the sources that affect measurements
+	GoVersion string    `json:"go"`
+	CPUs      []string  `json:"cpus"` // every distinct CPU that timed a build or a query, with its kernel
+	K         int       `json:"k"`
+	Repeats   int       `json:"repeats"`
+	Seed      uint64    `json:"seed"`
+	Datasets  []Dataset `json:"datasets"` // in the order of the config
+	Methods   []Method  `json:"methods"`  // in the order of the config
+}
+
+// Dataset describes a data set as it was measured.
+type Dataset struct {
+	Name      string   `json:"name"`
+	Roles     []string `json:"roles,omitempty"` // by which the config asked for it
+	Objects   int      `json:"objects"`
+	Queries   int      `json:"queries"`
+	DimE      int      `json:"dim_e"`
+	DimS      int      `json:"dim_s"`
+	EMax      float64  `json:"e_max"`
+	SMax      float64  `json:"s_max"`
+	Synthetic bool     `json:"synthetic"`
+	Credit    string   `json:"credit,omitempty"`
+	Content   string   `json:"content"` // the fingerprint of the data
+}
+
+// Method describes a method as it was measured.
+type Method struct {
+	Name   string `json:"name"`
+	Label  string `json:"label"`
+	Params string `json:"params"` // with defaults filled in, such as "m=40 ef_construction=200"
+}
+
+// Result is the content of one figure's folder, results/[PROFILE/]NAME.
+type Result struct {
+	Run    Run
+	Points []Point // by data set, method, interval and rising ef
+}

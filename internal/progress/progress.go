@@ -1,0 +1,112 @@
+// Package progress reports how far a long job is: as a bar with the time left on a terminal, and as
+// occasional plain lines anywhere else.
+package progress
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/term"
+)
+
+const (
+	redrawEvery = 200 * time.Millisecond
+	logEvery    = 10 * time.Second
+	barWidth    = 20
+	eraseLine   = "\r\x1b[K"
+)
+
+// Bar follows one job. It starts no goroutine, so it never disturbs a measurement, and its methods
+// may be called concurrently.
+type Bar struct {
+	w       io.Writer
+	title   string
+	columns int // of the terminal; 0 when w is none
+	now     func() time.Time
+
+	mu           sync.Mutex
+	start, shown time.Time
+	done, total  int
+	closed       bool
+}
+
+// New starts the clock of a job. A nil w discards the reports.
+func New(w io.Writer, title string) *Bar {
+	if w == nil {
+		w = io.Discard
+	}
+	start := time.Now()
+	return &Bar{w: w, title: title, columns: columns(w), now: time.Now, start: start, shown: start}
+}
+
+func columns(w io.Writer) int {
+	f, ok := w.(*os.File)
+	if !ok || os.Getenv("TERM") == "dumb" {
+		return 0
+	}
+	width, _, err := term.GetSize(int(f.Fd()))
+	if err != nil {
+		return 0
+	}
+	return width
+}
+
+// Set records that done of total steps are finished.
+func (b *Bar) Set(done, total int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.done, b.total = min(done, total), total
+	now := b.now()
+	if b.closed || b.done <= 0 {
+		return
+	}
+	switch quiet := now.Sub(b.shown); {
+	case b.columns > 0 && quiet >= redrawEvery:
+		b.shown = now
+		_, _ = io.WriteString(b.w, eraseLine+b.line(now))
+	case quiet >= logEvery:
+		b.shown = now
+		_, _ = fmt.Fprintf(b.w, "%s: %s\n", b.title, b.status(now))
+	}
+}
+
+// Close leaves one line that says how long the job took. Later calls do nothing.
+func (b *Bar) Close() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.closed {
+		return
+	}
+	b.closed = true
+	if b.columns > 0 {
+		_, _ = io.WriteString(b.w, eraseLine)
+	}
+	// A job that never reported, perhaps because it was refused, leaves no trace.
+	if b.total > 0 {
+		_, _ = fmt.Fprintf(b.w, "%s: %d%% in %s\n", b.title, 100*b.done/b.total, Duration(b.now().Sub(b.start)))
+	}
+}
+
+func (b *Bar) status(now time.Time) string {
+	left := float64(now.Sub(b.start)) * float64(b.total-b.done) / float64(b.done)
+	return fmt.Sprintf("%d%%, ETA %s", 100*b.done/b.total, Duration(time.Duration(left)))
+}
+
+// line fits the terminal, because a line that wraps cannot be erased.
+func (b *Bar) line(now time.Time) string {
+	filled := barWidth * b.done / b.total
+	tail := fmt.Sprintf(" [%-*s] %s", barWidth, strings.Repeat("=", filled), b.status(now))
+	return fmt.Sprintf("%.*s%s", max(0, b.columns-1-len(tail)), b.title, tail)
+}
+
+// Duration formats d as precisely as someone who waits for it cares.
+func Duration(d time.Duration) string {
+	if d < 10*time.Second {
+		return fmt.Sprintf("%.1fs", d.Seconds())
+	}
+	return d.Round(time.Second).String()
+}
