@@ -1,0 +1,167 @@
+package space
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/par"
+)
+
+// Codec turns a vector into a short code. It centres the vector, then either projects it on the
+// data's leading principal axes or spreads it evenly by a fixed rotation, and rounds the result.
+// Every row has its own step, so there is no code range for later data to outgrow.
+type Codec struct {
+	Bits int       // 4 or 7 for each value
+	Mean []float32 // one value for each dimension
+
+	// The projection, with 7 bits only. Without Axes the codec rotates instead.
+	Axes        []int8    // len(AxisSteps) rows of Padded(len(Mean)) values
+	AxisSteps   []float32 // the unit of each row of Axes
+	MaxResidual float32   // a squared distance from the axes' span that the training data stayed under
+}
+
+// Codes is a codec with the codes of all rows of a modality.
+type Codes struct {
+	Codec
+	Rows []byte // Stride() bytes each: the rounded values, then a trailer
+}
+
+const (
+	block = 64 // the kernels work on whole blocks of this many values
+
+	// A row ends in its bias (float32), step and floor (the upper halves of float32s).
+	//
+	// With v the odd integers that the code stands for, the squared distance between two vectors is
+	// estimated as bias₁ + bias₂ - 2·step₁·step₂·(v₁·v₂). An estimate below floor₁ + floor₂ is too
+	// close to the codes' own error to be trusted, and is computed in float32 instead. That one rule
+	// covers duplicates, tight clusters and data unlike the training data.
+	trailerBytes = 8
+
+	roundingFloor = 4    // times the squared rounding error
+	residualFloor = 1.15 // times the squared residual, which the bias contains once
+	strayFloor    = 4    // in its place for a row beyond MaxResidual
+
+	// gaussStep is the step, in standard deviations, at which 16 levels lose least of a normal
+	// distribution. The rotation makes values close to normal.
+	gaussStep = 0.17
+)
+
+// Padded rounds a dimension up to whole kernel blocks.
+func Padded(dim int) int { return (dim + block - 1) / block * block }
+
+// width is the number of values in a code.
+func (c *Codec) width() int {
+	if len(c.AxisSteps) > 0 {
+		return len(c.AxisSteps)
+	}
+	return Padded(len(c.Mean))
+}
+
+// top is the largest value that a code stands for.
+func (c *Codec) top() int32 { return 1<<c.Bits - 1 }
+
+// Stride returns the size of one row of codes.
+func (c *Codec) Stride() int {
+	if c.Bits == 4 {
+		return c.width()/2 + trailerBytes
+	}
+	return c.width() + trailerBytes
+}
+
+// Check reports whether the codec is well formed for vectors of dimension dim.
+func (c *Codec) Check(dim int) error {
+	axes := len(c.AxisSteps)
+	projects := c.Bits == 7 && (axes+trailerBytes)%block == 0
+	rotates := (c.Bits == 4 || c.Bits == 7) && axes == 0
+	if len(c.Mean) != dim || len(c.Axes) != axes*Padded(dim) || (!projects && !rotates) {
+		return fmt.Errorf("no codec has %d bits, %d axes and %d dimensions", c.Bits, axes, len(c.Mean))
+	}
+	return nil
+}
+
+// String describes the codes for people. Nil codes are "float32".
+func (c *Codes) String() string {
+	switch {
+	case c == nil:
+		return "float32"
+	case len(c.AxisSteps) > 0:
+		return fmt.Sprintf("%d-bit on %d principal axes", c.Bits, c.width())
+	}
+	return fmt.Sprintf("%d-bit", c.Bits)
+}
+
+// Bytes returns the memory that the codes take. Nil codes take none.
+func (c *Codes) Bytes() int64 {
+	if c == nil {
+		return 0
+	}
+	return int64(len(c.Rows) + len(c.Axes) + 4*len(c.Mean) + 4*len(c.AxisSteps))
+}
+
+func (c *Codes) row(id uint32) []byte {
+	stride := c.Stride()
+	return c.Rows[int(id)*stride:][:stride]
+}
+
+// Encode writes the codes of m's rows from the given one on.
+func (c *Codes) Encode(m *Modality, from, threads int) {
+	scratch := make([]transformer, par.Threads(threads))
+	par.All(threads, m.Len()-from, func(worker, i int) {
+		id := uint32(from + i)
+		values, residual := scratch[worker].apply(&c.Codec, m.Row(id))
+		c.encode(c.row(id), values, residual)
+	})
+}
+
+func (c *Codec) encode(row []byte, values []float32, residual float32) {
+	top := float32(c.top())
+	step := kernel.MaxAbs(values) / top
+	if c.Bits == 4 {
+		step = min(step, gaussStep*sqrt(kernel.Dot(values, values)/float32(len(values))))
+	}
+	step = fromHalf(halfAbove(max(step, minStep)))
+
+	clear(row)
+	var norm, loss float32
+	perLevel, middle := 0.5/step, (top+1)/2
+	for j, x := range values {
+		level := min(max(int32(x*perLevel+middle), 0), c.top())
+		rounded := step * (2*float32(level) - top)
+		norm += rounded * rounded
+		loss += (rounded - x) * (rounded - x)
+		if c.Bits == 4 {
+			row[j>>6<<5|j&31] |= byte(level) << (j & 32 >> 3)
+		} else {
+			row[j] = byte(level)
+		}
+	}
+
+	floor := roundingFloor*loss + residualFloor*residual
+	if residual > c.MaxResidual {
+		floor = roundingFloor*loss + strayFloor*residual
+	}
+	trailer := row[len(row)-trailerBytes:]
+	binary.LittleEndian.PutUint32(trailer, math.Float32bits(norm-loss+residual))
+	binary.LittleEndian.PutUint16(trailer[4:], halfAbove(step))
+	binary.LittleEndian.PutUint16(trailer[6:], halfAbove(floor+norm*floatNoise))
+}
+
+const (
+	minStep    = 1e-18 // keeps reciprocals and squares of a step finite and above 0
+	floatNoise = 1e-5  // relative error of an estimate from float32 arithmetic alone
+)
+
+// readTrailer decodes the last trailerBytes of a row.
+func readTrailer(b []byte) (bias, step, floor float32) {
+	t := binary.LittleEndian.Uint64(b)
+	return math.Float32frombits(uint32(t)), fromHalf(uint16(t >> 32)), fromHalf(uint16(t >> 48))
+}
+
+// halfAbove returns the upper half of the first float32 at or above x ≥ 0 whose lower half is zero.
+func halfAbove(x float32) uint16 { return uint16((math.Float32bits(x) + 0xffff) >> 16) }
+
+func fromHalf(h uint16) float32 { return math.Float32frombits(uint32(h) << 16) }
+
+func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
