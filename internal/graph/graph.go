@@ -107,7 +107,7 @@ func (g *Graph) Move(to, from uint32) { copy(g.row(to), g.row(from)) }
 // Resize sets the number of rows. New nodes have no edges.
 func (g *Graph) Resize(n int) { g.Words = space.Resize(g.Words, n*g.Stride()) }
 
-// WithCap returns a copy of a Masked graph with another capacity, which must hold every node's edges.
+// WithCap returns a copy of a Masked graph with another capacity. Edges beyond it are lost.
 func (g *Graph) WithCap(capacity int) *Graph {
 	c := New(g.Len(), capacity, true)
 	for node := range uint32(g.Len()) {

@@ -1,0 +1,140 @@
+package deg
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// Index is a Dynamic Edge Navigation Graph with its objects. It is safe for concurrent use.
+type Index struct {
+	opts  Options // with defaults filled in; never changes
+	parts parts
+
+	// One write runs at a time and holds writer throughout. It reads freely, and takes mu only for the
+	// short steps that change what searches see. A search holds mu for reading.
+	writer sync.Mutex
+	mu     sync.RWMutex
+
+	// An object is a node: a row of space, of graph and of ids.
+	space space.Space
+	graph *graph.Graph
+	seeds []uint32
+	ids   []uint64
+	// hidden marks the nodes that are no answers: deleted, or not linked yet. It is nil while there are none.
+	hidden      []bool
+	hiddenCount int
+	nodeOf      lazyNodes
+	backing     backing
+	closed      bool
+
+	// The rest belongs to the writer.
+	nextID    uint64
+	borrowed  bool // the float32 rows are the caller's
+	untrained int  // objects added since the codecs and the centroid were fitted
+	unsettled int  // objects added or deleted since reachability was checked
+	centroid  [2][]float32
+	workers   []*worker
+
+	searchers sync.Pool
+}
+
+// backing is the file under a mapped index, whose arrays are read-only views of it.
+type backing interface {
+	// Err returns the first damage that a search has come across.
+	Err() error
+	// VerifyAll checks all that has not been checked yet.
+	VerifyAll() error
+	Close() error
+}
+
+// New returns an empty index for vectors of the given dimensions. Give it Options.EMax and Options.SMax
+// unless the first batch is typical of the data, since otherwise that batch decides them.
+func New(dimE, dimS int, o Options) (*Index, error) {
+	if err := o.Validate(); err != nil {
+		return nil, err
+	}
+	if min(dimE, dimS) < 1 || max(dimE, dimS) > MaxDim {
+		return nil, fmt.Errorf("%w: e has dimension %d and s %d; use 1 to %d", ErrShape, dimE, dimS, MaxDim)
+	}
+	o = o.withDefaults()
+	return &Index{
+		opts:  o,
+		parts: partsOf(o),
+		space: space.Space{E: space.Modality{Dim: dimE, Max: o.EMax}, S: space.Modality{Dim: dimS, Max: o.SMax}},
+		graph: graph.New(0, o.M, true),
+	}, nil
+}
+
+// Build returns an index of the batch. It stops with ctx's error once ctx is done.
+func Build(ctx context.Context, b Batch, o Options) (*Index, error) {
+	ix, err := New(b.E.Dim, b.S.Dim, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := ix.check(b); err != nil {
+		return nil, err
+	}
+	if err := ix.add(ctx, b, o.Borrow); err != nil {
+		return nil, err
+	}
+	ix.settle()
+	return ix, nil
+}
+
+// Close releases the index's memory and its mapped file, if it has one, once running calls have ended. Later
+// calls fail with ErrClosed. An index that is not mapped need not be closed.
+func (ix *Index) Close() (err error) {
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	ix.publish(func() {
+		if ix.backing != nil {
+			err = ix.backing.Close()
+		}
+		for _, m := range ix.space.Both() {
+			m.Rows, m.Codes, m.Guard = nil, nil, nil
+		}
+		ix.graph, ix.seeds, ix.ids, ix.hidden, ix.hiddenCount = graph.New(0, ix.opts.M, true), nil, nil, nil, 0
+		ix.nodeOf, ix.backing, ix.closed = lazyNodes{}, nil, true
+	})
+	return err
+}
+
+// publish makes a change while no search runs. The caller holds writer.
+func (ix *Index) publish(change func()) {
+	ix.mu.Lock()
+	defer ix.mu.Unlock()
+	change()
+}
+
+// own makes the arrays writable, by copying those that belong to the caller or to a mapped file.
+func (ix *Index) own() (err error) {
+	if ix.closed {
+		return ErrClosed
+	}
+	if !ix.borrowed && ix.backing == nil {
+		return nil
+	}
+	if ix.backing != nil {
+		if err := ix.backing.VerifyAll(); err != nil {
+			return err
+		}
+	}
+	ix.publish(func() {
+		for _, m := range ix.space.Both() {
+			m.Rows, m.Guard = space.Clone(m.Rows), nil
+			if m.Codes != nil && ix.backing != nil {
+				m.Codes.Rows = space.Clone(m.Codes.Rows)
+			}
+		}
+		if ix.backing != nil {
+			ix.graph.Words, ix.ids = space.Clone(ix.graph.Words), space.Clone(ix.ids)
+			err = ix.backing.Close()
+		}
+		ix.borrowed, ix.backing = false, nil
+	})
+	return err
+}

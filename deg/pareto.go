@@ -1,0 +1,115 @@
+package deg
+
+import (
+	"slices"
+
+	"github.com/hvq/hvq/internal/space"
+)
+
+// A candidate is a possible neighbour of some object, with its distances from that object.
+type candidate struct {
+	space.Point
+	layer    int32 // 0 for the Pareto frontier, 1 for the frontier of the rest, and so on
+	explored bool  // GPS has looked at its neighbours
+}
+
+// before orders candidates by (δs, δe, id).
+func before(a, b space.Point) bool {
+	if a.S != b.S {
+		return a.S < b.S
+	}
+	if a.E != b.E {
+		return a.E < b.E
+	}
+	return a.ID < b.ID
+}
+
+// frontiers is a pool of candidates, divided into Pareto layers: the paper's FindPF.
+type frontiers struct {
+	pool   []candidate   // in the order of before
+	tails  []space.Point // the last member of each layer, which has its least δe
+	sizes  []int         // of each layer
+	sorted []candidate
+}
+
+func (f *frontiers) reset() { f.pool = f.pool[:0] }
+
+// add merges points into the pool, reordering them, and keeps the first layers that together reach size.
+// The layer that crosses size stays whole, unless ties make the pool more than twice that large.
+func (f *frontiers) add(points []space.Point, size int) {
+	f.merge(points)
+	f.assignLayers()
+	layers, total := 0, 0
+	for ; layers < len(f.sizes) && total < size; layers++ {
+		total += f.sizes[layers]
+	}
+	f.sizes, f.tails = f.sizes[:layers], f.tails[:layers]
+	last := int32(layers - 1)
+	if total > 2*size {
+		f.sizes[last] -= total - 2*size
+	}
+	kept, inLast := f.pool[:0], 0
+	for _, c := range f.pool {
+		inLast += space.Bit(c.layer == last)
+		if c.layer < last || c.layer == last && inLast <= f.sizes[last] {
+			kept = append(kept, c)
+		}
+	}
+	f.pool = kept
+}
+
+func (f *frontiers) merge(points []space.Point) {
+	slices.SortFunc(points, func(a, b space.Point) int { return 1 - 2*space.Bit(before(a, b)) })
+	old := len(f.pool) - 1
+	f.pool = slices.Grow(f.pool, len(points))[:len(f.pool)+len(points)]
+	for i, p := range slices.Backward(points) {
+		for ; old >= 0 && before(p, f.pool[old].Point); old-- {
+			f.pool[old+i+1] = f.pool[old]
+		}
+		f.pool[old+i+1] = candidate{Point: p}
+	}
+}
+
+// assignLayers gives each candidate the first layer that does not dominate it. No earlier candidate has a
+// larger δs, so a layer dominates one exactly if its tail does.
+func (f *frontiers) assignLayers() {
+	tails, sizes := f.tails[:0], f.sizes[:0]
+	for i := range f.pool {
+		p := f.pool[i].Point
+		layer := 0
+		for n := len(tails); n > 0; n /= 2 {
+			layer += (n - n/2) & -space.Bit(tails[layer+n/2].E < p.E)
+		}
+		for layer < len(tails) && tails[layer].E == p.E && tails[layer].S < p.S {
+			layer++
+		}
+		if layer == len(tails) {
+			tails, sizes = append(tails, p), append(sizes, 0)
+		}
+		tails[layer] = p
+		sizes[layer]++
+		f.pool[i].layer = int32(layer)
+	}
+	f.tails, f.sizes = tails, sizes
+}
+
+// byLayer returns the pool layer by layer, each in rising δs. The slice is valid until the next call.
+func (f *frontiers) byLayer() []candidate {
+	start := 0
+	for layer, size := range f.sizes {
+		f.sizes[layer], start = start, start+size
+	}
+	f.sorted = slices.Grow(f.sorted[:0], len(f.pool))[:len(f.pool)]
+	for _, c := range f.pool {
+		f.sorted[f.sizes[c.layer]] = c
+		f.sizes[c.layer]++
+	}
+	return f.sorted
+}
+
+// order returns the first layers of points that together reach size, layer by layer.
+func (f *frontiers) order(points []space.Point, size int) []candidate {
+	f.reset()
+	f.add(points, size)
+	return f.byLayer()
+}
