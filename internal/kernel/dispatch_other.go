@@ -1,16 +1,31 @@
+//go:build purego || !(amd64 || arm64)
+
 package kernel
 
-// Name returns the instruction set in use.
-func Name() string { return "go" }
+var levelNames = [...]string{"go"}
 
-func l2(a, b []float32) float32                              { return l2Go(a, b) }
-func l2Batch(q, rows []float32, ids []uint32, out []float32) { l2BatchGo(q, rows, ids, out) }
-func dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+func supported() level { return levelGo }
+
+func prefetch([]byte, int, []uint32, int) {}
+
+func prefetchRow([]byte) {}
+
+func (level) l2(a, b []float32) float32 {
+	return l2Go(a, b)
+}
+
+func (level) l2Batch(q, rows []float32, ids []uint32, out []float32) {
+	l2BatchGo(q, rows, ids, out)
+}
+
+func (level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	dot7BatchGo(q, rows, stride, ids, out)
 }
-func dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+
+func (level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	dot4BatchGo(q, rows, stride, ids, out)
 }
-func project(matrix []int8, x []int16, out []int32) { projectGo(matrix, x, out) }
-func prefetch([]byte, int, []uint32, int)           {}
-func prefetchRow([]byte)                            {}
+
+func (level) project(matrix []int8, x []int16, out []int32) {
+	projectGo(matrix, x, out)
+}

@@ -10,6 +10,8 @@
 // in the last bits between instruction sets, but never depend on an address.
 package kernel
 
+//go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg kernel
+
 const (
 	// block is the number of dimensions that the code kernels take in a step.
 	block = 64
@@ -25,19 +27,19 @@ func L2(a, b []float32) float32 {
 	if len(a) == 2 {
 		return l2Plane(a[0]-b[0], a[1]-b[1])
 	}
-	return l2(a, b)
+	return active.l2(a, b)
 }
 
 // Dot returns the inner product of a and b.
 func Dot(a, b []float32) float32 {
 	require(len(a) == len(b), "kernel.Dot: lengths differ")
-	return dot(a, b)
+	return active.dot(a, b)
 }
 
 // Axpy adds a*x to y.
 func Axpy(y []float32, a float32, x []float32) {
 	require(len(y) == len(x), "kernel.Axpy: lengths differ")
-	axpy(y, a, x)
+	active.axpy(y, a, x)
 }
 
 // L2Batch sets out[i] to L2(q, row ids[i]), bit for bit, where rows is a
@@ -49,7 +51,7 @@ func L2Batch(q, rows []float32, ids []uint32, out []float32) {
 		l2BatchPlane(q, rows, ids, out)
 		return
 	}
-	l2Batch(q, rows, ids, out)
+	active.l2Batch(q, rows, ids, out)
 }
 
 // Dot7Batch sets out[i] to the sum of q[j]*rows[ids[i]*stride+j] over all j.
@@ -58,7 +60,7 @@ func L2Batch(q, rows []float32, ids []uint32, out []float32) {
 func Dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	require(len(q)%block == 0 && len(q) <= stride && len(ids) == len(out), "kernel.Dot7Batch: inconsistent lengths")
 	require(rowsFit(ids, stride, len(q), len(rows)), "kernel.Dot7Batch: id out of range")
-	dot7Batch(q, rows, stride, ids, out)
+	active.dot7Batch(q, rows, stride, ids, out)
 }
 
 // Dot4Batch is Dot7Batch for 4-bit codes. Each 32 bytes of a row hold 64
@@ -67,14 +69,14 @@ func Dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 func Dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	require(len(q)%block == 0 && len(q)/2 <= stride && len(ids) == len(out), "kernel.Dot4Batch: inconsistent lengths")
 	require(rowsFit(ids, stride, len(q)/2, len(rows)), "kernel.Dot4Batch: id out of range")
-	dot4Batch(q, rows, stride, ids, out)
+	active.dot4Batch(q, rows, stride, ids, out)
 }
 
 // Unpack7 sets dst[j] to 2*code[j]-127 and returns the sum of dst. len(dst) is
 // a multiple of 8; code may be longer, and its bytes are at most 127.
 func Unpack7(dst []int8, code []byte) (sum int32) {
 	require(len(dst)%group == 0 && len(dst) <= len(code), "kernel.Unpack7: inconsistent lengths")
-	return unpack7(dst, code)
+	return active.unpack7(dst, code)
 }
 
 // Unpack4 sets dst[j] to 2*nibble-15, with the nibbles laid out as for
@@ -82,7 +84,7 @@ func Unpack7(dst []int8, code []byte) (sum int32) {
 // be longer than the half of it that is read.
 func Unpack4(dst []int8, code []byte) (sum int32) {
 	require(len(dst)%block == 0 && len(dst)/2 <= len(code), "kernel.Unpack4: inconsistent lengths")
-	return unpack4(dst, code)
+	return active.unpack4(dst, code)
 }
 
 // Project sets out[r] to the inner product of x and row r of matrix. len(x) is
@@ -91,24 +93,24 @@ func Unpack4(dst []int8, code []byte) (sum int32) {
 func Project(matrix []int8, x []int16, out []int32) {
 	require(len(x)%block == 0 && len(out)%group == 0 &&
 		uint64(len(x))*uint64(len(out)) <= uint64(len(matrix)), "kernel.Project: inconsistent lengths")
-	project(matrix, x, out)
+	active.project(matrix, x, out)
 }
 
 // Center sets dst to x-mean and returns the sum of its squares. dst may be x.
 func Center(dst, x, mean []float32) (sumSquares float32) {
 	require(len(dst) == len(x) && len(x) == len(mean), "kernel.Center: lengths differ")
-	return center(dst, x, mean)
+	return active.center(dst, x, mean)
 }
 
 // MaxAbs returns the largest magnitude in x, or 0 if x is empty. The result is
 // NaN or +Inf if any value is not finite.
-func MaxAbs(x []float32) float32 { return maxAbs(x) }
+func MaxAbs(x []float32) float32 { return active.maxAbs(x) }
 
 // Mix multiplies x by factors, then applies an unnormalised Walsh-Hadamard
 // transform to each block of 64 values. The length is a multiple of 64.
 func Mix(x, factors []float32) {
 	require(len(x) == len(factors) && len(x)%block == 0, "kernel.Mix: inconsistent lengths")
-	mix(x, factors)
+	active.mix(x, factors)
 }
 
 // RoundInt8 sets dst[j] to x[j]*scale, rounded to even, and returns the sum of
@@ -116,14 +118,14 @@ func Mix(x, factors []float32) {
 // guarantees that the results fit.
 func RoundInt8(dst []int8, x []float32, scale float32) (sum, sumSquares int32) {
 	require(len(dst) == len(x) && len(x)%group == 0, "kernel.RoundInt8: inconsistent lengths")
-	return roundInt8(dst, x, scale)
+	return active.roundInt8(dst, x, scale)
 }
 
 // RoundInt16 sets dst[j] to x[j]*scale, rounded to even. The length is a
 // multiple of 8, and the caller guarantees that the results fit.
 func RoundInt16(dst []int16, x []float32, scale float32) {
 	require(len(dst) == len(x) && len(x)%group == 0, "kernel.RoundInt16: inconsistent lengths")
-	roundInt16(dst, x, scale)
+	active.roundInt16(dst, x, scale)
 }
 
 // Grid holds 32 pairs of weights: E rises from 0 to 1 and S falls from 1 to 0.
@@ -133,7 +135,7 @@ type Grid struct{ E, S [32]float32 }
 // product is rounded before the sum, so all machines agree bit for bit.
 func NegativeMasks(g *Grid, de, ds []float32, out []uint32) {
 	require(g != nil && len(de) == len(out) && len(ds) == len(out), "kernel.NegativeMasks: inconsistent arguments")
-	negativeMasks(g, de, ds, out)
+	active.negativeMasks(g, de, ds, out)
 }
 
 func require(ok bool, message string) {

@@ -1,0 +1,158 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+// Each level includes those before it.
+const (
+	levelAVX2 = levelGo + 1 + iota
+	levelAVX512
+	levelVNNI
+)
+
+var levelNames = [...]string{"go", "avx2", "avx512", "avx512+vnni"}
+
+// supported returns the highest level that the processor, the operating system
+// and GODEBUG allow.
+func supported() level {
+	switch x := &cpu.X86; {
+	case !x.HasAVX || !x.HasAVX2 || !x.HasFMA:
+		return levelGo
+	case !x.HasAVX512 || !x.HasAVX512F:
+		return levelAVX2
+	case !x.HasAVX512BW || !x.HasAVX512VNNI:
+		return levelAVX512
+	default:
+		return levelVNNI
+	}
+}
+
+func (l level) l2(a, b []float32) float32 {
+	switch {
+	case l >= levelAVX512:
+		return l2AVX512(a, b)
+	case l >= levelAVX2:
+		return l2AVX2(a, b)
+	default:
+		return l2Go(a, b)
+	}
+}
+
+func (l level) l2Batch(q, rows []float32, ids []uint32, out []float32) {
+	switch {
+	case l >= levelAVX512:
+		l2BatchAVX512(q, rows, ids, out, rowsAhead(len(q)))
+	case l >= levelAVX2:
+		l2BatchAVX2(q, rows, ids, out, rowsAhead(len(q)))
+	default:
+		l2BatchGo(q, rows, ids, out)
+	}
+}
+
+func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+	switch {
+	case l >= levelVNNI:
+		dot7BatchVNNI(q, rows, stride, ids, out)
+	case l >= levelAVX2:
+		dot7BatchAVX2(q, rows, stride, ids, out)
+	default:
+		dot7BatchGo(q, rows, stride, ids, out)
+	}
+}
+
+func (l level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+	switch {
+	case l >= levelVNNI:
+		dot4BatchVNNI(q, rows, stride, ids, out)
+	case l >= levelAVX2:
+		dot4BatchAVX2(q, rows, stride, ids, out)
+	default:
+		dot4BatchGo(q, rows, stride, ids, out)
+	}
+}
+
+func (l level) project(matrix []int8, x []int16, out []int32) {
+	switch {
+	case l >= levelVNNI:
+		projectVNNI(matrix, x, out)
+	case l >= levelAVX2:
+		projectAVX2(matrix, x, out)
+	default:
+		projectGo(matrix, x, out)
+	}
+}
+
+func (l level) dot(a, b []float32) float32 {
+	if l >= levelAVX2 {
+		return dotAVX2(a, b)
+	}
+	return dotGo(a, b)
+}
+
+func (l level) axpy(y []float32, a float32, x []float32) {
+	if l >= levelAVX2 {
+		axpyAVX2(y, a, x)
+	} else {
+		axpyGo(y, a, x)
+	}
+}
+
+func (l level) center(dst, x, mean []float32) float32 {
+	if l >= levelAVX2 {
+		return centerAVX2(dst, x, mean)
+	}
+	return centerGo(dst, x, mean)
+}
+
+func (l level) maxAbs(x []float32) float32 {
+	if l >= levelAVX2 {
+		return maxAbsAVX2(x)
+	}
+	return maxAbsGo(x)
+}
+
+func (l level) mix(x, factors []float32) {
+	if l >= levelAVX2 {
+		mixAVX2(x, factors)
+	} else {
+		mixGo(x, factors)
+	}
+}
+
+func (l level) unpack7(dst []int8, code []byte) int32 {
+	if l >= levelAVX2 {
+		return unpack7AVX2(dst, code)
+	}
+	return unpack7Go(dst, code)
+}
+
+func (l level) unpack4(dst []int8, code []byte) int32 {
+	if l >= levelAVX2 {
+		return unpack4AVX2(dst, code)
+	}
+	return unpack4Go(dst, code)
+}
+
+func (l level) roundInt8(dst []int8, x []float32, scale float32) (sum, sumSquares int32) {
+	if l >= levelAVX2 {
+		return roundInt8AVX2(dst, x, scale)
+	}
+	return roundInt8Go(dst, x, scale)
+}
+
+func (l level) roundInt16(dst []int16, x []float32, scale float32) {
+	if l >= levelAVX2 {
+		roundInt16AVX2(dst, x, scale)
+	} else {
+		roundInt16Go(dst, x, scale)
+	}
+}
+
+func (l level) negativeMasks(g *Grid, de, ds []float32, out []uint32) {
+	if l >= levelAVX2 {
+		negativeMasksAVX2(&g.E, &g.S, de, ds, out)
+	} else {
+		negativeMasksGo(g, de, ds, out)
+	}
+}

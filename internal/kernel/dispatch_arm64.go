@@ -1,0 +1,49 @@
+//go:build !purego
+
+package kernel
+
+const levelNEON = levelGo + 1
+
+var levelNames = [...]string{"go", "neon"}
+
+// supported needs no test: Go requires NEON on arm64.
+func supported() level { return levelNEON }
+
+func (l level) l2(a, b []float32) float32 {
+	if l == levelNEON {
+		return l2NEON(a, b)
+	}
+	return l2Go(a, b)
+}
+
+func (l level) l2Batch(q, rows []float32, ids []uint32, out []float32) {
+	if l == levelNEON {
+		l2BatchNEON(q, rows, ids, out, rowsAhead(len(q)))
+	} else {
+		l2BatchGo(q, rows, ids, out)
+	}
+}
+
+func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+	if l == levelNEON {
+		dot7BatchNEON(q, rows, stride, ids, out)
+	} else {
+		dot7BatchGo(q, rows, stride, ids, out)
+	}
+}
+
+func (l level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+	if l == levelNEON {
+		dot4BatchNEON(q, rows, stride, ids, out)
+	} else {
+		dot4BatchGo(q, rows, stride, ids, out)
+	}
+}
+
+func (l level) project(matrix []int8, x []int16, out []int32) {
+	if l == levelNEON {
+		projectNEON(matrix, x, out)
+	} else {
+		projectGo(matrix, x, out)
+	}
+}

@@ -1,0 +1,182 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+// In this file the ZMM width implies VNNI.
+
+// together rows share the loads of the query and one horizontal sum.
+const together = 4
+
+// A codeFormat emits its constants. It returns how many dimensions a byte of
+// a row holds, and the step that adds the products of one block to each row's
+// accumulator.
+type codeFormat func(w width) (perByte uint8, step blockStep)
+
+type blockStep func(q Mem, rows []Mem, accs []VecVirtual)
+
+func dot7(w width) (uint8, blockStep) {
+	var ones VecVirtual
+	if w == ymm {
+		ones = w.splat(0x0001_0001)
+	}
+	return 1, func(q Mem, rows []Mem, accs []VecVirtual) {
+		for offset := 0; offset < block; offset += int(w) {
+			weights := w.load(q.Offset(offset))
+			for r, row := range rows {
+				v := w.load(row.Offset(offset))
+				if w == zmm {
+					VPDPBUSD(weights, v, accs[r])
+					continue
+				}
+				// Seven bits keep a pair of products from saturating int16.
+				VPMADDUBSW(weights, v, v)
+				addWordProducts(ones, v, accs[r])
+			}
+		}
+	}
+}
+
+func dot4AVX2(w width) (uint8, blockStep) {
+	ones, mask := w.splat(0x0001_0001), w.splat(lowNibbles)
+	return 2, func(q Mem, rows []Mem, accs []VecVirtual) {
+		first, second := w.load(q), w.load(q.Offset(block/2))
+		for r, row := range rows {
+			low, high := nibbles(row, mask)
+			VPMADDUBSW(first, low, low)
+			VPMADDUBSW(second, high, high)
+			VPADDW(high, low, low)
+			addWordProducts(ones, low, accs[r])
+		}
+	}
+}
+
+// dot4VNNI loads 32 bytes into both halves of a register and shifts only the
+// upper half, which puts the 64 nibbles in the order of the query.
+func dot4VNNI(w width) (uint8, blockStep) {
+	table := GLOBL("nibbleShifts", RODATA|NOPTR)
+	for lane := range 8 {
+		DATA(8*lane, U64(4*(lane/4)))
+	}
+	shifts, mask := w.load(table), w.splat(lowNibbles)
+	return 2, func(q Mem, rows []Mem, accs []VecVirtual) {
+		weights := w.load(q)
+		for r, row := range rows {
+			v := ZMM()
+			VBROADCASTI64X4(row, v)
+			VPSRLVQ(shifts, v, v)
+			VPANDD(mask, v, v)
+			VPDPBUSD(weights, v, accs[r])
+		}
+	}
+}
+
+const lowNibbles = 0x0f0f_0f0f
+
+func nibbles(code Mem, mask VecVirtual) (low, high VecVirtual) {
+	low, high = ymm.load(code), YMM()
+	VPSRLW(U8(4), low, high)
+	VPAND(mask, low, low)
+	VPAND(mask, high, high)
+	return low, high
+}
+
+// addWordProducts adds the products of the int16 lanes of a and b, in pairs, to
+// the int32 lanes of acc. It may overwrite b.
+func addWordProducts(a, b, acc VecVirtual) {
+	if width(acc.Size()) == zmm {
+		VPDPWSSD(a, b, acc)
+		return
+	}
+	VPMADDWD(a, b, b)
+	VPADDD(b, acc, acc)
+}
+
+// storeSums writes the sum of the lanes of each accumulator, one or four.
+func storeSums(accs []VecVirtual, out Mem) {
+	if len(accs) == 1 {
+		VMOVD(horizontal(accs[0], VPADDD), out)
+		return
+	}
+	first := addInterleaved(accs[0], accs[1], VPUNPCKLDQ, VPUNPCKHDQ)
+	second := addInterleaved(accs[2], accs[3], VPUNPCKLDQ, VPUNPCKHDQ)
+	all := addInterleaved(first, second, VPUNPCKLQDQ, VPUNPCKHQDQ)
+	VMOVDQU(foldTo(xmm, all, VPADDD), out)
+}
+
+// addInterleaved is one stage of a transposing sum: it halves the number of
+// partial sums of a and of b, and leaves both in one register.
+func addInterleaved(a, b VecVirtual, unpackLow, unpackHigh instruction) VecVirtual {
+	sum := width(a.Size()).register()
+	unpackLow(b, a, sum)
+	unpackHigh(b, a, a)
+	VPADDD(a, sum, sum)
+	return sum
+}
+
+func dotBatch(name string, w width, format codeFormat) {
+	function(name, "func(q []int8, rows []byte, stride int, ids []uint32, out []int32)")
+	perByte, step := format(w)
+	q, size := base("q"), length("q")
+	if perByte == 2 {
+		SHRQ(U8(1), size)
+	}
+	rows, stride := base("rows"), Load(Param("stride"), GP64())
+	ids, count, out := base("ids"), length("ids"), base("out")
+	i := counter()
+	score := func(n int) {
+		j, accs, codes := counter(), w.zeros(n), make([]Mem, n)
+		for r := range codes {
+			codes[r] = at(rowAddress(rows, stride, ids, i, r), j, 1)
+		}
+		loop(j, size, block/int(perByte), func() { step(at(q, j, perByte), codes, accs) })
+		storeSums(accs, at(out, i, 4))
+	}
+
+	CMPQ(count, U8(together))
+	JLT(LabelRef("few"))
+	Comment("The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.")
+	SUBQ(U8(together), count)
+	Label("group")
+	CMPQ(i, count)
+	CMOVQGT(count, i)
+	score(together)
+	CMPQ(i, count)
+	LEAQ(Mem{Base: i, Disp: together}, i)
+	JLT(LabelRef("group"))
+	leave()
+
+	Label("few")
+	loop(i, count, 1, func() { score(1) })
+	leave()
+}
+
+func project(name string, w width) {
+	function(name, "func(matrix []int8, x []int16, out []int32)")
+	next, x, dim := base("matrix"), base("x"), length("x")
+	out, count := base("out"), length("out")
+	i := counter()
+	loop(i, count, together, func() {
+		rows := make([]Register, together)
+		for r := range rows {
+			rows[r] = clone(next)
+			ADDQ(dim, next)
+		}
+		j, accs := counter(), w.zeros(together)
+		loop(j, dim, block, func() {
+			for offset := 0; offset < block; offset += int(w) / 2 {
+				values := w.load(at(x, j, 2).Offset(2 * offset))
+				for r, row := range rows {
+					v := w.register()
+					VPMOVSXBW(at(row, j, 1).Offset(offset), v)
+					addWordProducts(values, v, accs[r])
+				}
+			}
+		})
+		storeSums(accs, at(out, i, 4))
+	})
+	leave()
+}

@@ -1,0 +1,38 @@
+// Command gen writes the amd64 assembly of package kernel. It is a module of
+// its own so that importing the library does not download avo. Run it through
+// "go generate" in the parent directory.
+package main
+
+import . "github.com/mmcloughlin/avo/build"
+
+func main() {
+	ConstraintExpr("!purego")
+
+	l2("l2AVX2", ymm)
+	l2("l2AVX512", zmm)
+	l2Batch("l2BatchAVX2", ymm)
+	l2Batch("l2BatchAVX512", zmm)
+	dot()
+	axpy()
+	center()
+	maxAbs()
+
+	dotBatch("dot7BatchAVX2", ymm, dot7)
+	dotBatch("dot7BatchVNNI", zmm, dot7)
+	dotBatch("dot4BatchAVX2", ymm, dot4AVX2)
+	dotBatch("dot4BatchVNNI", zmm, dot4VNNI)
+	project("projectAVX2", ymm)
+	project("projectVNNI", zmm)
+
+	unpack7()
+	unpack4()
+	roundInt8()
+	roundInt16()
+	mix()
+	negativeMasks()
+
+	prefetch()
+	prefetchRow()
+
+	Generate()
+}

@@ -1,0 +1,31 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+// prefetchLines ends with the last byte, so that it covers an unaligned row in
+// a number of steps that depends on the size alone and is easy to predict.
+func prefetchLines(row, size Register) {
+	j := counter()
+	loop(j, size, cacheLine, func() { PREFETCHT0(at(row, j, 1)) })
+	PREFETCHT0(at(row, size, 1).Offset(-1))
+}
+
+func prefetchRows(rows, stride, ids, count, size Register) {
+	i := counter()
+	loop(i, count, 1, func() { prefetchLines(rowAddress(rows, stride, ids, i, 0), size) })
+}
+
+func prefetch() {
+	function("prefetch", "func(rows []byte, stride int, ids []uint32, size int)")
+	prefetchRows(base("rows"), Load(Param("stride"), GP64()), base("ids"), length("ids"), Load(Param("size"), GP64()))
+	RET()
+}
+
+func prefetchRow() {
+	function("prefetchRow", "func(row []byte)")
+	prefetchLines(base("row"), length("row"))
+	RET()
+}

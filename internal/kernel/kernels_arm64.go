@@ -1,0 +1,24 @@
+//go:build !purego
+
+package kernel
+
+//go:noescape
+func l2NEON(a, b []float32) float32
+
+//go:noescape
+func l2BatchNEON(q, rows []float32, ids []uint32, out []float32, ahead int)
+
+//go:noescape
+func dot7BatchNEON(q []int8, rows []byte, stride int, ids []uint32, out []int32)
+
+//go:noescape
+func dot4BatchNEON(q []int8, rows []byte, stride int, ids []uint32, out []int32)
+
+//go:noescape
+func projectNEON(matrix []int8, x []int16, out []int32)
+
+//go:noescape
+func prefetch(rows []byte, stride int, ids []uint32, size int)
+
+//go:noescape
+func prefetchRow(row []byte)

@@ -1,0 +1,78 @@
+package kernel
+
+// level is an instruction set. Its methods pick a kernel by a branch, because a
+// call through a func value would make every argument escape to the heap.
+type level uint8
+
+const levelGo level = 0
+
+var active = highestPassing(supported(), level.agreesWithTwins)
+
+// Name returns the instruction set in use: "avx512+vnni", "avx512", "avx2",
+// "neon" or "go".
+func Name() string { return levelNames[active] }
+
+func highestPassing(l level, passes func(level) bool) level {
+	for l > levelGo && !passes(l) {
+		l--
+	}
+	return l
+}
+
+// agreesWithTwins runs the distance kernels, which are all that differ between
+// the levels above AVX2, on a small input. It guards against a processor or an
+// emulator on which they give wrong answers.
+func (l level) agreesWithTwins() bool {
+	// Five rows make two groups, and fewer than four take another path.
+	ids := []uint32{2, 0, 3, 1, 2}
+	return l.floatsAgree(ids) && l.codesAgree(ids) && l.codesAgree(ids[:1]) && l.projectionAgrees()
+}
+
+func (l level) floatsAgree(ids []uint32) bool {
+	const dim = 64 + 16 + 8 + 4 + 1 // enters every loop
+	var rows [4 * dim]float32
+	// Small integers make the sums exact in any order.
+	fillPattern(rows[:], -64)
+	q := rows[5:][:dim]
+	var got, want [group]float32
+	l.l2Batch(q, rows[:], ids, got[:len(ids)])
+	l2BatchGo(q, rows[:], ids, want[:len(ids)])
+	return got == want && l.l2(q, rows[:dim]) == l2Go(q, rows[:dim])
+}
+
+func (l level) codesAgree(ids []uint32) bool {
+	const stride = 2*block + group
+	var (
+		q         [2 * block]int8
+		rows      [4 * stride]byte
+		got, want [2 * group]int32
+	)
+	fillPattern(q[:], -64)
+	fillPattern(rows[:], 0)
+	l.dot7Batch(q[:], rows[:], stride, ids, got[:len(ids)])
+	dot7BatchGo(q[:], rows[:], stride, ids, want[:len(ids)])
+	fillPattern(rows[:], 100)
+	l.dot4Batch(q[:], rows[:], stride, ids, got[group:][:len(ids)])
+	dot4BatchGo(q[:], rows[:], stride, ids, want[group:][:len(ids)])
+	return got == want
+}
+
+func (l level) projectionAgrees() bool {
+	var (
+		x         [2 * block]int16
+		matrix    [group * len(x)]int8
+		got, want [group]int32
+	)
+	fillPattern(x[:], -30)
+	fillPattern(matrix[:], -64)
+	l.project(matrix[:], x[:], got[:])
+	projectGo(matrix[:], x[:], want[:])
+	return got == want
+}
+
+// fillPattern scatters the 128 integers from low upwards over s.
+func fillPattern[T Plain](s []T, low int) {
+	for i := range s {
+		s[i] = T(low + int(uint32(i*i+1)*2654435761>>25))
+	}
+}
