@@ -1,0 +1,59 @@
+package deg
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/hvq/hvq/internal/space"
+)
+
+func dominates(a, b space.Point) bool { return a.E <= b.E && a.S <= b.S && (a.E < b.E || a.S < b.S) }
+
+// peel returns the Pareto layers by their definition.
+func peel(points []space.Point) (layers [][]space.Point) {
+	for len(points) > 0 {
+		var layer, rest []space.Point
+		for _, p := range points {
+			if slices.ContainsFunc(points, func(q space.Point) bool { return dominates(q, p) }) {
+				rest = append(rest, p)
+			} else {
+				layer = append(layer, p)
+			}
+		}
+		slices.SortFunc(layer, func(a, b space.Point) int { return 1 - 2*space.Bit(before(a, b)) })
+		layers, points = append(layers, layer), rest
+	}
+	return layers
+}
+
+func TestParetoLayersMatchTheDefinition(t *testing.T) {
+	for seed := range uint64(500) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		levels := []int{1, 3, 10, 1000}[seed%4] // few levels make ties
+		points := make([]space.Point, rng.IntN(90))
+		for i := range points {
+			points[i] = space.Point{ID: uint32(i), E: float32(rng.IntN(levels)), S: float32(rng.IntN(levels))}
+		}
+		size := 1 + rng.IntN(100)
+		var want []candidate
+		for i, layer := range peel(points) {
+			if len(want) >= size {
+				break
+			}
+			for _, p := range layer {
+				want = append(want, candidate{Point: p, layer: int32(i)})
+			}
+		}
+		want = want[:min(len(want), 2*size)]
+
+		// The pool takes its points in two parts, as it does in GPS.
+		var f frontiers
+		cut := rng.IntN(len(points) + 1)
+		f.add(points[:cut], len(points)+1)
+		f.add(points[cut:], size)
+		if got := f.byLayer(); !slices.Equal(got, want) {
+			t.Fatalf("seed %d, size %d:\n got %v\nwant %v", seed, size, got, want)
+		}
+	}
+}
