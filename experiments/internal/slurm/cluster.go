@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -81,12 +82,16 @@ func (c cluster) maxArraySize(ctx context.Context) (int, error) {
 var submittedID = regexp.MustCompile(`(?m)^(\d+)(;\S+)?$`)
 
 // submit runs sbatch in dir, which is then where the job starts and its logs go.
-func (c cluster) submit(ctx context.Context, dir, script string, after, without []string) (jobID string, err error) {
+func (c cluster) submit(ctx context.Context, dir string, a *array, without []string) (jobID string, err error) {
 	args := []string{"sbatch", "--parsable"}
-	if len(after) > 0 {
-		args = append(args, "--dependency=afterok:"+strings.Join(after, ":"))
+	if len(a.after) > 0 {
+		args = append(args, "--dependency=afterok:"+strings.Join(jobIDs(a.after), ":"))
 	}
-	answer, err := c.command(ctx, call{args: append(args, script), dir: dir, without: without})
+	// Slurm expands placeholders in the whole path of a log, the job's folder included.
+	if strings.Contains(dir, "%") {
+		args = append(args, "--output="+filepath.Join(strings.ReplaceAll(dir, "%", "%%"), a.logName("%a")))
+	}
+	answer, err := c.command(ctx, call{args: append(args, a.scriptName()), dir: dir, without: without})
 	if err != nil {
 		return "", err
 	}

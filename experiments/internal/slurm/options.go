@@ -8,6 +8,7 @@ import (
 	"io"
 	"path/filepath"
 	"regexp"
+	"strings"
 )
 
 // Options says where and how jobs run. Only Dir is required; an empty setting leaves the choice to
@@ -72,6 +73,9 @@ func (o Options) resolved() (_ Options, err error) {
 	}
 	if o.Dir, err = filepath.Abs(o.Dir); err != nil {
 		return o, err
+	}
+	if strings.Contains(filepath.ToSlash(o.Dir), `\`) {
+		return o, fmt.Errorf("%s holds a backslash, which Slurm drops from the paths of logs: choose another folder", o.Dir)
 	}
 	if o.WorkDir, err = filepath.Abs(cmp.Or(o.WorkDir, ".")); err != nil {
 		return o, err

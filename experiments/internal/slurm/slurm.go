@@ -135,7 +135,7 @@ func (s *submission) submit(ctx context.Context) (err error) {
 			return ctx.Err()
 		}
 		// Killing sbatch half-way could leave a job whose id nobody knows.
-		a.jobID, err = s.cluster.submit(context.WithoutCancel(ctx), s.dir, a.scriptName(), jobIDs(a.after), s.options.overridden())
+		a.jobID, err = s.cluster.submit(context.WithoutCancel(ctx), s.dir, a, s.options.overridden())
 		if err != nil {
 			return fmt.Errorf("submit %s (%s): %w", filepath.Join(s.dir, a.scriptName()), a.demand(), err)
 		}
