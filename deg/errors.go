@@ -1,6 +1,10 @@
 package deg
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/hvq/hvq/internal/indexfile"
+)
 
 // Errors that callers can tell apart with [errors.Is].
 var (
@@ -15,4 +19,10 @@ var (
 	ErrDuplicateID = errors.New("duplicate id")
 	// ErrClosed means that the index has been closed.
 	ErrClosed = errors.New("index is closed")
+	// ErrDamaged means that a file is no index file, or has been cut short or altered.
+	ErrDamaged = indexfile.ErrDamaged
+	// ErrVersion means that an index file has a format version that this package cannot read.
+	ErrVersion = indexfile.ErrVersion
+	// ErrConflict means that Save would have overwritten what another writer saved in the meantime.
+	ErrConflict = errors.New("another writer has changed the file")
 )

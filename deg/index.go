@@ -39,6 +39,7 @@ type Index struct {
 	centroid  [2][]float32
 	workers   []*worker
 
+	files     files
 	searchers sync.Pool
 }
 

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package indexfile
+
+func adviseRandom([]byte, bool) {}

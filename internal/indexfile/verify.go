@@ -1,0 +1,101 @@
+package indexfile
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"os"
+	"sync/atomic"
+
+	"github.com/hvq/hvq/internal/par"
+)
+
+type section struct {
+	extent
+	data     []byte
+	sums     []byte
+	verified []atomic.Uint32         // a bit for each block that was found good
+	valid    func(block []byte) bool // set by Guard
+}
+
+func (s *section) isVerified(block uint32) bool {
+	return s.verified[block/32].Load()>>(block%32)&1 != 0
+}
+
+// verify checks one block, and records the damage if it has any.
+func (f *File) verify(s *section, block uint32) {
+	start := int64(block) * s.block
+	data := s.data[start:min(start+s.block, s.length)]
+	var fault string
+	switch {
+	case crc32.Checksum(data, castagnoli) != binary.LittleEndian.Uint32(s.sums[sumBytes*int(block):]):
+		fault = "do not match their checksum"
+	case s.valid != nil && !s.valid(data):
+		fault = "hold an invalid value"
+	default:
+		s.verified[block/32].Or(1 << (block % 32))
+		return
+	}
+	err := Damaged(fmt.Sprintf("the %d bytes at offset %d %s", len(data), s.offset+start, fault))
+	f.damage.CompareAndSwap(nil, &err)
+}
+
+// Err returns the first damage that has been found.
+func (f *File) Err() error {
+	if err := f.damage.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Verify checks the blocks of a section that have not been checked yet, and returns Err.
+func (f *File) Verify(i int) error {
+	s := f.sections[i]
+	if s.valid != nil {
+		adviseRandom(f.pages(s), false)
+		defer adviseRandom(f.pages(s), true)
+	}
+	par.All(0, int(s.blocks()), func(_, block int) {
+		if !s.isVerified(uint32(block)) && f.Err() == nil {
+			f.verify(s, uint32(block))
+		}
+	})
+	return f.Err()
+}
+
+// VerifyAll is Verify for every section.
+func (f *File) VerifyAll() error {
+	for i := range f.sections {
+		if err := f.Verify(i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Guard returns a function that verifies the blocks of some rows of a section, each block once, and leaves
+// any damage to Err. That function is safe for concurrent use. From now on a block of the section is good
+// only if valid accepts it too.
+func (f *File) Guard(i, rowBytes int, valid func(block []byte) bool) (func(rows []uint32), error) {
+	s, shift := f.sections[i], rowShift(rowBytes)
+	if s.block != int64(rowBytes<<shift) {
+		return nil, Damaged(fmt.Sprintf("blocks of %d bytes do not suit rows of %d", s.block, rowBytes))
+	}
+	s.valid = valid
+	adviseRandom(f.pages(s), true)
+	return func(rows []uint32) {
+		for _, row := range rows {
+			if block := row >> shift; !s.isVerified(block) {
+				f.verify(s, block)
+			}
+		}
+	}, nil
+}
+
+// pages returns a section of a mapped file from the start of its first page, and otherwise nil.
+func (f *File) pages(s *section) []byte {
+	if f.mapping == nil {
+		return nil
+	}
+	return f.mapping[s.offset&^int64(os.Getpagesize()-1) : s.offset+s.length]
+}
