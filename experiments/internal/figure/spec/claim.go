@@ -14,6 +14,7 @@ type Check string
 const (
 	CheckRatio  Check = "ratio"  // the subject's metric over each rival's
 	CheckStable Check = "stable" // the subject's lowest over highest metric across α, over the same of each rival
+	CheckShift  Check = "shift"  // the subject's metric in each interval over that in BaseAlpha
 	CheckGrowth Check = "growth" // the subject's metric at the largest size over that at the smallest
 	CheckValue  Check = "value"  // the subject's metric itself
 )
@@ -30,17 +31,19 @@ const (
 
 // Claim is one [[claim]] table: a finding, and the bounds that the points must meet on every data set.
 type Claim struct {
-	Text    string      `toml:"text"`
-	Check   Check       `toml:"check"`
-	Subject string      `toml:"subject"` // a method's label
-	Rivals  []string    `toml:"rivals"`  // labels; for CheckRatio and CheckStable
-	Metric  Metric      `toml:"metric"`  // default QPS
-	Recall  float64     `toml:"recall"`  // 0 means DefaultRecall
-	Alpha   [][]float64 `toml:"alpha"`   // the intervals judged; default all
-	Over    Over        `toml:"over"`
-	AtLeast float64     `toml:"at_least"` // 0 means no lower bound
-	AtMost  float64     `toml:"at_most"`  // 0 means no upper bound
-	Largest bool        `toml:"largest"`  // of a data set measured at several sizes, judge the largest only
+	Text      string      `toml:"text"`
+	Check     Check       `toml:"check"`
+	Subject   string      `toml:"subject"`    // a method's label
+	Rivals    []string    `toml:"rivals"`     // labels; for CheckRatio and CheckStable
+	Metric    Metric      `toml:"metric"`     // default QPS
+	Recall    float64     `toml:"recall"`     // 0 means DefaultRecall
+	Alpha     [][]float64 `toml:"alpha"`      // the intervals judged; default all
+	BaseAlpha []float64   `toml:"base_alpha"` // for CheckShift
+	Over      Over        `toml:"over"`
+	AtLeast   float64     `toml:"at_least"` // 0 means no lower bound
+	AtMost    float64     `toml:"at_most"`  // 0 means no upper bound
+	Datasets  []string    `toml:"datasets"` // the names of the data sets judged; default all
+	Largest   bool        `toml:"largest"`  // of a data set measured at several sizes, judge the largest only
 }
 
 // WithDefaults returns the claim with every unset choice made.
@@ -55,11 +58,12 @@ func (c Claim) WithDefaults() Claim {
 // Validate returns an error that names the first key with an unusable value.
 func (c Claim) Validate() error {
 	return cmp.Or(
-		oneOf("check", c.Check, CheckRatio, CheckStable, CheckGrowth, CheckValue),
+		oneOf("check", c.Check, CheckRatio, CheckStable, CheckShift, CheckGrowth, CheckValue),
 		oneOf("metric", c.Metric, metrics...),
 		oneOf("over", c.Over, OverEach, OverMean, OverOverall),
 		checkFraction("recall", c.Recall),
 		c.WithDefaults().validateParts(),
+		c.WithDefaults().validateScope(),
 		c.validateBounds(),
 		c.validateAlpha(),
 	)
@@ -76,10 +80,19 @@ func (c Claim) validateParts() error {
 		return errors.New("rivals is missing: list the labels that the subject is compared with")
 	case !compares && len(c.Rivals) > 0:
 		return fmt.Errorf("rivals does not apply to check = %q: remove it", c.Check)
-	case !c.Metric.PerInterval() && (c.Check == CheckStable || c.Over != OverEach || len(c.Alpha) > 0):
-		return fmt.Errorf(`metric = %q does not depend on α: remove alpha, over and check = "stable"`, c.Metric)
-	case c.Check == CheckStable && c.Over != OverEach:
-		return errors.New(`over does not apply to check = "stable": remove it`)
+	case (c.Check == CheckShift) != (c.BaseAlpha != nil):
+		return errors.New(`base_alpha and check = "shift" go together: set both or neither`)
+	}
+	return nil
+}
+
+func (c Claim) validateScope() error {
+	acrossAlpha := c.Check == CheckStable || c.Check == CheckShift
+	switch {
+	case !c.Metric.PerInterval() && (acrossAlpha || c.Over != OverEach || len(c.Alpha) > 0):
+		return fmt.Errorf("metric = %q does not depend on α: remove alpha and over, and check a ratio, growth or value", c.Metric)
+	case acrossAlpha && c.Over != OverEach:
+		return fmt.Errorf("over does not apply to check = %q: remove it", c.Check)
 	case c.Check == CheckGrowth && c.Largest:
 		return errors.New(`largest does not apply to check = "growth": remove it`)
 	}
@@ -102,10 +115,17 @@ func (c Claim) validateBounds() error {
 }
 
 func (c Claim) validateAlpha() error {
+	if c.BaseAlpha != nil && !isInterval(c.BaseAlpha) {
+		return fmt.Errorf("base_alpha = %v is no interval: use [lo, hi] with 0 ≤ lo ≤ hi ≤ 1", c.BaseAlpha)
+	}
 	for _, pair := range c.Alpha {
-		if ordered := len(pair) == 2 && 0 <= pair[0] && pair[0] <= pair[1] && pair[1] <= 1; !ordered {
+		if !isInterval(pair) {
 			return fmt.Errorf("alpha holds %v: use pairs [lo, hi] with 0 ≤ lo ≤ hi ≤ 1", pair)
 		}
 	}
 	return nil
+}
+
+func isInterval(pair []float64) bool {
+	return len(pair) == 2 && 0 <= pair[0] && pair[0] <= pair[1] && pair[1] <= 1
 }

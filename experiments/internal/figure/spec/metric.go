@@ -19,12 +19,13 @@ const (
 	BuildPerObject Metric = "build_us_per_object"
 	IndexBytes     Metric = "index_bytes"
 	BytesPerObject Metric = "index_bytes_per_object"
-	MemoryBytes    Metric = "memory_bytes" // the index and the float32 vectors
+	MemoryBytes    Metric = "memory_bytes"      // the index and the float32 vectors
+	PeakRatio      Metric = "peak_over_vectors" // peak memory of the build over the float32 vectors
 	AvgDegree      Metric = "avg_degree"
 )
 
 var metrics = []Metric{
-	QPS, Dists, BestRecall, BuildTime, BuildPerObject, IndexBytes, BytesPerObject, MemoryBytes, AvgDegree,
+	QPS, Dists, BestRecall, BuildTime, BuildPerObject, IndexBytes, BytesPerObject, MemoryBytes, PeakRatio, AvgDegree,
 }
 
 // DefaultRecall is where QPS and Dists are read when a plot or claim names no recall.

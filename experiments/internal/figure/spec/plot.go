@@ -28,6 +28,7 @@ type Plot struct {
 	Recall    float64  `toml:"recall"`     // where QPS and Dists are read; 0 means DefaultRecall
 	MinRecall float64  `toml:"min_recall"` // Curves: the left end of the recall axis; 0 chooses one
 	Labels    []string `toml:"labels"`     // the methods shown; default all
+	Relative  string   `toml:"relative"`   // Bars: the label of a method that the others are also given as multiples of
 	Largest   bool     `toml:"largest"`    // of a data set measured at several sizes, show the largest only
 }
 
@@ -53,6 +54,8 @@ func (p Plot) Validate() error {
 		return errors.New("min_recall = 1 leaves nothing to show: use a number below 1")
 	case curves && len(p.Metrics) > 0:
 		return errors.New(`metrics does not apply to curves: use y, or set kind to "bars", "growth" or "table"`)
+	case p.Relative != "" && p.Kind != Bars:
+		return errors.New(`relative applies to kind = "bars" only: remove it`)
 	case !curves && (p.Y != "" || p.MinRecall != 0):
 		return fmt.Errorf("y and min_recall do not apply to kind = %q: use metrics and recall", p.Kind)
 	}

@@ -1,0 +1,118 @@
+package claim
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/experiments/internal/curve"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+)
+
+// Outcome is a claim judged on one data set.
+type Outcome struct {
+	Text     string
+	Rule     string // the check in words
+	Dataset  string
+	Verdict  Verdict
+	Evidence []Evidence // never empty
+	Decisive Evidence   // of those with the claim's verdict, the one that meets the bounds least well
+}
+
+// Evidence is one comparison behind an Outcome.
+type Evidence struct {
+	Case     string // the rival and the interval
+	Figures  string // what the estimate was computed from
+	Estimate curve.Estimate
+	Verdict  Verdict
+}
+
+// Judge returns the claim's outcome on each data set that it is about. It fails if the claim names
+// a label, an interval or a data set that was not measured.
+func Judge(c spec.Claim, sets []curve.Set) ([]Outcome, error) {
+	c = c.WithDefaults()
+	groups, err := scope(c, sets)
+	if err != nil {
+		return nil, fmt.Errorf("claim %q: %w", c.Text, err)
+	}
+	var outcomes []Outcome
+	for _, group := range groups {
+		evidence, err := gather(c, group)
+		if err != nil {
+			return nil, fmt.Errorf("claim %q: %w", c.Text, err)
+		}
+		outcomes = append(outcomes, conclude(c, group, evidence))
+	}
+	return outcomes, nil
+}
+
+// scope returns what each outcome is judged on: the sizes of a data set for growth, else one set.
+func scope(c spec.Claim, sets []curve.Set) ([][]curve.Set, error) {
+	var named []curve.Set
+	for _, name := range c.Datasets {
+		i := slices.IndexFunc(sets, func(s curve.Set) bool { return s.Name == name })
+		if i < 0 {
+			return nil, fmt.Errorf("the data set %q was not measured: correct datasets", name)
+		}
+		named = append(named, sets[i])
+	}
+	if named != nil {
+		sets = named
+	}
+	if c.Check == spec.CheckGrowth {
+		return curve.Families(sets), nil
+	}
+	if c.Largest {
+		sets = curve.Largest(sets)
+	}
+	return slices.Collect(slices.Chunk(sets, 1)), nil
+}
+
+func conclude(c spec.Claim, group []curve.Set, evidence []Evidence) Outcome {
+	for i := range evidence {
+		evidence[i].Verdict = judge(evidence[i].Estimate, c)
+	}
+	decisive := slices.MaxFunc(evidence, func(a, b Evidence) int {
+		return cmp.Or(cmp.Compare(a.Verdict, b.Verdict), cmp.Compare(margin(b.Estimate, c), margin(a.Estimate, c)))
+	})
+	name := group[0].Title()
+	if len(group) > 1 {
+		name = group[0].FamilyTitle()
+	}
+	return Outcome{
+		Text: c.Text, Rule: rule(c), Dataset: name,
+		Verdict: decisive.Verdict, Evidence: evidence, Decisive: decisive,
+	}
+}
+
+// margin is the factor by which the estimate clears the nearer bound; below 1 it misses it.
+func margin(e curve.Estimate, c spec.Claim) float64 {
+	m := math.Inf(1)
+	if c.AtLeast > 0 {
+		m = e.Value / c.AtLeast
+	}
+	if c.AtMost > 0 {
+		m = min(m, c.AtMost/e.Value)
+	}
+	return m
+}
+
+func rule(c spec.Claim) string {
+	metric := curve.Gauge{Metric: c.Metric, Recall: c.Recall}.Title()
+	quantity := map[spec.Check]string{
+		spec.CheckRatio:  "%s: %s over the rival",
+		spec.CheckStable: "%s, lowest interval over highest: %s over the rival",
+		spec.CheckShift:  "%s: %s over itself at the base α",
+		spec.CheckGrowth: "%s: %s at the largest size over the smallest",
+		spec.CheckValue:  "%s: %s",
+	}[c.Check]
+	text := fmt.Sprintf(quantity, metric, c.Subject)
+	switch {
+	case c.AtMost == 0:
+		return fmt.Sprintf("%s is at least %v", text, c.AtLeast)
+	case c.AtLeast == 0:
+		return fmt.Sprintf("%s is at most %v", text, c.AtMost)
+	}
+	return fmt.Sprintf("%s is from %v to %v", text, c.AtLeast, c.AtMost)
+}

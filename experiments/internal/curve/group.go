@@ -1,0 +1,172 @@
+package curve
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hvq/hvq/experiments/internal/store"
+)
+
+// Interval is the range that each query's α was drawn from.
+type Interval struct{ Lo, Hi float64 }
+
+// String returns "α = 0.3" or "α 0.2–0.4".
+func (i Interval) String() string {
+	if i.Lo == i.Hi {
+		return fmt.Sprintf("α = %v", i.Lo)
+	}
+	return fmt.Sprintf("α %v–%v", i.Lo, i.Hi)
+}
+
+// Set is everything that one figure measured on one data set.
+type Set struct {
+	store.Dataset
+
+	Intervals []Interval // none if no query was run
+	Series    []Series
+}
+
+// Series is one method on one data set.
+type Series struct {
+	store.Method
+
+	Curves map[Interval]Curve
+	First  store.Point // carries the cost of the index and the conditions of the sweep
+}
+
+// Group sorts a result's points by data set, method and interval, keeping the order of the config.
+func Group(r store.Result) []Set {
+	var sets []Set
+	for _, p := range r.Points {
+		set := findOrAdd(&sets, func(s Set) bool { return s.Name == p.Dataset },
+			func() Set { return Set{Dataset: datasetOf(p, r.Run)} })
+		series := findOrAdd(&set.Series, func(s Series) bool { return s.Label == p.Label },
+			func() Series { return Series{Method: methodOf(p, r.Run), Curves: map[Interval]Curve{}, First: p} })
+		if !p.Swept() || p.QPS <= 0 {
+			continue
+		}
+		in := Interval{p.AlphaLo, p.AlphaHi}
+		if !slices.Contains(set.Intervals, in) {
+			set.Intervals = append(set.Intervals, in)
+		}
+		series.Curves[in] = series.Curves[in].with(p)
+	}
+	return sets
+}
+
+func findOrAdd[T any](list *[]T, match func(T) bool, create func() T) *T {
+	i := slices.IndexFunc(*list, match)
+	if i < 0 {
+		i = len(*list)
+		*list = append(*list, create())
+	}
+	return &(*list)[i]
+}
+
+func datasetOf(p store.Point, run store.Run) store.Dataset {
+	if i := slices.IndexFunc(run.Datasets, func(d store.Dataset) bool { return d.Name == p.Dataset }); i >= 0 {
+		return run.Datasets[i]
+	}
+	return store.Dataset{Name: p.Dataset, Objects: p.Objects, Queries: p.Queries}
+}
+
+func methodOf(p store.Point, run store.Run) store.Method {
+	if i := slices.IndexFunc(run.Methods, func(m store.Method) bool { return m.Label == p.Label }); i >= 0 {
+		return run.Methods[i]
+	}
+	return store.Method{Name: p.Method, Label: p.Label}
+}
+
+func (c Curve) with(p store.Point) Curve {
+	c.Samples = append(c.Samples, Sample{Ef: p.Ef, Recall: p.Recall, QPS: Timed(p.QPS, p.QPSRepeats), Dists: p.Dists})
+	slices.SortStableFunc(c.Samples, func(a, b Sample) int { return cmp.Compare(a.Ef, b.Ef) })
+	c.Floor = c.Samples[0].Ef <= p.K // every method raises ef to k
+	return c
+}
+
+// Title returns the name of the data set, which says so if it is synthetic.
+func (s Set) Title() string { return s.marked(s.Name) }
+
+// FamilyTitle is Title without the size at the end of the name.
+func (s Set) FamilyTitle() string { return s.marked(s.stem()) }
+
+func (s Set) marked(name string) string {
+	if s.Synthetic && !strings.Contains(strings.ToLower(name), "synthetic") {
+		return name + " (synthetic)"
+	}
+	return name
+}
+
+var sizeSuffix = regexp.MustCompile(`[-_ ]?[0-9][0-9.,]*[kKmM]?$`)
+
+func (s Set) stem() string { return cmp.Or(sizeSuffix.ReplaceAllString(s.Name, ""), s.Name) }
+
+// Families groups the sizes of each data set, smallest first. Sets belong together if they have
+// the same dimensions and their names differ only by a size at the end, as in "places-20k".
+func Families(sets []Set) [][]Set {
+	var families [][]Set
+	for _, s := range sets {
+		family := findOrAdd(&families, func(f []Set) bool {
+			return f[0].stem() == s.stem() && f[0].DimE == s.DimE && f[0].DimS == s.DimS
+		}, func() []Set { return nil })
+		*family = append(*family, s)
+	}
+	for _, family := range families {
+		slices.SortStableFunc(family, func(a, b Set) int { return cmp.Compare(a.Objects, b.Objects) })
+	}
+	return families
+}
+
+// Largest returns the largest set of each family.
+func Largest(sets []Set) []Set {
+	var largest []Set
+	for _, family := range Families(sets) {
+		largest = append(largest, family[len(family)-1])
+	}
+	return largest
+}
+
+// Find returns the series with the label.
+func (s Set) Find(label string) (Series, error) {
+	var labels []string
+	for _, series := range s.Series {
+		if series.Label == label {
+			return series, nil
+		}
+		labels = append(labels, series.Label)
+	}
+	return Series{}, fmt.Errorf("no method on %q has the label %q: use one of %q", s.Name, label, labels)
+}
+
+// Param returns the value of a key in the method's parameters, or "".
+func (s Series) Param(key string) string {
+	for field := range strings.FieldsSeq(s.Params) {
+		if value, ok := strings.CutPrefix(field, key+"="); ok {
+			return value
+		}
+	}
+	return ""
+}
+
+// OnCodes reports whether the method walks its graph on compressed vectors.
+func (s Series) OnCodes() bool { return s.Param("codes") == "auto" }
+
+// Title returns the label, which says so if the method walks on codes.
+func (s Series) Title() string {
+	if s.OnCodes() && !strings.Contains(strings.ToLower(s.Label), "codes") {
+		return s.Label + " (codes)"
+	}
+	return s.Label
+}
+
+// Overall returns the average of the series' curves in the intervals.
+func (s Series) Overall(intervals []Interval) Curve {
+	curves := make([]Curve, len(intervals))
+	for i, in := range intervals {
+		curves[i] = s.Curves[in]
+	}
+	return Average(curves)
+}

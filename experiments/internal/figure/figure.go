@@ -1,0 +1,111 @@
+// Package figure draws grouped points as pictures and lays them out as tables.
+package figure
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hvq/hvq/experiments/internal/curve"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+	"github.com/hvq/hvq/experiments/internal/store"
+)
+
+// Picture is one laid-out page.
+type Picture struct {
+	Dataset  string // the data set's name if the plot has a picture for each, else ""
+	Title    string
+	Subtitle string
+	Notes    []string
+	Table    *Table // the content, if the picture shows a table
+
+	legend []legendEntry
+	body   block
+}
+
+// Draw lays out the pictures of one plot. The plot's title must be set.
+func Draw(p spec.Plot, sets []curve.Set, run store.Run) ([]Picture, error) {
+	p = p.WithDefaults()
+	sets, err := choose(p, sets)
+	if err != nil {
+		return nil, err
+	}
+	switch p.Kind {
+	case spec.Bars:
+		picture, err := bars(p, sets, run)
+		return []Picture{picture}, err
+	case spec.Table:
+		return []Picture{table(p, sets, run)}, nil
+	case spec.Growth:
+		return each(curve.Families(sets), func(family []curve.Set) Picture { return growth(p, family, run) }), nil
+	case spec.Curves:
+	}
+	return each(sets, func(set curve.Set) Picture { return curves(p, set, run) }), nil
+}
+
+func each[T, U any](in []T, convert func(T) U) []U {
+	out := make([]U, len(in))
+	for i, v := range in {
+		out[i] = convert(v)
+	}
+	return out
+}
+
+// choose keeps the data sets and methods that the plot shows.
+func choose(p spec.Plot, sets []curve.Set) ([]curve.Set, error) {
+	if len(sets) == 0 {
+		return nil, errors.New("there are no points to draw: measure first")
+	}
+	if p.Largest {
+		sets = curve.Largest(sets)
+	}
+	sets = slices.Clone(sets)
+	for i, set := range sets {
+		if len(set.Intervals) == 0 && needsQueries(p) {
+			return nil, errors.New("the plot needs queries, and none were run: remove build_only, or show build costs")
+		}
+		if len(p.Labels) > 0 {
+			sets[i].Series = nil
+		}
+		for _, label := range p.Labels {
+			series, err := set.Find(label)
+			if err != nil {
+				return nil, err
+			}
+			sets[i].Series = append(sets[i].Series, series)
+		}
+	}
+	return sets, nil
+}
+
+func needsQueries(p spec.Plot) bool {
+	return p.Kind == spec.Curves || slices.ContainsFunc(p.Metrics, spec.Metric.PerInterval)
+}
+
+func gauges(p spec.Plot) []curve.Gauge {
+	return each(p.Metrics, func(m spec.Metric) curve.Gauge { return curve.Gauge{Metric: m, Recall: p.Recall} })
+}
+
+func count(n int) string {
+	if n < 100 {
+		return fmt.Sprint(n)
+	}
+	return curve.Number(float64(n))
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return count(n) + " " + noun + "s"
+}
+
+// shape states how much data a figure rests on, so that a subset cannot pass for the whole.
+func shape(set curve.Set) string {
+	return fmt.Sprintf("%s, %d + %d dimensions", plural(set.Objects, "object"), set.DimE, set.DimS)
+}
+
+func shapes(sets []curve.Set) string {
+	return strings.Join(each(sets, func(s curve.Set) string { return s.Title() + ": " + shape(s) }), "; ")
+}

@@ -1,0 +1,121 @@
+package figure
+
+import (
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/hvq/hvq/experiments/internal/curve"
+)
+
+// panel is one pair of axes with a trace per method.
+type panel struct {
+	title  string
+	x, y   axis
+	traces []trace
+}
+
+// trace is a line through points, with whiskers for their noise. It implements plot.Plotter.
+type trace struct {
+	style    style
+	points   []point
+	whiskers bool
+}
+
+type point struct {
+	x float64
+	y curve.Estimate
+}
+
+// add leaves out what a log axis cannot show.
+func (t *trace) add(x float64, y curve.Estimate) {
+	if y.Known() && drawable(y.Value) && drawable(y.Lo) && drawable(y.Hi) {
+		t.points = append(t.points, point{x, y})
+	}
+}
+
+// extent returns the coordinates that the traces reach at or beyond the least x.
+func extent(traces []trace, least float64) (xs, ys []float64) {
+	for _, t := range traces {
+		for _, p := range t.points {
+			xs = append(xs, p.x)
+			if p.x >= least {
+				ys = append(ys, p.y.Value)
+			}
+		}
+	}
+	return xs, ys
+}
+
+// Plot implements plot.Plotter.
+func (t trace) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	line := each(t.points, func(p point) vg.Point { return vg.Point{X: toX(p.x), Y: toY(p.y.Value)} })
+	if len(line) > 1 {
+		c.StrokeLines(t.style.line(), c.ClipLinesXY(line)...)
+	}
+	for i, at := range line {
+		if !c.Contains(at) {
+			continue
+		}
+		y := t.points[i].y
+		if t.whiskers {
+			whisker := []vg.Point{{X: at.X, Y: toY(y.Lo)}, {X: at.X, Y: toY(y.Hi)}}
+			c.StrokeLines(draw.LineStyle{Color: t.style.colour, Width: 1}, c.ClipLinesY(whisker)...)
+		}
+		t.style.mark(c, at, t.style.twin)
+	}
+}
+
+func (p panel) plot() *plot.Plot {
+	chart := plot.New()
+	chart.BackgroundColor = nil
+	chart.Title.Text, chart.Title.Padding = p.title, gap/2
+	restyle(&chart.Title.TextStyle, headingText)
+	p.x.apply(&chart.X)
+	p.y.apply(&chart.Y)
+	rule := draw.LineStyle{Color: faint, Width: 0.7}
+	chart.Add(&plotter.Grid{Vertical: rule, Horizontal: rule})
+	// The first method is the subject of a figure, so it is drawn on top.
+	for _, t := range slices.Backward(p.traces) {
+		chart.Add(t)
+	}
+	return chart
+}
+
+func (a axis) apply(to *plot.Axis) {
+	to.Min, to.Max, to.Scale, to.Padding = a.min, a.max, a, 0
+	to.Label.Text, to.Label.Padding = a.title, gap/2
+	to.Tick.Marker, to.Tick.Length = plot.ConstantTicks(a.ticks), gap/2
+	to.Color, to.Tick.Color = grey, grey
+	restyle(&to.Label.TextStyle, noteText)
+	restyle(&to.Tick.Label, tickText)
+}
+
+// restyle keeps the alignment that gonum/plot chose.
+func restyle(s *text.Style, like text.Style) { s.Font, s.Color = like.Font, like.Color }
+
+// grid sets the panels three to a row, or two if that fills the rows better.
+func grid(panels []panel) block {
+	columns, height := 3, vg.Length(262)
+	switch len(panels) {
+	case 1:
+		columns, height = 1, 420
+	case 2, 4:
+		columns, height = 2, 290
+	}
+	var rows []block
+	for row := range slices.Chunk(panels, columns) {
+		rows = append(rows, space(gap), block{height, func(c draw.Canvas) {
+			tiles := draw.Tiles{Rows: 1, Cols: columns, PadX: 2 * gap}
+			for i, p := range row {
+				p.plot().Draw(tiles.At(c, i, 0))
+			}
+		}})
+	}
+	return stack(rows...)
+}

@@ -1,0 +1,143 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/hvq/hvq/experiments/internal/curve"
+)
+
+// The colours come from the colour-blind-safe sets of Okabe and Ito and of Paul Tol.
+var (
+	vermilion = rgb(0xD55E00)
+	blue      = rgb(0x0072B2)
+	green     = rgb(0x009E73)
+	pink      = rgb(0xCC79A7)
+	orange    = rgb(0xE69F00)
+	sky       = rgb(0x56B4E9)
+	wine      = rgb(0x882255)
+	indigo    = rgb(0x332288)
+	teal      = rgb(0x44AA99)
+	olive     = rgb(0x999933)
+
+	ink   = rgb(0x1A1A1A)
+	grey  = rgb(0x666666)
+	faint = rgb(0xE4E4E4)
+	white = rgb(0xFFFFFF)
+)
+
+func rgb(hex uint32) color.RGBA {
+	return color.RGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: math.MaxUint8}
+}
+
+// marker is a polygon whose corners lie alternately at radius and at radius times inner.
+type marker struct {
+	corners             int
+	turn, radius, inner float64 // turn is in degrees
+}
+
+var (
+	circle   = marker{20, 0, 3.4, 1}
+	square   = marker{4, 45, 4.2, 1}
+	diamond  = marker{4, 0, 4.4, 1}
+	upward   = marker{3, 90, 4.8, 1}
+	downward = marker{3, 270, 4.8, 1}
+	leftward = marker{3, 180, 4.8, 1}
+	star     = marker{10, 90, 5.6, 0.48}
+	sparkle  = marker{8, 0, 5.6, 0.42}
+	cross    = marker{8, 45, 5.6, 0.42}
+	pentagon = marker{5, 90, 4.2, 1}
+)
+
+// style is how a method looks. A twin differs from its plain method by dashes and a hollow marker.
+type style struct {
+	colour color.RGBA
+	marker marker
+	twin   bool
+}
+
+// looks depends on what a method is and not on its label, so that it looks the same everywhere.
+var looks = map[string]style{
+	"deg":             {colour: vermilion, marker: circle},
+	"deg fast":        {colour: wine, marker: star},
+	"deg none":        {colour: indigo, marker: cross},
+	"deg static":      {colour: teal, marker: pentagon},
+	"deg greedy":      {colour: olive, marker: leftward},
+	"deg centroid":    {colour: indigo, marker: pentagon},
+	"deg random":      {colour: teal, marker: cross},
+	"fusion":          {colour: blue, marker: square},
+	"merging":         {colour: green, marker: upward},
+	"overlay":         {colour: pink, marker: diamond},
+	"oracle":          {colour: ink, marker: downward},
+	"exact":           {colour: grey, marker: sparkle},
+	"external":        {colour: sky, marker: square},
+	"external middle": {colour: orange, marker: downward},
+}
+
+// Spare looks serve unknown methods, and further entries of a method within one picture.
+var (
+	spareColours = []color.RGBA{orange, indigo, sky, olive, teal, wine, grey}
+	spareMarkers = []marker{pentagon, cross, leftward, sparkle, diamond}
+)
+
+func ownStyle(s curve.Series) (style, bool) {
+	key, fast := s.Name, s.Param("preset") == "fast"
+	for _, trait := range []string{s.Param("variant"), s.Param("preset"), s.Param("build_alpha")} {
+		if _, ok := looks[s.Name+" "+trait]; ok {
+			key += " " + trait
+			break
+		}
+	}
+	look, ok := looks[key]
+	look.twin = s.OnCodes() != fast || s.Param("engine") == "coder" || s.First.Threads > 1
+	return look, ok
+}
+
+// styles gives each series a look that no other one has.
+func styles(series []curve.Series) []style {
+	var taken []style
+	for _, s := range series {
+		look, ok := ownStyle(s)
+		for n := 0; (!ok || slices.Contains(taken, look)) && n < len(spareColours)*len(spareMarkers); n++ {
+			look.colour, look.marker, ok = spareColours[n%len(spareColours)], spareMarkers[n%len(spareMarkers)], true
+		}
+		taken = append(taken, look)
+	}
+	return taken
+}
+
+func (s style) line() draw.LineStyle {
+	line := draw.LineStyle{Color: s.colour, Width: 1.6}
+	if s.twin {
+		line.Dashes = []vg.Length{5, 3}
+	}
+	return line
+}
+
+func (s style) mark(c draw.Canvas, at vg.Point, hollow bool) {
+	var outline vg.Path
+	for i := range s.marker.corners {
+		radius, add := s.marker.radius, outline.Line
+		if i%2 == 1 {
+			radius *= s.marker.inner
+		} else if i == 0 {
+			add = outline.Move
+		}
+		sin, cos := math.Sincos((s.marker.turn/360 + float64(i)/float64(s.marker.corners)) * 2 * math.Pi)
+		add(at.Add(vg.Point{X: vg.Length(radius * cos), Y: vg.Length(radius * sin)}))
+	}
+	outline.Close()
+	if !hollow {
+		c.SetColor(s.colour)
+		c.Fill(outline)
+		return
+	}
+	c.SetColor(white)
+	c.Fill(outline)
+	c.SetLineStyle(draw.LineStyle{Color: s.colour, Width: 1.2})
+	c.Stroke(outline)
+}

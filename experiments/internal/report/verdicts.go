@@ -1,0 +1,86 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/hvq/hvq/experiments/internal/claim"
+	"github.com/hvq/hvq/experiments/internal/figure"
+	"github.com/hvq/hvq/internal/atomicfile"
+)
+
+// writeVerdicts leaves a summary to read and every comparison to compute with. A config that has
+// lost its claims loses their files.
+func writeVerdicts(dir string, s Section) error {
+	summary, details := filepath.Join(dir, "verdicts.md"), filepath.Join(dir, "verdicts.csv")
+	if len(s.outcomes) == 0 {
+		return cmp.Or(removeIfPresent(summary), removeIfPresent(details))
+	}
+	return cmp.Or(
+		atomicfile.WriteBytes(summary, markdown(s.title, summaryTable(s.outcomes), nil)),
+		writeCSV(details, evidenceTable(s.outcomes)),
+	)
+}
+
+func removeIfPresent(path string) error {
+	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+func summaryTable(outcomes []claim.Outcome) figure.Table {
+	t := figure.Table{Header: []string{"claim", "data set", "verdict", "check", "deciding comparison"}, TextColumns: 5}
+	for _, o := range outcomes {
+		t.Rows = append(t.Rows, []string{o.Text, o.Dataset, o.Verdict.String(), o.Rule, deciding(o)})
+	}
+	return t
+}
+
+func deciding(o claim.Outcome) string {
+	return strings.TrimPrefix(o.Decisive.Case+": "+o.Decisive.Estimate.String(), ": ")
+}
+
+func evidenceTable(outcomes []claim.Outcome) figure.Table {
+	t := figure.Table{TextColumns: 6, Header: []string{
+		"claim", "dataset", "verdict", "case", "case_verdict", "figures", "value", "least", "most",
+	}}
+	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 5, 64) }
+	for _, o := range outcomes {
+		for _, e := range o.Evidence {
+			least, most := e.Estimate.Range()
+			value := ""
+			if e.Estimate.Known() {
+				value = number(e.Estimate.Value)
+			}
+			t.Rows = append(t.Rows, []string{
+				o.Text, o.Dataset, o.Verdict.String(), e.Case, e.Verdict.String(), e.Figures,
+				value, number(least), strings.TrimPrefix(number(most), "+"),
+			})
+		}
+	}
+	return t
+}
+
+// Verdicts prints one line per claim and data set.
+func Verdicts(w io.Writer, sections []Section) error {
+	out := bufio.NewWriter(w)
+	for _, s := range sections {
+		if len(s.outcomes) > 0 {
+			fmt.Fprintf(out, "\nClaims of %s\n", figure.OneLine(s.run.Name))
+		}
+		for _, o := range s.outcomes {
+			line := fmt.Sprintf("  %-13s  %s: %s [%s]", o.Verdict, o.Dataset, o.Text, deciding(o))
+			fmt.Fprintln(out, figure.OneLine(line))
+		}
+	}
+	return out.Flush()
+}
