@@ -60,7 +60,7 @@ func start(ctx context.Context, o Options, stages ...Stage) <-chan error {
 	return result
 }
 
-func TestClusterRunsStagesInOrderWithTextIntact(t *testing.T) {
+func TestSlurmRunsStagesInOrderWithTextIntact(t *testing.T) {
 	o := onCluster(t)
 	o.Dir = filepath.Join(o.Dir, `it's "100%" $(x) %j`)
 	o.Partition, o.Account, o.Time = "test", "lab", "5"
@@ -83,7 +83,7 @@ func TestClusterRunsStagesInOrderWithTextIntact(t *testing.T) {
 	}
 }
 
-func TestClusterNamesFailedAndCancelledTasksAndLeavesNothingPending(t *testing.T) {
+func TestSlurmNamesFailedAndCancelledTasksAndLeavesNothingPending(t *testing.T) {
 	o := onCluster(t)
 	t.Parallel()
 	result := start(t.Context(), o,
@@ -102,7 +102,7 @@ func TestClusterNamesFailedAndCancelledTasksAndLeavesNothingPending(t *testing.T
 	wantNothingLeft(t, o)
 }
 
-func TestClusterNoticesATaskCancelledWhileItWaited(t *testing.T) {
+func TestSlurmNoticesATaskCancelledWhileItWaited(t *testing.T) {
 	o := onCluster(t)
 	t.Parallel()
 	result := start(t.Context(), o, Stage{"data", []Task{shell("gate", "until test -e open; do sleep 0.1; done")}}, stage("index", 3))
@@ -122,7 +122,7 @@ func TestClusterNoticesATaskCancelledWhileItWaited(t *testing.T) {
 	wantError(t, e, `"index 1"`, "was cancelled")
 }
 
-func TestClusterIsEmptiedByAnInterrupt(t *testing.T) {
+func TestSlurmIsEmptiedByAnInterrupt(t *testing.T) {
 	o := onCluster(t)
 	t.Parallel()
 	ctx, interrupt := context.WithCancel(t.Context())
@@ -138,7 +138,7 @@ func TestClusterIsEmptiedByAnInterrupt(t *testing.T) {
 	wantNothingLeft(t, o)
 }
 
-func TestClusterRefusalLeavesNothingQueued(t *testing.T) {
+func TestSlurmRefusalLeavesNothingQueued(t *testing.T) {
 	o := onCluster(t)
 	t.Parallel()
 	huge := Task{Name: "huge", Args: []string{"true"}, MemoryBytes: 1 << 40}
@@ -146,7 +146,7 @@ func TestClusterRefusalLeavesNothingQueued(t *testing.T) {
 	wantNothingLeft(t, o)
 }
 
-func TestClusterNamesATaskThatTimedOut(t *testing.T) {
+func TestSlurmNamesATaskThatTimedOut(t *testing.T) {
 	o := onCluster(t)
 	if testing.Short() {
 		t.Skip("Slurm's shortest limit is a minute")

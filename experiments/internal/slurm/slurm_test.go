@@ -132,10 +132,12 @@ func TestInterruptCancelsWhatWasSubmitted(t *testing.T) {
 		ctx, interrupt := context.WithCancel(t.Context())
 		f := newFake(t)
 		f.advance = func(int) {}
+		interrupted := false
 		f.intercept = func(c call) error {
-			if c.args[0] != during || len(f.jobs) == 0 || ctx.Err() != nil {
+			if c.args[0] != during || len(f.jobs) == 0 || interrupted {
 				return nil
 			}
+			interrupted = true
 			interrupt()
 			return errors.New("signal: interrupt") // so sbatch's answer is lost
 		}
@@ -153,7 +155,7 @@ func TestRefusedSubmissionCancelsTheEarlierOnes(t *testing.T) {
 	f.intercept = func(c call) error {
 		if c.args[0] == "sbatch" && len(f.jobs) == 2 {
 			f.jobs = f.jobs[:1]
-			return errors.New("Memory specification can not be satisfied") //nolint:staticcheck // Slurm's wording
+			return errors.New("Memory specification can not be satisfied")
 		}
 		return nil
 	}

@@ -1,0 +1,47 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+    tags: ["v*"]
+  pull_request:
+
+permissions:
+  contents: read
+
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: true
+
+jobs:
+  make:
+    name: ${{ matrix.targets }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - targets: vet test smoke
+          - targets: lint check-generated
+          - targets: test-race test-portable test-arm64
+            tools: cc qemu
+          - targets: test-slurm
+            tools: slurm
+          - targets: dist test-install
+            tools: zip
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the version comes from the last tag
+      - uses: actions/setup-go@v5
+        with:
+          go-version: "1.26"
+      - if: matrix.tools
+        run: sudo scripts/need.sh ${{ matrix.tools }}
+      - run: make --keep-going ${{ matrix.targets }}
+      - if: contains(matrix.targets, 'dist')
+        uses: actions/upload-artifact@v4
+        with:
+          name: dist
+          path: dist/

@@ -1,0 +1,114 @@
+# `make` lists the targets. Each does its own set-up.
+
+PROFILE   ?= quick
+FUZZTIME  ?= 30s
+BENCH     ?= .
+DIST      ?= dist
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+CXXFLAGS  ?= -O3 -march=native
+VERSION   ?= $(patsubst v%,%,$(shell git describe --tags --always --dirty 2>/dev/null || echo dev))
+COMMIT    ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null || echo unknown)
+
+STAMP := -X main.version=$(VERSION) -X main.commit=$(COMMIT)
+# The shell reads DATA from the environment, so spaces and quotes in it stay text.
+REPRODUCE = bin/hvq reproduce --profile $(PROFILE) $(if $(DATA),--data "$$DATA") $(ARGS)
+# Packages that start goroutines or are called from several.
+CONCURRENT := ./deg/... ./baselines/... ./datasets ./internal/... ./experiments/internal/sweep ./experiments/internal/external
+PORTABLE   := ./internal/kernel ./deg
+
+export DATA
+# One setting for every target also lets them share Go's build cache.
+export CGO_ENABLED := 0
+
+.PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-install \
+	vet lint fmt generate check-generated fuzz bench bench-peers bench-million dist clean
+# Timings must not share the machine with another target.
+.NOTPARALLEL:
+
+help:
+	@awk -F ':.*## ' '/^##@/ { print "\n" substr($$0, 5) } /^[a-z0-9-]+:.*## / { printf "  %-16s %s\n", $$1, $$2 }' Makefile
+
+##@ Run (ARGS='...' passes more flags to hvq)
+
+build: ## build bin/hvq
+	go build -ldflags "$(STAMP)" -o bin/hvq ./cmd/hvq
+
+reproduce: build ## every figure and the report; PROFILE=smoke|quick|full|paper, DATA=folder for paper
+	$(REPRODUCE)
+
+figure: build ## one figure, as in F=tradeoff; takes PROFILE and DATA too
+	$(if $(F),,$(error name the figure, as in F=tradeoff; choose from $(basename $(notdir $(wildcard configs/*.toml)))))
+	$(REPRODUCE) $(F)
+
+smoke: build ## every figure on tiny data, offline
+	bin/hvq reproduce --profile smoke $(ARGS)
+
+##@ Check
+
+test: ## unit tests; they need only Go
+	go test ./...
+
+test-race: ## the race detector on concurrent packages (needs a C compiler)
+	@scripts/need.sh cc
+	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
+
+test-portable: ## kernels and index without assembly, without AVX-512 and without AVX2
+	go test -tags purego $(PORTABLE)
+	GODEBUG=cpu.avx512f=off go test $(PORTABLE)
+	GODEBUG=cpu.avx512f=off,cpu.avx2=off go test $(PORTABLE)
+
+test-arm64: ## the NEON kernels under qemu-user
+	@scripts/need.sh qemu
+	GOOS=linux GOARCH=arm64 go test -exec qemu-aarch64 ./internal/kernel
+
+test-slurm: ## the Slurm executor on a private one-node cluster
+	@scripts/need.sh slurm
+	scripts/with-slurm.sh go test -tags e2e -count=1 -parallel 8 -run '^TestSlurm' ./experiments/internal/slurm ./internal/e2e
+
+test-install: ## the archive, `go install` of the last commit, and the library, outside the checkout
+	go test -tags e2e -count=1 -run '^TestInstall' ./internal/e2e
+
+vet: ## go build and go vet
+	go build ./...
+	go vet -tags e2e ./...
+	go -C internal/kernel/gen vet ./...
+
+lint: ## golangci-lint, which also checks formatting
+	scripts/golangci-lint.sh run ./...
+	cd internal/kernel/gen && ../../../scripts/golangci-lint.sh run ./...
+
+check-generated: ## fail if the committed assembly is not what its generator writes
+	scripts/check-generated.sh
+
+fuzz: ## run each fuzz target for FUZZTIME=30s
+	scripts/fuzz.sh $(FUZZTIME)
+
+##@ Measure
+
+bench: ## Go benchmarks; BENCH=regexp chooses among them
+	go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem ./...
+
+bench-peers: build bin/hnswlib-peer ## DEG against C++ hnswlib (needs g++ and libhnswlib-dev)
+	bin/hvq run configs/bench/peers.toml $(ARGS)
+
+bench-million: build ## the paper's shapes with up to a million objects
+	bin/hvq run configs/bench/million.toml $(ARGS)
+
+bin/hnswlib-peer: $(wildcard peers/hnswlib/*.cpp peers/hnswlib/*.h)
+	@CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' scripts/need.sh hnswlib
+	@mkdir -p bin
+	$(CXX) -std=c++17 $(CXXFLAGS) $(CPPFLAGS) -pthread peers/hnswlib/driver.cpp -o $@
+
+##@ Maintain
+
+fmt: ## format all Go code
+	scripts/golangci-lint.sh fmt
+
+generate: ## rewrite the generated assembly
+	go generate ./internal/kernel
+
+dist: ## static binaries with checksums in dist/; PLATFORMS='linux/amd64 ...' chooses
+	scripts/dist.sh "$(DIST)" "$(VERSION)" "$(STAMP)" $(PLATFORMS)
+
+clean: ## remove bin/ and dist/; measured results stay
+	rm -rf bin dist
