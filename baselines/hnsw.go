@@ -1,0 +1,99 @@
+package baselines
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// hnsw is the hierarchical navigable small world graph of Malkov and Yashunin.
+type hnsw struct {
+	// layers[0] holds every object, and each further layer a random few of the one below. The upper
+	// layers share one RowOf, which numbers objects by falling level.
+	layers    []*graph.Graph
+	entry     [1]uint32 // an object of the top layer
+	buildTime time.Duration
+}
+
+var Half, UpperHalf = true, true
+
+// newLinks is how many edges an inserted object chooses on a layer when a node may hold m.
+func newLinks(m int) int {
+	if !Half {
+		return m
+	}
+	return max(2, m/2)
+}
+
+// newHNSW returns the layers of n objects, without edges.
+func newHNSW(n, m int, seed uint64) *hnsw {
+	scale, salt := 1/math.Log(float64(newLinks(m))), space.Hash(seed)
+	level := func(node uint32) int {
+		uniform := float64(space.Hash(salt+uint64(node))>>11+1) / (1 << 53)
+		return int(-math.Log(uniform) * scale)
+	}
+	upper := slices.DeleteFunc(graph.Range(0, n), func(node uint32) bool { return level(node) == 0 })
+	slices.SortStableFunc(upper, func(a, b uint32) int { return cmp.Compare(level(b), level(a)) })
+
+	h := &hnsw{layers: []*graph.Graph{graph.New(n, m, false)}}
+	if len(upper) == 0 {
+		return h
+	}
+	h.entry[0] = upper[0]
+	rowOf := slices.Repeat([]uint32{math.MaxUint32}, n)
+	for row, node := range upper {
+		rowOf[node] = uint32(row)
+	}
+	if UpperHalf {
+		m = newLinks(m)
+	}
+	for len(upper) > 0 {
+		layer := graph.New(len(upper), m, false)
+		layer.RowOf = rowOf
+		h.layers = append(h.layers, layer)
+		upper = slices.DeleteFunc(upper, func(node uint32) bool { return level(node) < len(h.layers) })
+	}
+	return h
+}
+
+// row returns a node's row in a layer. It is beyond the layer's end if the node is not there.
+func row(layer *graph.Graph, node uint32) uint32 {
+	if layer.RowOf == nil {
+		return node
+	}
+	return layer.RowOf[node]
+}
+
+func holds(layer *graph.Graph, node uint32) bool { return row(layer, node) < uint32(layer.Len()) }
+
+// searchLayer fills the beam from one layer, starting at the given nodes.
+func (h *hnsw) searchLayer(b *graph.Beam, layer *graph.Graph, from []uint32, width int) {
+	b.Start(h.layers[0].Len(), width)
+	b.Enter(from)
+	b.Walk(layer, graph.Always)
+}
+
+func (h *hnsw) walk(b *graph.Beam, q Query) {
+	from := h.entry[:]
+	for _, layer := range slices.Backward(h.layers[1:]) {
+		h.searchLayer(b, layer, from, 1)
+		from = b.Nodes()
+	}
+	h.searchLayer(b, h.layers[0], from, q.Ef)
+}
+
+// newWalker returns the graph itself, since all of a search's state is in the beam.
+func (h *hnsw) newWalker() walker { return h }
+
+func (h *hnsw) stats() Stats {
+	s := Stats{BuildTime: h.buildTime, Bytes: 4 * int64(len(h.layers[len(h.layers)-1].RowOf))}
+	for _, layer := range h.layers {
+		s.Bytes += layer.Bytes()
+		s.AvgDegree += float64(layer.Edges()) / float64(h.layers[0].Len())
+	}
+	return s
+}

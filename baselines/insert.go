@@ -1,0 +1,104 @@
+package baselines
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/par"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// construction is the state of one HNSW's build.
+type construction struct {
+	*hnsw
+	ef      int
+	workers []*worker
+	// chosen[l][i] holds the edges on layer l of the i-th node of the batch.
+	chosen [][][]graph.Edge
+	// vetted[l][row] counts a node's leading edges that the heuristic has chosen together.
+	vetted [][]uint16
+}
+
+// worker is the scratch space of one goroutine that chooses edges.
+type worker struct {
+	beam     graph.Beam
+	selector selector
+	nodes    []uint32
+	edges    []graph.Edge
+}
+
+// build inserts all objects in batches, so the graph is the same on any number of threads.
+func (h *hnsw) build(ctx context.Context, sp *space.Space, alpha float32, o Options, progress func(done int)) error {
+	start := time.Now()
+	c := construction{hnsw: h, ef: o.EfConstruction}
+	for range par.Threads(o.Threads) {
+		c.workers = append(c.workers, &worker{selector: selector{space: sp, alpha: alpha}})
+	}
+	for _, layer := range h.layers {
+		clear(layer.Words) // a damaged cache file may have been read into them
+		c.chosen = append(c.chosen, make([][]graph.Edge, graph.MaxBatch))
+		c.vetted = append(c.vetted, make([]uint16, layer.Len()))
+	}
+
+	// The entry is in the graph from the start, so it never changes.
+	order := slices.DeleteFunc(graph.Shuffled(0, sp.Len(), o.Seed), func(node uint32) bool { return node == h.entry[0] })
+	done := 1
+	for batch := range graph.Batches(order) {
+		err := par.For(ctx, len(c.workers), len(batch), func(w, i int) { c.choose(c.workers[w], batch[i], i) })
+		if err != nil {
+			return err
+		}
+		for l := range h.layers {
+			c.link(l, batch)
+		}
+		done += len(batch)
+		progress(done)
+	}
+	h.buildTime = time.Since(start)
+	return nil
+}
+
+// choose finds the edges of the i-th node of a batch: it descends greedily to the node's top layer,
+// and from there on searches with the full width.
+func (c *construction) choose(w *worker, node uint32, i int) {
+	w.beam.AimAtRow(w.selector.space, node, w.selector.alpha)
+	from := c.entry[:]
+	for l, layer := range slices.Backward(c.layers) {
+		edges := c.chosen[l][i][:0]
+		if holds(layer, node) {
+			c.searchLayer(&w.beam, layer, from, c.ef)
+			from = w.beam.Nodes()
+			edges = w.selector.diverse(edges, node, from, 0, newLinks(c.layers[0].Cap))
+		} else {
+			c.searchLayer(&w.beam, layer, from, 1)
+			from = w.beam.Nodes()
+		}
+		from = from[:1]
+		c.chosen[l][i] = edges
+	}
+}
+
+// link writes a batch's edges on one layer, and their reverses. A node that overflows chooses afresh.
+func (c *construction) link(l int, batch []uint32) {
+	layer, vetted := c.layers[l], c.vetted[l]
+	set := func(node uint32, edges []graph.Edge) {
+		layer.Set(node, edges)
+		vetted[row(layer, node)] = uint16(len(edges))
+	}
+	for i, node := range batch {
+		if holds(layer, node) {
+			set(node, c.chosen[l][i])
+		}
+	}
+	graph.Reverse(len(c.workers), batch, c.chosen[l], func(worker int, node uint32, e graph.Edge) {
+		if layer.Append(node, e) {
+			return
+		}
+		w := c.workers[worker]
+		w.nodes = append(append(w.nodes[:0], layer.Targets(node)...), e.To)
+		w.edges = w.selector.diverse(w.edges[:0], node, w.nodes, int(vetted[row(layer, node)]), layer.Cap)
+		set(node, w.edges)
+	})
+}

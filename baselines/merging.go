@@ -1,0 +1,122 @@
+package baselines
+
+import (
+	"context"
+
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// Merging builds an index for each modality: an R-tree for 2 or 3 dimensions, otherwise an HNSW.
+// A search takes the Query.Ef nearest objects from each and ranks their union by the hybrid distance.
+func Merging(ctx context.Context, d Data, o Options) (Index, error) {
+	b, err := newBuilder(ctx, d, o)
+	if err != nil {
+		return nil, err
+	}
+	// A modality whose distances are all 0 has no candidates to offer.
+	m := &merging{space: b.space}
+	if d.EMax > 0 {
+		m.sides = append(m.sides, side{modality: &b.space.E, alpha: 1})
+	}
+	if d.SMax > 0 {
+		m.sides = append(m.sides, side{modality: &b.space.S, alpha: 0})
+	}
+	b.parts = len(m.sides)
+	for i := range m.sides {
+		if err := m.sides[i].build(ctx, b); err != nil {
+			return nil, err
+		}
+	}
+	m.total = b.total
+	return m, nil
+}
+
+type merging struct {
+	space *space.Space
+	sides []side
+	total Stats
+}
+
+// A side is the index of one modality.
+type side struct {
+	modality *space.Modality
+	alpha    float32 // the weight under which this modality alone counts
+	graph    part    // nil if there is a tree
+	tree     *rtree
+}
+
+func (s *side) build(ctx context.Context, b *builder) (err error) {
+	if dim := s.modality.Dim; dim != 2 && dim != 3 {
+		s.graph, err = b.graph(ctx, s.alpha)
+		return err
+	}
+	s.tree = buildRTree(s.modality)
+	b.add(s.tree.cost)
+	return ctx.Err()
+}
+
+// A source appends the q.Ef objects that are nearest in one modality, and adds its work to the count
+// of a beam that is aimed at q.
+type source func(rows []uint32, b *graph.Beam, q Query) []uint32
+
+func (s *side) newSource() source {
+	if s.tree != nil {
+		t := s.tree.newSearcher()
+		return func(rows []uint32, b *graph.Beam, q Query) []uint32 {
+			v := q.S
+			if s.alpha == 1 {
+				v = q.E
+			}
+			rows, scored := t.appendNearest(rows, v, q.Ef)
+			b.Scored += scored
+			return rows
+		}
+	}
+	w := s.graph.newWalker()
+	return func(rows []uint32, b *graph.Beam, q Query) []uint32 {
+		q.K = q.Ef
+		b.SetAlpha(s.alpha)
+		w.walk(b, q)
+		return append(rows, b.Nodes()...)
+	}
+}
+
+func (m *merging) Stats() Stats { return m.total }
+
+func (m *merging) NewSearcher() Searcher {
+	s := &mergingSearcher{search: search{space: m.space}, sides: m.sides}
+	for _, side := range m.sides {
+		s.sources = append(s.sources, side.newSource())
+	}
+	return s
+}
+
+type mergingSearcher struct {
+	search
+	sides   []side
+	sources []source
+	union   []uint32
+}
+
+func (s *mergingSearcher) Search(q Query) (rows []uint32, scored int) {
+	k := q.K
+	q = s.begin(q)
+	s.union = s.union[:0]
+	for i, side := range s.sides {
+		// A modality without weight is not asked.
+		if float32(q.Alpha) != 1-side.alpha {
+			s.union = s.sources[i](s.union, &s.beam, q)
+		}
+	}
+	// Exact distances need no spare candidates, and the narrower beam stops earlier.
+	width := q.K
+	if s.beam.Estimates() {
+		width = q.Ef
+	}
+	s.beam.SetAlpha(float32(q.Alpha))
+	s.beam.Start(s.space.Len(), width)
+	s.beam.Enter(s.union)
+	s.fill(q)
+	return s.end(min(k, q.K))
+}
