@@ -93,6 +93,8 @@ SchedulerParameters=sched_interval=1,sched_min_interval=0,batch_sched_delay=0
 SlurmdParameters=config_overrides
 NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000
 PartitionName=test Nodes=node Default=YES MaxTime=60 State=UP
+# Takes jobs but starts none until a test opens it.
+PartitionName=gate Nodes=node MaxTime=60 State=DOWN
 CONF
 
 (umask 077 && head -c 128 /dev/urandom >"$dir/munge.key")
