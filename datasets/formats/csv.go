@@ -1,0 +1,136 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/hvq/hvq/deg"
+)
+
+// csvMatrix reads the chosen columns of a table as vectors.
+type csvMatrix struct {
+	*table
+	dim int
+}
+
+func openCSV(src *source) (matrix, error) {
+	t, err := openTable(src, false)
+	if err != nil {
+		return nil, err
+	}
+	if len(t.sample) == 0 {
+		return nil, errNoVectors
+	}
+	if src.selector == "" {
+		if err := t.checkAllCoordinates(); err != nil {
+			return nil, err
+		}
+	}
+	m := csvMatrix{table: t}
+	err = t.scan(t.stream, func(r record) error {
+		row, err := m.parseRow(nil, r, new(numberParser))
+		if m.dim = len(row); err != nil {
+			return err
+		}
+		return errEnough
+	})
+	if err != nil {
+		return nil, err
+	}
+	return m, checkShape(1, int64(m.dim))
+}
+
+// parseRow appends the values of a record to row.
+func (m csvMatrix) parseRow(row []float32, r record, numbers *numberParser) ([]float32, error) {
+	for _, column := range m.columns {
+		items, isList := listItems(r.cells[column])
+		if !isList {
+			items = r.cells[column : column+1]
+		}
+		for _, item := range items {
+			x, err := numbers.parse(r.line, item)
+			if err == nil && !usable(float32(x)) {
+				err = errors.New(fault(float32(x)))
+			}
+			if err != nil {
+				return nil, m.cellError(r, column, err)
+			}
+			row = append(row, float32(x))
+		}
+	}
+	return row, nil
+}
+
+// scanVectors visits every row of s, parsed. The slice is reused.
+func (m csvMatrix) scanVectors(s stream, visit func([]float32) error) error {
+	var numbers numberParser
+	row := make([]float32, 0, m.dim)
+	whole := true
+	err := m.scan(s, func(r record) (err error) {
+		if row, err = m.parseRow(row[:0], r, &numbers); err != nil {
+			return err
+		}
+		if len(row) != m.dim {
+			return fmt.Errorf("line %d has %d values, but the first row has %d; all rows must be equally long", r.line, len(row), m.dim)
+		}
+		err = visit(row)
+		whole = err == nil
+		return err
+	})
+	if err != nil || !whole {
+		return err
+	}
+	return numbers.finish(m.delimiter)
+}
+
+func (m csvMatrix) probe() (Shape, error) {
+	s, used := m.metered()
+	shape := Shape{Dim: m.dim}
+	err := m.scanVectors(s, func([]float32) error {
+		shape.Rows++
+		if share := used(); share < 1 && share*float64(s.size) > 2*probeBytes {
+			shape.Rows, shape.Estimated = int(float64(shape.Rows)/share), true
+			return errEnough
+		}
+		return nil
+	})
+	return shape, err
+}
+
+// count returns the number of rows, once it is clear that the text can hold that many values.
+func (m csvMatrix) count() (int, error) {
+	rows, bytes := 0, 0
+	err := m.scan(m.stream, func(r record) error {
+		rows++
+		for _, column := range m.columns {
+			bytes += len(r.cells[column])
+		}
+		return nil
+	})
+	if err == nil && rows > bytes/m.dim {
+		err = m.scanVectors(m.stream, func([]float32) error { return nil }) // finds the short row
+	}
+	return rows, err
+}
+
+func (m csvMatrix) read() (deg.Vectors, error) {
+	rows, err := m.count()
+	if err != nil {
+		return deg.Vectors{}, err
+	}
+	v, err := allocate(Shape{Rows: rows, Dim: m.dim})
+	if err != nil {
+		return v, err
+	}
+	filled := 0
+	err = m.scanVectors(m.stream, func(row []float32) error {
+		if filled++; filled <= rows {
+			copy(v.Row(filled-1), row)
+		}
+		return nil
+	})
+	if err == nil && filled != rows {
+		err = errChanged
+	}
+	return v, err
+}

@@ -1,0 +1,141 @@
+package formats
+
+import (
+	"bufio"
+	"encoding/binary"
+	"fmt"
+	"io"
+
+	"github.com/hvq/hvq/deg"
+)
+
+// dense is a header that states a shape, followed by nothing but the values: fbin and its kin, and npy.
+type dense struct {
+	stream
+	element     element
+	headerBytes int
+	rows, dim   int64 // as claimed; validate them against the length before use
+	byColumn    bool
+}
+
+const binHeaderBytes = 8
+
+// openBin opens an fbin, u8bin or i8bin file, whose header is the rows and the dimension as uint32.
+func openBin(e element) func(*source) (matrix, error) {
+	return func(src *source) (matrix, error) {
+		r, err := src.open()
+		if err != nil {
+			return nil, err
+		}
+		var header [binHeaderBytes]byte
+		if err := readHeader(r, header[:]); err != nil {
+			return nil, err
+		}
+		d := dense{stream: src.stream, element: e, headerBytes: binHeaderBytes}
+		d.rows = int64(binary.LittleEndian.Uint32(header[:]))
+		d.dim = int64(binary.LittleEndian.Uint32(header[4:]))
+		return d, checkShape(d.rows, d.dim)
+	}
+}
+
+func (d dense) shape() Shape { return Shape{Rows: int(d.rows), Dim: int(d.dim)} }
+
+func (d dense) probe() (Shape, error) {
+	length, exact, err := d.estimate()
+	if err == nil && exact {
+		err = d.checkLength(length)
+	}
+	return d.shape(), err
+}
+
+func (d dense) checkLength(length int64) error {
+	rowBytes := d.dim * int64(d.element.size)
+	want, have := d.rows*rowBytes, length-int64(d.headerBytes)
+	if have == want {
+		return nil
+	}
+	detail := "check the header, and that the file holds one array only"
+	switch {
+	case have < want && d.byColumn:
+		detail = "copy or export the file again"
+	case have < want:
+		detail = fmt.Sprintf("it ends in row %d (counting from 0), so copy or export it again", have/rowBytes)
+	}
+	return fmt.Errorf("wrong size: the header claims %d × %d values in %d bytes, but %d bytes follow it; %s",
+		d.rows, d.dim, want, have, detail)
+}
+
+// values returns a reader at the first value, once the file is known to hold them all.
+func (d dense) values() (*bufio.Reader, error) {
+	length, err := d.length()
+	if err != nil {
+		return nil, err
+	}
+	if err := d.checkLength(length); err != nil {
+		return nil, err
+	}
+	r, err := d.open()
+	if err != nil {
+		return nil, err
+	}
+	_, err = r.Discard(d.headerBytes)
+	return r, err
+}
+
+func (d dense) read() (deg.Vectors, error) {
+	r, err := d.values()
+	if err != nil {
+		return deg.Vectors{}, err
+	}
+	v, err := allocate(d.shape())
+	if err != nil {
+		return v, err
+	}
+	if d.byColumn {
+		err = d.readColumns(r, v)
+	} else {
+		err = d.element.read(r, v.Data, make([]byte, bufferBytes))
+	}
+	if err != nil {
+		return v, err
+	}
+	return v, expectEnd(r)
+}
+
+// readColumns transposes as it reads, a piece of a column at a time.
+func (d dense) readColumns(r *bufio.Reader, v deg.Vectors) error {
+	scratch, piece := make([]byte, bufferBytes), make([]float32, min(v.Len(), 1<<12))
+	for column := range v.Dim {
+		for row := 0; row < v.Len(); row += len(piece) {
+			part := piece[:min(len(piece), v.Len()-row)]
+			if err := d.element.read(r, part, scratch); err != nil {
+				return err
+			}
+			for i, x := range part {
+				v.Data[(row+i)*v.Dim+column] = x
+			}
+		}
+	}
+	return nil
+}
+
+func (d dense) ids() ([]uint64, error) {
+	if d.element.kind == 'f' || d.dim != 1 {
+		return nil, errNotIDs
+	}
+	r, err := d.values()
+	if err != nil {
+		return nil, err
+	}
+	ids, raw := make([]uint64, d.rows), make([]byte, d.element.size)
+	for row := range ids {
+		if _, err := io.ReadFull(r, raw); err != nil {
+			return nil, err
+		}
+		ids[row] = d.element.bits(raw)
+		if n := d.element.signed(ids[row]); d.element.kind == 'i' && n < 0 {
+			return nil, negativeIDError(row, n)
+		}
+	}
+	return ids, expectEnd(r)
+}

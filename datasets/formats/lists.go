@@ -1,0 +1,128 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var errNotIDs = errors.New("ids must be text with one a line, or one column of integers in a table, an npy or npz array or a Parquet file")
+
+func negativeIDError(row int, id int64) error {
+	return fmt.Errorf("row %d (counting from 0) has the id %d; ids cannot be negative", row, id)
+}
+
+// ReadIDs returns the ids in a text file that has one a line, whatever its extension, or in one
+// integer column of a table, npy, npz or Parquet file. A text file without ids gives an empty slice
+// that is not nil.
+func ReadIDs(spec string) ([]uint64, error) {
+	return withSource(spec, func(src *source) ([]uint64, error) {
+		if src.isText() {
+			return readColumn(src, func(_ int, cell string) (uint64, error) { return parseID(cell) })
+		}
+		m, err := src.matrix()
+		if err != nil {
+			return nil, err
+		}
+		if integers, ok := m.(interface{ ids() ([]uint64, error) }); ok {
+			return integers.ids()
+		}
+		return nil, errNotIDs
+	})
+}
+
+// ReadAlphas returns the weights, each from 0 to 1, in a text file that has one a line, whatever its
+// extension, or in one column of any format that Read takes.
+func ReadAlphas(spec string) ([]float64, error) {
+	return withSource(spec, func(src *source) ([]float64, error) {
+		if !src.isText() {
+			return readBinaryAlphas(src)
+		}
+		// No weight has thousands, so a comma is a decimal mark wherever it stands.
+		var numbers numberParser
+		return readColumn(src, func(line int, cell string) (float64, error) {
+			alpha, err := numbers.parse(line, cell)
+			if err == nil && !isAlpha(alpha) {
+				err = fmt.Errorf("has %s; α must be from 0 to 1", quote(cell))
+			}
+			return alpha, err
+		})
+	})
+}
+
+func isAlpha(x float64) bool { return x >= 0 && x <= 1 }
+
+func (src *source) isText() bool {
+	f, known := byExtension[src.ext]
+	return !known || f.text
+}
+
+func readBinaryAlphas(src *source) ([]float64, error) {
+	m, err := src.matrix()
+	if err != nil {
+		return nil, err
+	}
+	v, err := m.read()
+	if err != nil {
+		return nil, err
+	}
+	if v.Dim != 1 {
+		return nil, fmt.Errorf("has %d values a row; give one α a row", v.Dim)
+	}
+	alphas := make([]float64, len(v.Data))
+	for row, x := range v.Data {
+		if alphas[row] = float64(x); !isAlpha(alphas[row]) {
+			return nil, fmt.Errorf("row %d (counting from 0) has %g; α must be from 0 to 1", row, x)
+		}
+	}
+	return alphas, nil
+}
+
+// readColumn parses the one column that a text file has, or that its spec chooses.
+func readColumn[T any](src *source, parse func(line int, cell string) (T, error)) ([]T, error) {
+	t, err := openTable(src, true)
+	if err != nil {
+		return nil, err
+	}
+	if len(t.columns) > 1 {
+		return nil, fmt.Errorf("line %d has %d values; put one on each line, or choose a column as in FILE.csv:NAME or FILE.csv:#1",
+			t.sample[0].line, len(t.columns))
+	}
+	values := []T{}
+	err = t.scan(t.stream, func(r record) error {
+		value, err := parse(r.line, r.cells[t.columns[0]])
+		if err != nil {
+			return t.cellError(r, t.columns[0], err)
+		}
+		values = append(values, value)
+		return nil
+	})
+	return values, err
+}
+
+// floatID is an id that went through floating point: 12.0 from pandas, 1.200000e+01 from NumPy.
+var floatID = regexp.MustCompile(`^(\d+)[.,](\d+)(?:[eE]\+?(\d{1,2}))?$`)
+
+func parseID(cell string) (uint64, error) {
+	if id, err := strconv.ParseUint(strings.TrimPrefix(cell, "+"), 10, 64); err == nil {
+		return id, nil
+	}
+	parts := floatID.FindStringSubmatch(cell)
+	if grouped.MatchString(cell) && (parts == nil || len(parts[2]) == 3) {
+		return 0, fmt.Errorf("has %s; write one id a line, without thousands separators or decimals", quote(cell))
+	}
+	if parts != nil {
+		shift, _ := strconv.Atoi("0" + parts[3])
+		if shift > len(parts[2]) {
+			return 0, fmt.Errorf("has %s, which has lost digits; export the ids as whole numbers", quote(cell))
+		}
+		id, err := strconv.ParseUint(parts[1]+parts[2][:shift], 10, 53) // larger floats skip integers
+		if err == nil && strings.Trim(parts[2][shift:], "0") == "" {
+			return id, nil
+		}
+	}
+	return 0, fmt.Errorf("has %s; an id is a whole number from 0 to %d, in plain digits", quote(cell), uint64(math.MaxUint64))
+}

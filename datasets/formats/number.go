@@ -1,0 +1,100 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+var (
+	// maybeThousands is a number such as 1,234, which is a thousand times larger to some readers.
+	maybeThousands   = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2},\d{3}$`)
+	grouped          = regexp.MustCompile(`^[-+−]?\d{1,3}([,.'’ \x{a0}\x{202f}]\d{2,3})+([.,]\d+)?$`)
+	spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?]|#+)$`)
+	// brokenNumber is a missing or mistyped value, as opposed to the name of a column.
+	brokenNumber = regexp.MustCompile(`^(?:(?i:n/?a|null|none|<na>)|[^\pL\s]*\d[^\pL]*\pL?[^\pL]*)$`)
+)
+
+// parseNumber reads a number with a decimal point or comma. One out of range comes back infinite.
+func parseNumber(cell string) (float64, bool) {
+	x, err := strconv.ParseFloat(cell, 64)
+	if errors.Is(err, strconv.ErrSyntax) {
+		x, err = strconv.ParseFloat(strings.ReplaceAll(strings.Replace(cell, ",", ".", 1), "−", "-"), 64)
+	}
+	return x, !errors.Is(err, strconv.ErrSyntax) && !strings.Contains(cell, "_")
+}
+
+// listItems splits a cell such as "[0.1, 0.2]", which is how pandas saves a list or an array.
+func listItems(cell string) ([]string, bool) {
+	if len(cell) < 2 || cell[0] != '[' || cell[len(cell)-1] != ']' {
+		return nil, false
+	}
+	return strings.FieldsFunc(cell[1:len(cell)-1], func(c rune) bool { return c == ',' || unicode.IsSpace(c) }), true
+}
+
+func isNumeric(cell string) bool {
+	if items, ok := listItems(cell); ok && len(items) > 0 {
+		cell = items[0]
+	}
+	_, ok := parseNumber(cell)
+	return ok
+}
+
+func isInteger(cell string) bool {
+	_, err := strconv.ParseInt(cell, 10, 64)
+	return err == nil
+}
+
+// numberParser reads the numbers of one file, and holds the file to one decimal mark.
+type numberParser struct {
+	// The first cell that has a point, a comma, and a comma that cannot separate thousands.
+	point, comma, sureComma sighting
+}
+
+type sighting struct {
+	line int
+	cell string
+}
+
+func (s *sighting) note(line int, cell string) {
+	if s.line == 0 {
+		*s = sighting{line, cell}
+	}
+}
+
+func (p *numberParser) parse(line int, cell string) (float64, error) {
+	x, ok := parseNumber(cell)
+	switch {
+	case cell == "":
+		return 0, errors.New("is empty; fill it in or drop the row")
+	case !ok && grouped.MatchString(cell):
+		return 0, fmt.Errorf("has %s; write numbers without thousands separators", quote(cell))
+	case !ok:
+		return 0, fmt.Errorf("has %s, which is not a plain number; correct it or drop the row", quote(cell))
+	case strings.Contains(cell, "."):
+		p.point.note(line, cell)
+	case p.sureComma.line == 0 && strings.Contains(cell, ","):
+		p.comma.note(line, cell)
+		if !maybeThousands.MatchString(cell) {
+			p.sureComma.note(line, cell)
+		}
+	}
+	return x, nil
+}
+
+// finish reports what only the whole file shows: that its commas may not be decimal marks.
+// Between semicolons they are, since that is why spreadsheets write semicolons.
+func (p *numberParser) finish(delimiter rune) error {
+	switch {
+	case p.comma.line > 0 && p.point.line > 0:
+		return fmt.Errorf("line %d has %s but line %d has %s; use one decimal mark and no thousands separators",
+			p.comma.line, quote(p.comma.cell), p.point.line, quote(p.point.cell))
+	case p.comma.line > 0 && p.sureComma.line == 0 && delimiter != ';':
+		return fmt.Errorf("line %d has %s, where the comma may mark decimals or thousands; use decimal points and no thousands separators",
+			p.comma.line, quote(p.comma.cell))
+	}
+	return nil
+}
