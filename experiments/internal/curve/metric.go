@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/hvq/hvq/experiments/internal/figure/spec"
+	"github.com/hvq/hvq/experiments/internal/store"
 )
 
 const (
@@ -94,6 +95,9 @@ func (g Gauge) Of(set Set, s Series) Estimate {
 	p, objects := s.First, float64(max(set.Objects, 1))
 	vectors := objects * float64(set.DimE+set.DimS) * float32Bytes
 	index := float64(p.IndexBytes)
+	if s.Name == "external" && g.unreported(p) {
+		return Unknown()
+	}
 	switch g.Metric {
 	case spec.BuildTime:
 		return Timed(p.BuildSeconds, nil)
@@ -112,6 +116,12 @@ func (g Gauge) Of(set Set, s Series) Estimate {
 	case spec.QPS, spec.Dists, spec.BestRecall:
 	}
 	return GeoMean(g.Across(s, set.Intervals))
+}
+
+// unreported tells whether an external method left out the size that the gauge reads.
+func (g Gauge) unreported(p store.Point) bool {
+	sized := g.Metric == spec.IndexBytes || g.Metric == spec.BytesPerObject || g.Metric == spec.MemoryBytes
+	return sized && p.IndexBytes == 0 || g.Metric == spec.AvgDegree && p.AvgDegree == 0
 }
 
 // measured turns the 0 that a point holds for "not counted" into Unknown.

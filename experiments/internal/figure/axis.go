@@ -49,7 +49,7 @@ func logAxis(title string, values []float64, room float64) axis {
 	air := max(math.Pow(hi/lo, 0.05), math.Sqrt(2*lo/hi)) // and at least a factor of 2 in all
 	a := axis{title: title, min: lo / air, max: hi * air, warp: math.Log}
 	var best axis
-	for _, steps := range [][]float64{{1}, {1, 3}, {1, 2, 5}, {1, 2, 5, 3, 7, 1.5}} {
+	for _, steps := range [][]float64{{1}, {1, 3}, {1, 2, 5}, {1, 2, 5, 3, 7, 1.5}, {1, 2, 5, 3, 7, 1.5, 4, 6, 8, 9, 1.2, 2.5}} {
 		var candidates []float64
 		for _, step := range steps {
 			for power := int(math.Floor(math.Log10(a.min))); math.Pow10(power) <= a.max; power++ {
@@ -86,7 +86,8 @@ var recallTicks = []float64{
 func recallAxis(title string, recalls []float64, least float64) axis {
 	recalls = append(slices.Clone(recalls), slices.Max(append(slices.Clone(recalls), least)))
 	lo, hi := stretch(max(slices.Min(recalls), least)), stretch(min(slices.Max(recalls), 1))
-	lo = min(lo, hi-1)
+	lo = max(min(lo, hi-1), stretch(0))
+	hi = max(hi, lo+1)
 	air := (hi - lo) * 0.04
 	back := func(x float64) float64 { return 1.005 - math.Exp(-x) }
 	a := axis{title: title, min: back(lo - air), max: back(hi + air), warp: stretch}

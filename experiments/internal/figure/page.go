@@ -77,8 +77,7 @@ func legendOf(series []curve.Series) []legendEntry {
 
 func legend(entries []legendEntry) block {
 	const swatch, between vg.Length = 34, 22
-	var x, y vg.Length
-	var height vg.Length
+	var x, y, height vg.Length
 	places := make([]vg.Point, len(entries))
 	titles := each(entries, func(e legendEntry) string { return fit(bodyText, e.title, contentWidth-swatch-gap) })
 	for i, title := range titles {
@@ -93,7 +92,7 @@ func legend(entries []legendEntry) block {
 		for i, e := range entries {
 			x, y := c.Min.X+places[i].X, c.Max.Y-places[i].Y
 			c.StrokeLine2(e.style.line(), x, y, x+swatch, y)
-			e.style.mark(c, vg.Point{X: x + swatch/2, Y: y}, e.style.twin)
+			e.style.mark(c, vg.Point{X: x + swatch/2, Y: y})
 			write(c, bodyText, x+swatch+gap, y, text.XLeft, titles[i])
 		}
 	}}

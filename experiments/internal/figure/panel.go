@@ -67,15 +67,13 @@ func (t trace) Plot(c draw.Canvas, p *plot.Plot) {
 			whisker := []vg.Point{{X: at.X, Y: toY(y.Lo)}, {X: at.X, Y: toY(y.Hi)}}
 			c.StrokeLines(draw.LineStyle{Color: t.style.colour, Width: 1}, c.ClipLinesY(whisker)...)
 		}
-		t.style.mark(c, at, t.style.twin)
+		t.style.mark(c, at)
 	}
 }
 
-func (p panel) plot() *plot.Plot {
+func (p panel) draw(c draw.Canvas) {
 	chart := plot.New()
 	chart.BackgroundColor = nil
-	chart.Title.Text, chart.Title.Padding = p.title, gap/2
-	restyle(&chart.Title.TextStyle, headingText)
 	p.x.apply(&chart.X)
 	p.y.apply(&chart.Y)
 	rule := draw.LineStyle{Color: faint, Width: 0.7}
@@ -84,7 +82,10 @@ func (p panel) plot() *plot.Plot {
 	for _, t := range slices.Backward(p.traces) {
 		chart.Add(t)
 	}
-	return chart
+	c.Max.Y -= rowHeight
+	chart.Draw(c)
+	data := chart.DataCanvas(c)
+	write(c, headingText, data.Center().X, data.Max.Y+rowHeight/2, text.XCenter, fit(headingText, p.title, data.Size().X))
 }
 
 func (a axis) apply(to *plot.Axis) {
@@ -113,7 +114,7 @@ func grid(panels []panel) block {
 		rows = append(rows, space(gap), block{height, func(c draw.Canvas) {
 			tiles := draw.Tiles{Rows: 1, Cols: columns, PadX: 2 * gap}
 			for i, p := range row {
-				p.plot().Draw(tiles.At(c, i, 0))
+				p.draw(tiles.At(c, i, 0))
 			}
 		}})
 	}

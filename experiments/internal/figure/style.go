@@ -75,7 +75,7 @@ var looks = map[string]style{
 	"oracle":          {colour: ink, marker: downward},
 	"exact":           {colour: grey, marker: sparkle},
 	"external":        {colour: sky, marker: square},
-	"external middle": {colour: orange, marker: downward},
+	"external middle": {colour: grey, marker: downward},
 }
 
 // Spare looks serve unknown methods, and further entries of a method within one picture.
@@ -118,7 +118,7 @@ func (s style) line() draw.LineStyle {
 	return line
 }
 
-func (s style) mark(c draw.Canvas, at vg.Point, hollow bool) {
+func (s style) mark(c draw.Canvas, at vg.Point) {
 	var outline vg.Path
 	for i := range s.marker.corners {
 		radius, add := s.marker.radius, outline.Line
@@ -131,7 +131,7 @@ func (s style) mark(c draw.Canvas, at vg.Point, hollow bool) {
 		add(at.Add(vg.Point{X: vg.Length(radius * cos), Y: vg.Length(radius * sin)}))
 	}
 	outline.Close()
-	if !hollow {
+	if !s.twin {
 		c.SetColor(s.colour)
 		c.Fill(outline)
 		return

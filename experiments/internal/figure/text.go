@@ -70,7 +70,8 @@ func wrap(style text.Style, s string, width vg.Length) []string {
 // write puts one line of text with its middle at the height y. It starts at x, or ends there.
 func write(c draw.Canvas, style text.Style, x, y vg.Length, align text.XAlignment, s string) {
 	style.XAlign, style.YAlign = align, text.YCenter
-	c.FillText(style, vg.Point{X: x, Y: y}, s)
+	const lift = 0.11 // YCenter counts the room for accents, and so sets letters too low
+	c.FillText(style, vg.Point{X: x, Y: y + lift*style.Font.Size}, s)
 }
 
 func widest(style text.Style, texts []string) vg.Length {

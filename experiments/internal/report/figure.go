@@ -58,7 +58,7 @@ func Figure(in Input, o Options) (Section, error) {
 	s := Section{title: cmp.Or(in.Title, run.Name), description: in.Description, run: run}
 	sets := curve.Group(in.Result)
 	if err := cmp.Or(s.judge(in.Claims, sets), s.draw(plotsOf(in, o), sets)); err != nil {
-		return Section{}, fmt.Errorf("%s: %w", run.Name, err)
+		return Section{}, err
 	}
 	if err := cmp.Or(os.MkdirAll(in.PlotDir, 0o777), os.MkdirAll(in.ResultDir, 0o777)); err != nil {
 		return Section{}, err

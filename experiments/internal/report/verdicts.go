@@ -46,7 +46,11 @@ func summaryTable(outcomes []claim.Outcome) figure.Table {
 }
 
 func deciding(o claim.Outcome) string {
-	return strings.TrimPrefix(o.Decisive.Case+": "+o.Decisive.Estimate.String(), ": ")
+	text := o.Decisive.Estimate.String()
+	if o.Verdict == claim.Undecided {
+		text += ", from " + o.Decisive.Figures
+	}
+	return strings.TrimPrefix(o.Decisive.Case+": "+text, ": ")
 }
 
 func evidenceTable(outcomes []claim.Outcome) figure.Table {

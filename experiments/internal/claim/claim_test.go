@@ -1,0 +1,135 @@
+package claim
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/hvq/hvq/experiments/internal/curve"
+	"github.com/hvq/hvq/experiments/internal/curve/curvetest"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+)
+
+type sweep = curvetest.Sweep
+
+var (
+	low, high = [2]float64{0, 0.5}, [2]float64{0.5, 1}
+	rivalB    = []string{"b"}
+	stalls    = []float64{0.8, 0.9} // ends at twice the QPS that it would have at 0.95
+)
+
+func outcomes(c spec.Claim, sweeps ...sweep) ([]Outcome, error) {
+	c.Text, c.Subject = "the claim", "a"
+	return Judge(c, curve.Group(curvetest.Result("f", sweeps...)))
+}
+
+func outcome(t *testing.T, c spec.Claim, sweeps ...sweep) Outcome {
+	t.Helper()
+	all, err := outcomes(c, sweeps...)
+	if err != nil || len(all) != 1 {
+		t.Fatalf("%d outcomes, %v", len(all), err)
+	}
+	return all[0]
+}
+
+// duel has a at the given speeds and b at 1,000 in both intervals.
+func duel(inLow, inHigh float64) []sweep {
+	return []sweep{
+		{Label: "a", Alpha: low, QPS: inLow},
+		{Label: "a", Alpha: high, QPS: inHigh},
+		{Label: "b", Alpha: low, QPS: 1000},
+		{Label: "b", Alpha: high, QPS: 1000},
+	}
+}
+
+// Each case makes its quantity x times the claim's lower bound.
+func TestEveryCheckCanGiveEveryVerdict(t *testing.T) {
+	for name, c := range map[string]struct {
+		claim  spec.Claim
+		sweeps func(x float64) []sweep
+	}{
+		"ratio each":    {spec.Claim{Rivals: rivalB, AtLeast: 2}, func(x float64) []sweep { return duel(9000, 2000*x) }},
+		"ratio mean":    {spec.Claim{Rivals: rivalB, Over: spec.OverMean, AtLeast: 2}, func(x float64) []sweep { return duel(4000*x, 1000*x) }},
+		"ratio overall": {spec.Claim{Rivals: rivalB, Over: spec.OverOverall, AtLeast: 1.6}, func(x float64) []sweep { return duel(4000*x, 1000*x) }},
+		"stable":        {spec.Claim{Check: spec.CheckStable, Rivals: rivalB, AtLeast: 0.5}, func(x float64) []sweep { return duel(4000, 2000*x) }},
+		"shift":         {spec.Claim{Check: spec.CheckShift, BaseAlpha: low[:], AtLeast: 3}, func(x float64) []sweep { return duel(100, 300*x) }},
+		"value":         {spec.Claim{Check: spec.CheckValue, AtLeast: 500}, func(x float64) []sweep { return duel(9000, 500*x) }},
+		"growth": {spec.Claim{Check: spec.CheckGrowth, AtLeast: 0.5}, func(x float64) []sweep {
+			return []sweep{{Label: "a", Dataset: "d", Objects: 9000, QPS: 500 * x}, {Label: "a", Dataset: "d-1k", QPS: 1000}}
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			for x, want := range map[float64]Verdict{1.3: Holds, 1.01: WithinNoise, 0.99: WithinNoise, 0.7: DoesNotHold} {
+				if got := outcome(t, c.claim, c.sweeps(x)...); got.Verdict != want {
+					t.Errorf("at %v times the bound: %v, want %v; %+v", x, got.Verdict, want, got.Evidence)
+				}
+			}
+			unreached := c.claim
+			unreached.Recall = 0.999
+			if got := outcome(t, unreached, c.sweeps(4)...); got.Verdict != Undecided {
+				t.Errorf("at a recall that nothing reaches: %v", got.Verdict)
+			}
+		})
+	}
+}
+
+func TestBuildTimedOnceIsGivenNoiseAndUpperBoundsApply(t *testing.T) {
+	c := spec.Claim{Rivals: rivalB, Metric: spec.BuildTime, AtMost: 1}
+	for seconds, want := range map[float64]Verdict{0.7: Holds, 0.9: WithinNoise, 1.1: WithinNoise, 1.4: DoesNotHold} {
+		if got := outcome(t, c, sweep{Label: "a", QPS: 1, Build: seconds}, sweep{Label: "b", QPS: 1}); got.Verdict != want {
+			t.Errorf("%v s: %v, want %v", seconds, got.Verdict, want)
+		}
+	}
+}
+
+func TestUnreachedRecallDecidesOnlyWhatItsBoundProves(t *testing.T) {
+	for name, c := range map[string]struct {
+		a, b sweep
+		want Verdict
+	}{
+		"the rival is already slower where it stops":   {sweep{QPS: 3000}, sweep{QPS: 1000, Recalls: stalls}, Holds},
+		"the rival is still faster where it stops":     {sweep{QPS: 1500}, sweep{QPS: 1000, Recalls: stalls}, Undecided},
+		"the subject is already slower where it stops": {sweep{QPS: 400, Recalls: stalls}, sweep{QPS: 1000}, DoesNotHold},
+		"the subject is still faster where it stops":   {sweep{QPS: 9000, Recalls: stalls}, sweep{QPS: 1000}, Undecided},
+		"the rival could be run cheaper":               {sweep{QPS: 3000}, sweep{QPS: 1000, Recalls: []float64{0.99}, FirstEf: 80}, Undecided},
+		"the rival is at its cheapest":                 {sweep{QPS: 3000}, sweep{QPS: 1000, Recalls: []float64{0.99}}, Holds},
+	} {
+		c.a.Label, c.b.Label = "a", "b"
+		if got := outcome(t, spec.Claim{Rivals: rivalB, AtLeast: 1}, c.a, c.b); got.Verdict != c.want {
+			t.Errorf("%s: %v, want %v", name, got.Verdict, c.want)
+		}
+	}
+}
+
+func TestOutcomeShowsItsClosestComparison(t *testing.T) {
+	o := outcome(t, spec.Claim{Rivals: rivalB, AtLeast: 1}, duel(5000, 2000)...)
+	got := o.Decisive.Case + "; " + o.Decisive.Figures + "; " + o.Decisive.Estimate.String()
+	if want := "b, α 0.5–1; 2,000 over 1,000; 2.00 (1.92 to 2.08)"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestClaimIsJudgedOnlyWhereItSays(t *testing.T) {
+	if o := outcome(t, spec.Claim{Rivals: rivalB, Alpha: [][]float64{low[:]}, AtLeast: 1}, duel(5000, 1)...); o.Verdict != Holds {
+		t.Errorf("alpha: %v", o.Verdict)
+	}
+	sizes := []sweep{{Label: "a", Dataset: "d-1k", QPS: 1}, {Label: "a", Dataset: "d-2k", Objects: 2000, QPS: 1}}
+	if o := outcome(t, spec.Claim{Check: spec.CheckValue, Largest: true, AtLeast: 1}, sizes...); o.Dataset != "d-2k" {
+		t.Errorf("largest: %s", o.Dataset)
+	}
+	if o := outcome(t, spec.Claim{Check: spec.CheckValue, Datasets: []string{"d-1k"}, AtLeast: 1}, sizes...); o.Dataset != "d-1k" {
+		t.Errorf("datasets: %s", o.Dataset)
+	}
+}
+
+func TestClaimAboutWhatWasNotMeasuredIsAnError(t *testing.T) {
+	for want, c := range map[string]spec.Claim{
+		`label "c"`:        {Rivals: []string{"c"}},
+		"α = 0.3 was not":  {Rivals: rivalB, Alpha: [][]float64{{0.3, 0.3}}},
+		`data set "other"`: {Rivals: rivalB, Datasets: []string{"other"}},
+		"only base_alpha":  {Check: spec.CheckShift, BaseAlpha: low[:], Alpha: [][]float64{low[:]}},
+	} {
+		if _, err := outcomes(c, duel(1, 1)...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v, want %q", err, want)
+		}
+	}
+}

@@ -1,0 +1,147 @@
+package curve
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/hvq/hvq/experiments/internal/curve/curvetest"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+	"github.com/hvq/hvq/experiments/internal/store"
+)
+
+func curveOf(s curvetest.Sweep) Curve {
+	return Group(curvetest.Result("f", s))[0].Series[0].Curves[Interval{}]
+}
+
+func same(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(b) }
+
+func TestReadingInterpolatesTheLogarithmAndCarriesTheRepeats(t *testing.T) {
+	c := curveOf(curvetest.Sweep{QPS: 1000})
+	for recall, want := range map[float64]float64{0.8: 8000, 0.85: 4000, 0.9: 2000, 0.95: 1000} {
+		r := c.At(recall)
+		if r.Reach != Interpolated || !same(r.QPS.Value, want) || !same(r.Dists.Value, 1e6/want) ||
+			!same(r.QPS.Lo, want/curvetest.Noise) || !same(r.QPS.Hi, want*curvetest.Noise) {
+			t.Errorf("at %v: %+v, want %v QPS", recall, r, want)
+		}
+	}
+}
+
+func TestRecallAboveTheSweepIsNotReachedAndOnlyBounded(t *testing.T) {
+	c := curveOf(curvetest.Sweep{QPS: 1000, Recalls: []float64{0.8, 0.9}})
+	r := c.At(0.95)
+	if lo, hi := r.QPS.Range(); r.Reach != NotReached || lo != 0 || !same(hi, 2000*curvetest.Noise) || !r.Dists.AtLeast {
+		t.Errorf("got %+v", r)
+	}
+	if got := (Gauge{spec.QPS, 0.95}).Text(c); got != "not reached" {
+		t.Errorf("text %q", got)
+	}
+}
+
+func TestRecallBelowTheSweepGivesItsFirstPointAsABound(t *testing.T) {
+	for firstEf, want := range map[int]string{10: "1,000*", 40: "≥ 1,000*"} {
+		c := curveOf(curvetest.Sweep{QPS: 1000, Recalls: []float64{0.95, 0.99}, FirstEf: firstEf})
+		if got := (Gauge{spec.QPS, 0.9}).Text(c); c.At(0.9).Reach != Bound || got != want {
+			t.Errorf("first ef %d: %q, want %q", firstEf, got, want)
+		}
+	}
+}
+
+func TestRecallShortByRoundingIsReached(t *testing.T) {
+	c := curveOf(curvetest.Sweep{QPS: 1000, Recalls: []float64{0.8, math.Nextafter(0.95, 0)}})
+	if r := c.At(0.95); r.Reach != Interpolated {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestReadingNeverLeavesTheMeasuredRange(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		recalls := rapid.SliceOfN(rapid.Float64Range(0, 1), 1, 6).Draw(t, "recalls")
+		c := curveOf(curvetest.Sweep{QPS: 1000, Recalls: recalls})
+		var speeds []float64
+		for _, s := range c.Samples {
+			speeds = append(speeds, s.QPS.Value)
+		}
+		got := c.At(rapid.Float64Range(0, 1).Draw(t, "at")).QPS.Value
+		if inside := got >= slices.Min(speeds)*0.999999 && got <= slices.Max(speeds)*1.000001; !inside {
+			t.Fatalf("%v is outside %v", got, speeds)
+		}
+	})
+}
+
+func TestAverageIsAllQueriesOverAllTheTime(t *testing.T) {
+	got := Average([]Curve{
+		{Samples: []Sample{{10, 0.8, Exactly(100), 10}, {20, 0.9, Exactly(50), 20}}},
+		{Samples: []Sample{{10, 0.9, Exactly(300), 30}}},
+	}).Samples
+	if len(got) != 1 || !same(got[0].Recall, 0.85) || !same(got[0].QPS.Value, 150) || got[0].Dists != 20 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+// drawEstimate returns an estimate and a truth that it allows.
+func drawEstimate(t *rapid.T) (Estimate, float64) {
+	v := rapid.Float64Range(1, 100).Draw(t, "value")
+	e := Timed(v, nil)
+	truth := rapid.Float64Range(e.Lo, e.Hi).Draw(t, "truth")
+	switch beyond := rapid.Float64Range(1, 50).Draw(t, "beyond"); rapid.IntRange(0, 2).Draw(t, "kind") {
+	case 1:
+		e.AtLeast, truth = true, truth*beyond
+	case 2:
+		e.AtMost, truth = true, truth/beyond
+	}
+	return e, truth
+}
+
+func TestCombinedEstimatesAlwaysCoverTheTruth(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		a, x := drawEstimate(t)
+		b, y := drawEstimate(t)
+		c, z := drawEstimate(t)
+		covers := func(name string, e Estimate, truth float64) {
+			if lo, hi := e.Range(); truth < lo*0.999999 || truth > hi*1.000001 {
+				t.Fatalf("%s: %v is outside %+v", name, truth, e)
+			}
+		}
+		covers("ratio", a.Over(b), x/y)
+		covers("mean", GeoMean([]Estimate{a, b, c}), math.Cbrt(x*y*z))
+		covers("evenness", Evenness([]Estimate{a, b, c}), min(x, y, z)/max(x, y, z))
+	})
+}
+
+func TestCostsAreInTheUnitsOfTheirTitles(t *testing.T) {
+	r := curvetest.Result("f", curvetest.Sweep{QPS: 1000, Build: 3})
+	r.Points[0].PeakBytes = 1_500_000
+	set := Group(r)[0]
+	for metric, want := range map[spec.Metric]float64{
+		spec.BuildTime: 3, spec.BuildPerObject: 3000, spec.IndexBytes: 0.2, spec.BytesPerObject: 200,
+		spec.MemoryBytes: 1.2, spec.PeakRatio: 1.5, spec.AvgDegree: 25, spec.BestRecall: 0.995, spec.Dists: 1000,
+	} {
+		if got := (Gauge{metric, 0.95}).Of(set, set.Series[0]); !same(got.Value, want) {
+			t.Errorf("%s: %v, want %v", metric, got, want)
+		}
+	}
+}
+
+func TestFamiliesJoinSizesOfOneDataSetOnly(t *testing.T) {
+	set := func(name string, objects, dim int) Set {
+		return Set{Dataset: store.Dataset{Name: name, Objects: objects, DimE: dim}}
+	}
+	var got []string
+	for _, s := range Largest([]Set{set("places", 9, 1), set("places-2k", 2, 1), set("towns-1M", 5, 1), set("places-3k", 3, 2)}) {
+		got = append(got, s.Name)
+	}
+	if want := []string{"places", "towns-1M", "places-3k"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestNumbersKeepThreeDigits(t *testing.T) {
+	for v, want := range map[float64]string{0: "0", 0.01234: "0.0123", 0.9999: "1.00", 12.34: "12.3", 99.97: "100", 12345.6: "12,346"} {
+		if got := Number(v); got != want {
+			t.Errorf("%v: %q, want %q", v, got, want)
+		}
+	}
+}

@@ -1,0 +1,59 @@
+package report
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/hvq/hvq/configs"
+	"github.com/hvq/hvq/experiments/internal/config"
+	"github.com/hvq/hvq/experiments/internal/curve"
+	"github.com/hvq/hvq/experiments/internal/curve/curvetest"
+	"github.com/hvq/hvq/experiments/internal/store"
+)
+
+// madeUp returns points for everything that a resolved config measures.
+func madeUp(c config.Config) store.Result {
+	var sweeps []sweep
+	for _, d := range c.Datasets {
+		for _, m := range c.Methods {
+			for _, in := range c.Alpha {
+				sweeps = append(sweeps, sweep{
+					Dataset: d.Name, Objects: d.Size, Label: m.Label, Method: m.Name, Alpha: [2]float64{in.Lo, in.Hi}, QPS: 1000,
+				})
+			}
+		}
+	}
+	r := curvetest.Result(c.Name, sweeps...)
+	for i := range r.Points {
+		if c.BuildOnly {
+			r.Points[i].Queries = 0
+		}
+	}
+	return r
+}
+
+// A long run must not end in an error because a claim misspells a label.
+func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
+	var all []config.Config
+	for _, name := range configs.Figures() {
+		all = append(all, must(config.Parse(name+".toml", must(configs.FS.ReadFile(name+".toml")))))
+	}
+	for _, name := range []string{"peers.toml", "million.toml"} {
+		all = append(all, must(config.Load(filepath.Join("..", "..", "..", "configs", "bench", name))))
+	}
+	for _, name := range configs.Profiles() {
+		path := "profiles/" + name + ".toml"
+		profile := must(config.ParseProfile(path, must(configs.FS.ReadFile(path))))
+		for _, c := range all {
+			c = must(c.Resolve(profile, "data"))
+			r := madeUp(c)
+			s, sets := Section{run: r.Run}, curve.Group(r)
+			if err := s.judge(c.Claims, sets); err != nil || len(s.outcomes) == 0 {
+				t.Errorf("%s, %s: %d outcomes, %v", name, c.Name, len(s.outcomes), err)
+			}
+			if err := s.draw(c.Plots, sets); err != nil || len(s.exhibits) == 0 {
+				t.Errorf("%s, %s: %d pictures, %v", name, c.Name, len(s.exhibits), err)
+			}
+		}
+	}
+}
