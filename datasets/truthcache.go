@@ -1,0 +1,88 @@
+package datasets
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/atomicfile"
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/par"
+)
+
+// truthCache keeps a file per Truth: its ids as little-endian uint32, then the SHA-256 of its key
+// and those ids. The zero value keeps nothing.
+type truthCache struct {
+	dir     string
+	content []byte // the hash of the set's vectors and normalisers
+}
+
+func openTruthCache(ctx context.Context, s *Set, o TruthOptions) (truthCache, error) {
+	if o.CacheDir == "" {
+		return truthCache{}, nil
+	}
+	if err := os.MkdirAll(o.CacheDir, 0o777); err != nil {
+		return truthCache{}, err
+	}
+	content, err := s.contentHash(ctx, o.Threads)
+	return truthCache{dir: o.CacheDir, content: content}, err
+}
+
+// contentHash hashes the vectors in pieces, so that all cores can share the work.
+func (s *Set) contentHash(ctx context.Context, threads int) ([]byte, error) {
+	const piece = 1 << 20
+	var pieces [][]float32
+	for _, v := range []deg.Vectors{s.BaseE, s.BaseS, s.QueryE, s.QueryS} {
+		pieces = slices.AppendSeq(pieces, slices.Chunk(v.Data, piece))
+	}
+	sums := make([][sha256.Size]byte, len(pieces))
+	err := par.For(ctx, threads, len(pieces), func(_, i int) { sums[i] = sha256.Sum256(kernel.Bytes(pieces[i])) })
+	sum := sha256.Sum256(fmt.Appendln(nil, s.Shape(), s.EMax, s.SMax, sums))
+	return sum[:], err
+}
+
+// locate returns the hash of everything that t's ids depend on, and the file named after it.
+func (c truthCache) locate(t *Truth) (key []byte, path string) {
+	sum := sha256.Sum256(fmt.Appendln(nil, "truth 1", c.content, t.k, t.Alphas))
+	return sum[:], filepath.Join(c.dir, fmt.Sprintf("%x.truth", sum[:16]))
+}
+
+func checksum(key, ids []byte) []byte {
+	sum := sha256.Sum256(slices.Concat(key, ids))
+	return sum[:]
+}
+
+// read fills in t's ids and reports whether it could. A damaged file counts as absent.
+func (c truthCache) read(t *Truth) bool {
+	if c.dir == "" {
+		return false
+	}
+	key, path := c.locate(t)
+	content, err := os.ReadFile(path)
+	size := 4 * t.k * len(t.Alphas)
+	if err != nil || len(content) < size || !bytes.Equal(content[size:], checksum(key, content[:size])) {
+		return false
+	}
+	for id := range slices.Chunk(content[:size], 4) {
+		t.ids = append(t.ids, binary.LittleEndian.Uint32(id))
+	}
+	return true
+}
+
+func (c truthCache) write(t *Truth) error {
+	if c.dir == "" {
+		return nil
+	}
+	var ids []byte
+	for _, id := range t.ids {
+		ids = binary.LittleEndian.AppendUint32(ids, id)
+	}
+	key, path := c.locate(t)
+	return atomicfile.WriteBytes(path, append(ids, checksum(key, ids)...))
+}
