@@ -28,29 +28,29 @@ type Shape struct {
 // Read returns the vectors that spec names: at least one, each value finite and within
 // deg.MaxValue. It holds one copy of them in memory, and reads a file twice where that is the only
 // way to learn its size.
-func Read(spec string) (deg.Vectors, error) {
-	return withSource(spec, func(src *source) (deg.Vectors, error) {
-		m, err := src.matrix()
-		if err != nil {
-			return deg.Vectors{}, err
-		}
-		v, err := m.read()
-		if err != nil {
-			return deg.Vectors{}, err
-		}
-		return v, checkValues(v)
-	})
+func Read(spec string) (deg.Vectors, error) { return withSource(spec, (*source).vectors) }
+
+func (src *source) vectors() (deg.Vectors, error) {
+	m, err := src.matrix()
+	if err != nil {
+		return deg.Vectors{}, err
+	}
+	v, err := m.read()
+	if err != nil {
+		return deg.Vectors{}, err
+	}
+	return v, checkValues(v)
 }
 
 // Probe returns the shape of what Read would return, from the headers and first rows alone.
-func Probe(spec string) (Shape, error) {
-	return withSource(spec, func(src *source) (Shape, error) {
-		m, err := src.matrix()
-		if err != nil {
-			return Shape{}, err
-		}
-		return m.probe()
-	})
+func Probe(spec string) (Shape, error) { return withSource(spec, (*source).shape) }
+
+func (src *source) shape() (Shape, error) {
+	m, err := src.matrix()
+	if err != nil {
+		return Shape{}, err
+	}
+	return m.probe()
 }
 
 // matrix is the chosen part of an open file.

@@ -64,7 +64,9 @@ func checkNoData(records []record) error {
 }
 
 var (
-	separatorLine = regexp.MustCompile(`^(?i)sep=(.?)$`)
+	// separatorLine is how Excel is told the delimiter.
+	separatorLine = regexp.MustCompile(`^(?i)sep=([,;|])$`)
+	oneList       = regexp.MustCompile(`^\[[^\]]*\]$`)
 	digits        = regexp.MustCompile(`^[-+]?\d+$`)
 	tokenWithID   = regexp.MustCompile(`^\S*\d\S*$`)
 )
@@ -73,19 +75,21 @@ var (
 // them. The comma comes late because it may be a decimal mark.
 func detectDelimiter(s stream, hints layoutHints) (rune, []record, error) {
 	lines, err := sample(s, noDelimiter)
-	if len(lines) > 0 && strings.ContainsRune(lines[0].cells[0], 0) {
-		return 0, nil, errors.New("is not text; give it the extension of its format")
+	if len(lines) > 0 {
+		first, last := lines[0].cells[0], lines[len(lines)-1].cells[0]
+		switch stated := separatorLine.FindStringSubmatch(first); {
+		case strings.ContainsRune(first, 0):
+			return 0, nil, errors.New("is not text; give it the extension of its format")
+		case stated != nil:
+			records, err := sample(s, rune(stated[1][0]))
+			return rune(stated[1][0]), records[min(1, len(records)):], err
+		case oneList.MatchString(last):
+			return noDelimiter, lines, err
+		}
 	}
 	candidates := "\t;|, "
 	if hints.oneValue {
 		candidates = "\t;|,"
-	}
-	if len(lines) > 0 {
-		// Excel's "sep=;" settles what the numbers alone may not.
-		if stated := separatorLine.FindStringSubmatch(lines[0].cells[0]); stated != nil && stated[1] != "" && strings.Contains(candidates, stated[1]) {
-			records, err := sample(s, rune(stated[1][0]))
-			return rune(stated[1][0]), records[min(1, len(records)):], err
-		}
 	}
 	for _, delimiter := range candidates {
 		records, splitErr := sample(s, delimiter)

@@ -18,38 +18,38 @@ func negativeIDError(row int, id int64) error {
 // ReadIDs returns the ids in a text file that has one a line, whatever its extension, or in one
 // integer column of a table, npy, npz or Parquet file. A text file without ids gives an empty slice
 // that is not nil.
-func ReadIDs(spec string) ([]uint64, error) {
-	return withSource(spec, func(src *source) ([]uint64, error) {
-		if src.isText() {
-			return readColumn(src, func(_ int, cell string) (uint64, error) { return parseID(cell) })
-		}
-		m, err := src.matrix()
-		if err != nil {
-			return nil, err
-		}
-		if integers, ok := m.(interface{ ids() ([]uint64, error) }); ok {
-			return integers.ids()
-		}
-		return nil, errNotIDs
-	})
+func ReadIDs(spec string) ([]uint64, error) { return withSource(spec, (*source).ids) }
+
+func (src *source) ids() ([]uint64, error) {
+	if src.isText() {
+		return readColumn(src, func(_ int, cell string) (uint64, error) { return parseID(cell) })
+	}
+	m, err := src.matrix()
+	if err != nil {
+		return nil, err
+	}
+	if integers, ok := m.(interface{ ids() ([]uint64, error) }); ok {
+		return integers.ids()
+	}
+	return nil, errNotIDs
 }
 
 // ReadAlphas returns the weights, each from 0 to 1, in a text file that has one a line, whatever its
 // extension, or in one column of any format that Read takes.
-func ReadAlphas(spec string) ([]float64, error) {
-	return withSource(spec, func(src *source) ([]float64, error) {
-		if !src.isText() {
-			return readBinaryAlphas(src)
+func ReadAlphas(spec string) ([]float64, error) { return withSource(spec, (*source).alphas) }
+
+func (src *source) alphas() ([]float64, error) {
+	if !src.isText() {
+		return readBinaryAlphas(src)
+	}
+	// No weight has thousands, so a comma is a decimal mark wherever it stands.
+	var numbers numberParser
+	return readColumn(src, func(line int, cell string) (float64, error) {
+		alpha, err := numbers.parse(line, cell)
+		if err == nil && !isAlpha(alpha) {
+			err = fmt.Errorf("has %s; α must be from 0 to 1", quote(cell))
 		}
-		// No weight has thousands, so a comma is a decimal mark wherever it stands.
-		var numbers numberParser
-		return readColumn(src, func(line int, cell string) (float64, error) {
-			alpha, err := numbers.parse(line, cell)
-			if err == nil && !isAlpha(alpha) {
-				err = fmt.Errorf("has %s; α must be from 0 to 1", quote(cell))
-			}
-			return alpha, err
-		})
+		return alpha, err
 	})
 }
 
@@ -104,7 +104,7 @@ func readColumn[T any](src *source, parse func(line int, cell string) (T, error)
 }
 
 // floatID is an id that went through floating point: 12.0 from pandas, 1.200000e+01 from NumPy.
-var floatID = regexp.MustCompile(`^(\d+)[.,](\d+)(?:[eE]\+?(\d{1,2}))?$`)
+var floatID = regexp.MustCompile(`^(\d+)\.(\d+)(?:[eE]\+?(\d{1,2}))?$`)
 
 func parseID(cell string) (uint64, error) {
 	if id, err := strconv.ParseUint(strings.TrimPrefix(cell, "+"), 10, 64); err == nil {
@@ -124,5 +124,5 @@ func parseID(cell string) (uint64, error) {
 			return id, nil
 		}
 	}
-	return 0, fmt.Errorf("has %s; an id is a whole number from 0 to %d, in plain digits", quote(cell), uint64(math.MaxUint64))
+	return 0, fmt.Errorf("has %s; write one id a line, from 0 to %d, in plain digits", quote(cell), uint64(math.MaxUint64))
 }
