@@ -16,7 +16,18 @@ import (
 
 // cli lists the commands in the order of the help page.
 type cli struct {
-	Version versionCmd `cmd:"" help:"Print the version, the Go version and the kernel in use."`
+	Reproduce reproduceCmd `cmd:"" help:"Measure and draw every figure of the paper, or the named ones."`
+	Run       runCmd       `cmd:"" help:"Measure what your configs lack, then draw them."`
+	Plot      plotCmd      `cmd:"" help:"Draw from stored results, measuring nothing."`
+	Compare   compareCmd   `cmd:"" help:"Print the ratios between two result folders at a fixed recall."`
+	Dataset   datasetCmd   `cmd:"" help:"List the built-in data sets, or export one."`
+	Build     buildCmd     `cmd:"" help:"Build an index file from two files of vectors."`
+	Search    searchCmd    `cmd:"" help:"Find the nearest objects in an index file."`
+	Add       addCmd       `cmd:"" help:"Add objects to an index file, or replace them."`
+	Delete    deleteCmd    `cmd:"" help:"Delete objects from an index file."`
+	Info      infoCmd      `cmd:"" help:"Describe an index file."`
+	Version   versionCmd   `cmd:"" help:"Print the version, the Go version and the kernel in use."`
+	Task      taskCmd      `cmd:"" hidden:""`
 }
 
 // streams is where a command writes: results to out, progress and warnings to err.

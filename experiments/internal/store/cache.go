@@ -4,23 +4,14 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
-	"fmt"
 	"hash/crc32"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/hvq/hvq/internal/atomicfile"
 )
-
-// Key names a record by everything that determines it, except the CPU.
-type Key string
-
-// NewKey hashes parts so that no two lists share a key.
-func NewKey(parts ...string) Key {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%q", parts))
-	return Key(hex.EncodeToString(sum[:12]))
-}
 
 // Cost is what building one index took.
 type Cost struct {
@@ -43,34 +34,31 @@ type Sample struct {
 	CPU     string    `json:"cpu"`
 }
 
-// Cache holds measurements by key and CPU. A record that is damaged, or of another format, counts as
-// absent, so that it is measured again.
+// Cache holds measurements by CPU and by a key, which is a hash of all else that determines them.
+// A record that is damaged, or of another format, counts as absent, so that it is measured again.
 type Cache struct {
 	Dir    string
 	CPU    string // that new records are filed under
 	AnyCPU bool   // also read the records of other CPUs, as a cluster's nodes leave them
 }
 
-// Dataset returns the description of the data with that key, which no CPU affects.
-func (c Cache) Dataset(key Key) (Dataset, bool) {
-	c.AnyCPU = true
-	return first(records[Dataset](c, key))
-}
+// Dataset returns the description of the data with that key.
+func (c Cache) Dataset(key string) (Dataset, bool) { return first(records[Dataset](c, key)) }
 
 // PutDataset stores the description of the data with that key.
-func (c Cache) PutDataset(key Key, d Dataset) error { return put(c, key, d) }
+func (c Cache) PutDataset(key string, d Dataset) error { return put(c, key, d) }
 
 // Cost returns the cost of the index with that key.
-func (c Cache) Cost(key Key) (Cost, bool) { return first(records[Cost](c, key)) }
+func (c Cache) Cost(key string) (Cost, bool) { return first(records[Cost](c, key)) }
 
 // PutCost stores the cost of the index with that key.
-func (c Cache) PutCost(key Key, cost Cost) error {
+func (c Cache) PutCost(key string, cost Cost) error {
 	cost.CPU = c.CPU
 	return put(c, key, cost)
 }
 
 // Samples returns what is stored of the sweep with that key, by ef.
-func (c Cache) Samples(key Key) map[int]Sample {
+func (c Cache) Samples(key string) map[int]Sample {
 	byEf := map[int]Sample{}
 	for _, samples := range slices.Backward(records[[]Sample](c, key)) {
 		for _, s := range samples {
@@ -81,7 +69,7 @@ func (c Cache) Samples(key Key) map[int]Sample {
 }
 
 // AddSamples stores samples beside those that the sweep with that key has already.
-func (c Cache) AddSamples(key Key, samples []Sample) error {
+func (c Cache) AddSamples(key string, samples []Sample) error {
 	all, _ := read[[]Sample](c.path(key), key)
 	for _, s := range samples {
 		s.CPU = c.CPU
@@ -90,19 +78,29 @@ func (c Cache) AddSamples(key Key, samples []Sample) error {
 	return put(c, key, all)
 }
 
+// Mark stores an empty record, for Has to find.
+func (c Cache) Mark(key string) error { return put(c, key, struct{}{}) }
+
+// Has reports whether key has a sound record of any kind.
+func (c Cache) Has(key string) bool { return len(records[json.RawMessage](c, key)) > 0 }
+
+// Efs returns the values of ef that the sweep with that key has samples for.
+func (c Cache) Efs(key string) []int { return slices.Sorted(maps.Keys(c.Samples(key))) }
+
 // envelope is the file of a record.
 type envelope struct {
 	Format int             `json:"format"`
-	Key    Key             `json:"key"`
+	Key    string          `json:"key"`
 	CRC    uint32          `json:"crc32"` // of Record
 	Record json.RawMessage `json:"record"`
 }
 
-func (c Cache) path(key Key) string {
-	return filepath.Join(c.Dir, string(key), string(NewKey(c.CPU))+".json")
+func (c Cache) path(key string) string {
+	cpu := sha256.Sum256([]byte(c.CPU))
+	return filepath.Join(c.Dir, key, hex.EncodeToString(cpu[:6])+".json")
 }
 
-func put[T any](c Cache, key Key, record T) error {
+func put[T any](c Cache, key string, record T) error {
 	body, err := json.Marshal(record)
 	if err != nil {
 		return err
@@ -118,7 +116,7 @@ func put[T any](c Cache, key Key, record T) error {
 }
 
 // records returns the sound records under key, that of this CPU first.
-func records[T any](c Cache, key Key) []T {
+func records[T any](c Cache, key string) []T {
 	paths := []string{c.path(key)}
 	if c.AnyCPU {
 		dir := filepath.Dir(paths[0])
@@ -138,7 +136,7 @@ func records[T any](c Cache, key Key) []T {
 	return found
 }
 
-func read[T any](path string, key Key) (T, bool) {
+func read[T any](path string, key string) (T, bool) {
 	var e envelope
 	var record, none T
 	content, err := os.ReadFile(path)

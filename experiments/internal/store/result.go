@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"unicode"
 
 	"github.com/hvq/hvq/internal/atomicfile"
 )
@@ -74,4 +76,21 @@ func parseFile(path string, parse func([]byte) error) error {
 		return fmt.Errorf("%s: %w; hvq run or hvq reproduce writes it again", path, err)
 	}
 	return nil
+}
+
+// FolderName returns name as one harmless path element. Distinct names get distinct folders: all but
+// letters, digits, hyphens, underscores and inner dots is written as in a URL.
+func FolderName(name string) string {
+	var folder strings.Builder
+	for i, r := range name {
+		innerDot := r == '.' && i > 0 && i < len(name)-1
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '-' || r == '_' || innerDot {
+			folder.WriteRune(r)
+			continue
+		}
+		for _, b := range []byte(string(r)) {
+			fmt.Fprintf(&folder, "%%%02X", b)
+		}
+	}
+	return folder.String()
 }

@@ -1,0 +1,59 @@
+package experiments
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/hvq/hvq/experiments/internal/plan"
+)
+
+// checkpoints are the built indexes on disk, which let an interrupted run go on without building again.
+type checkpoints struct {
+	dir  string
+	cpu  string // a checkpoint holds its build time, which is valid for one CPU only
+	keep bool
+}
+
+// own is the folder of one index.
+func (c checkpoints) own(i *plan.Index) string {
+	return filepath.Join(c.versionDir(i.Checkpoint != i.Key), plan.Key(i.Checkpoint, c.cpu))
+}
+
+// shared is the folder for the graphs that several baselines on d have in common.
+func (c checkpoints) shared(d *plan.Data, i *plan.Index) string {
+	return filepath.Join(c.versionDir(false), plan.Key(d.Key, c.cpu, fmt.Sprint(i.Threads, i.Seed)))
+}
+
+// versionDir sorts folders by code version, so that those which no run can use again are easy to find.
+func (c checkpoints) versionDir(external bool) string {
+	if external {
+		return filepath.Join(c.dir, "external")
+	}
+	return filepath.Join(c.dir, plan.Key(codeVersion()))
+}
+
+func (c checkpoints) exists(i *plan.Index) bool {
+	entries, _ := os.ReadDir(c.own(i)) // no folder, no checkpoint
+	return len(entries) > 0
+}
+
+func (c checkpoints) remove(dir string) error {
+	if c.keep {
+		return nil
+	}
+	return os.RemoveAll(dir)
+}
+
+// removeStale removes the checkpoints of other code versions.
+func (c checkpoints) removeStale() error {
+	entries, _ := os.ReadDir(c.dir) // no folder, nothing stale
+	var errs []error
+	for _, e := range entries {
+		if dir := filepath.Join(c.dir, e.Name()); dir != c.versionDir(false) && dir != c.versionDir(true) {
+			errs = append(errs, os.RemoveAll(dir))
+		}
+	}
+	return errors.Join(errs...)
+}

@@ -1,0 +1,106 @@
+package method
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/hvq/hvq/baselines"
+	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/experiments/internal/config"
+	"github.com/hvq/hvq/experiments/internal/sweep"
+)
+
+const (
+	codesAuto = string(deg.CodesAuto)
+	codesOff  = string(deg.CodesOff)
+)
+
+var degKind = kind{
+	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes"},
+	defaults: config.Method{Preset: string(deg.PresetPaper), M: 40, EfConstruction: 200, Th: new(0.1)},
+	complete: completeDEG,
+	memory: func(m config.Method, shape datasets.Shape) int64 {
+		// While it is built, a list has a quarter of slack and both distances of each edge.
+		return int64(shape.Objects)*int64(28*m.M+128) + codeBytes(m, shape)
+	},
+	build: buildDEG,
+}
+
+func completeDEG(m *config.Method) error {
+	if m.Preset == string(deg.PresetFast) {
+		m.Codes = cmp.Or(m.Codes, codesAuto)
+	}
+	m.Codes = cmp.Or(m.Codes, codesOff)
+	if *m.Th < 0 || *m.Th > 1 {
+		return fmt.Errorf("th = %v is out of range; use a number from 0 to 1", *m.Th)
+	}
+	return cmp.Or(
+		oneOf("preset", m.Preset, string(deg.PresetPaper), string(deg.PresetFast)),
+		oneOf("codes", m.Codes, codesAuto, codesOff),
+		degOptions(*m).Validate(),
+	)
+}
+
+func codeBytes(m config.Method, shape datasets.Shape) int64 {
+	if m.Codes != codesAuto {
+		return 0
+	}
+	return shape.Bytes() / 4
+}
+
+func degOptions(m config.Method) deg.Options {
+	return deg.Options{
+		Preset: deg.Preset(m.Preset), Variant: deg.Variant(m.Variant), Codes: deg.Codes(m.Codes),
+		M: m.M, EfConstruction: m.EfConstruction,
+		Threshold: cmp.Or(*m.Th, -1), // the library reads 0 as its default
+		Borrow:    true,
+	}
+}
+
+func buildDEG(ctx context.Context, job Job) (Index, error) {
+	checkpoint := filepath.Join(job.OwnDir, "index.hvq")
+	if !job.NeedCost {
+		// A checkpoint that is missing or damaged is built again.
+		if index, err := deg.Open(checkpoint); err == nil {
+			return fromDEG(index, 0), nil
+		}
+	}
+	o := degOptions(job.Method)
+	o.EMax, o.SMax = job.Set.EMax, job.Set.SMax
+	o.Threads, o.Seed, o.Progress = job.Threads, job.Seed, job.Progress
+	start := time.Now()
+	index, err := deg.Build(ctx, deg.Batch{E: job.Set.BaseE, S: job.Set.BaseS}, o)
+	if err != nil {
+		return Index{}, err
+	}
+	built := fromDEG(index, time.Since(start))
+	if job.Checkpoint {
+		err = index.Save(checkpoint)
+	}
+	return built, err
+}
+
+func fromDEG(index *deg.Index, buildTime time.Duration) Index {
+	info := index.Info()
+	return Index{
+		Runner: sweep.InProcess(func() sweep.Search { return degSearch(index.NewSearcher()) }),
+		Stats:  baselines.Stats{BuildTime: buildTime, Bytes: info.GraphBytes + info.CodeBytes, AvgDegree: info.AvgDegree},
+	}
+}
+
+// degSearch relies on the default ids, which are the row numbers.
+func degSearch(searcher *deg.Searcher) sweep.Search {
+	var rows []uint32
+	return func(q baselines.Query) ([]uint32, int, error) {
+		hits, err := searcher.Search(deg.Query{E: q.E, S: q.S, Alpha: q.Alpha, K: q.K, Ef: q.Ef})
+		rows = rows[:0]
+		for _, hit := range hits {
+			rows = append(rows, uint32(hit.ID))
+		}
+		return rows, searcher.Scored(), err
+	}
+}

@@ -1,0 +1,121 @@
+package method
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/hvq/hvq/baselines"
+	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/experiments/internal/config"
+	"github.com/hvq/hvq/experiments/internal/external"
+	"github.com/hvq/hvq/experiments/internal/sweep"
+)
+
+var externalKind = kind{
+	keys:     []string{"command", "m", "ef_construction", "build_alpha"},
+	defaults: config.Method{BuildAlpha: &config.BuildAlpha{Value: 0.5}},
+	complete: func(m *config.Method) error {
+		switch {
+		case len(m.Command) == 0:
+			return errors.New(`command is missing; add one, such as command = ["./my-index"]`)
+		case m.Queries != 0:
+			return errors.New("queries does not apply to external; set it on the data set")
+		}
+		return nil
+	},
+	// A guess: its own copy of the vectors, and a graph.
+	memory: func(m config.Method, shape datasets.Shape) int64 {
+		return shape.Bytes() + int64(shape.Objects)*int64(8*m.M+256)
+	},
+	build: buildExternal,
+}
+
+func buildExternal(ctx context.Context, job Job) (Index, error) {
+	m := job.Method
+	o := external.Options{
+		M: m.M, EfConstruction: m.EfConstruction, Alpha: m.BuildAlpha.Value,
+		Threads: job.Threads, Seed: job.Seed, Log: job.Log, Progress: job.Progress,
+	}
+	if job.Checkpoint {
+		o.CachePath = filepath.Join(job.OwnDir, "index")
+	}
+	process, err := external.Start(ctx, m.Command, job.Set, o)
+	if err != nil {
+		return Index{}, err
+	}
+	return Index{Runner: child{process}, Stats: baselines.Stats(process.Stats()), Close: process.Close}, nil
+}
+
+// child runs all of the data set's queries in every pass, and times them itself.
+type child struct{ *external.Process }
+
+func (c child) WarmUp(ctx context.Context, queries []baselines.Query, threads int) error {
+	_, err := c.Run(ctx, queries, threads)
+	return err
+}
+
+func (c child) Run(ctx context.Context, queries []baselines.Query, threads int) (sweep.Pass, error) {
+	request := external.Pass{K: queries[0].K, Ef: queries[0].Ef, Threads: threads}
+	for _, q := range queries {
+		request.Alphas = append(request.Alphas, q.Alpha)
+	}
+	result, err := c.Search(ctx, request)
+	pass := sweep.Pass{Wall: result.Elapsed, Latencies: result.Latencies, Rows: result.IDs}
+	for _, n := range result.Scored {
+		pass.Scored += int64(n)
+	}
+	return pass, err
+}
+
+// Program returns a hash of the code that an external method runs, or "" for any other method. The
+// executable and each argument that is a file count by their content, and not by their path.
+func Program(m config.Method) (string, error) {
+	if len(m.Command) == 0 {
+		return "", nil
+	}
+	executable, err := exec.LookPath(m.Command[0])
+	if err != nil {
+		return "", fmt.Errorf("command %s cannot be run (%w); build it, or correct the path", m.Command[0], errors.Unwrap(err))
+	}
+	hash := sha256.New()
+	for _, arg := range append([]string{executable}, m.Command[1:]...) {
+		if info, err := os.Stat(arg); err == nil && info.Mode().IsRegular() {
+			if arg, err = hashFile(arg); err != nil {
+				return "", fmt.Errorf("command: %w", err)
+			}
+		}
+		fmt.Fprintf(hash, "%q", arg)
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+func hashFile(path string) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = f.Close() }()
+	hash := sha256.New()
+	_, err = io.Copy(hash, f)
+	return hex.EncodeToString(hash.Sum(nil)), err
+}
+
+// shortCommand leaves out folders, which mean nothing on the machine of someone who reads the results.
+func shortCommand(command []string) string {
+	words := make([]string, len(command))
+	for i, word := range command {
+		words[i] = word
+		if filepath.IsAbs(word) {
+			words[i] = filepath.Base(word)
+		}
+	}
+	return strings.Join(words, ",")
+}

@@ -1,0 +1,126 @@
+package method
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hvq/hvq/experiments/internal/config"
+)
+
+// Normalize returns the methods of a resolved config, checked, with every default filled in and each
+// with a label of its own.
+func Normalize(c config.Config) ([]config.Method, error) {
+	methods := slices.Clone(c.Methods)
+	for i := range methods {
+		if err := normalize(&methods[i]); err != nil {
+			return nil, c.Within("method", i, err)
+		}
+	}
+	for i := range methods {
+		m := &methods[i]
+		m.Label = cmp.Or(m.Label, defaultLabel(*m, methods))
+		if slices.ContainsFunc(methods[:i], func(o config.Method) bool { return o.Label == m.Label }) {
+			return nil, c.Within("method", i, fmt.Errorf("label %q is taken; give this method another label", m.Label))
+		}
+	}
+	return methods, nil
+}
+
+func normalize(m *config.Method) error {
+	k, ok := table[m.Name]
+	if !ok {
+		return fmt.Errorf("name %q is no method; %s", m.Name, config.Suggest(m.Name, slices.Sorted(maps.Keys(table))))
+	}
+	for _, p := range params(*m) {
+		if !slices.Contains(k.keys, p.key) {
+			return fmt.Errorf("%s does not apply to %s; remove it (%[2]s takes %s)",
+				p.key, m.Name, strings.Join(slices.Concat(k.keys, []string{"threads", "queries"}), ", "))
+		}
+	}
+	d := k.defaults
+	m.Preset, m.Variant = cmp.Or(m.Preset, d.Preset), cmp.Or(m.Variant, d.Variant)
+	m.Codes, m.Engine = cmp.Or(m.Codes, d.Codes), cmp.Or(m.Engine, d.Engine)
+	m.M, m.EfConstruction = cmp.Or(m.M, d.M), cmp.Or(m.EfConstruction, d.EfConstruction)
+	m.Th, m.BuildAlpha = cmp.Or(m.Th, d.Th), cmp.Or(m.BuildAlpha, d.BuildAlpha)
+	m.Queries = cmp.Or(m.Queries, d.Queries)
+	if k.noEf {
+		m.Ef = []int{0}
+	}
+	if k.complete == nil {
+		return nil
+	}
+	return k.complete(m)
+}
+
+type param struct{ key, value string }
+
+func (p param) String() string { return p.key + "=" + p.value }
+
+// params lists the keys of m that are set and that shape its index.
+func params(m config.Method) []param {
+	all := []param{
+		{"preset", m.Preset},
+		{"variant", m.Variant},
+		{"engine", m.Engine},
+		{"codes", m.Codes},
+		{"m", textIf(m.M != 0, m.M)},
+		{"ef_construction", textIf(m.EfConstruction != 0, m.EfConstruction)},
+		{"th", pointedTo(m.Th)},
+		{"build_alpha", pointedTo(m.BuildAlpha)},
+		{"command", textIf(len(m.Command) > 0, shortCommand(m.Command))},
+	}
+	return slices.DeleteFunc(all, func(p param) bool { return p.value == "" })
+}
+
+func textIf[T any](set bool, value T) string {
+	if !set {
+		return ""
+	}
+	return fmt.Sprint(value)
+}
+
+func pointedTo[T any](p *T) string {
+	if p == nil {
+		return ""
+	}
+	return fmt.Sprint(*p)
+}
+
+// Describe returns the parameters of m's index, such as "m=40 ef_construction=200". Two normalised
+// methods with the same name, description and Programs build the same index.
+func Describe(m config.Method) string { return join(params(m)) }
+
+func join(ps []param) string {
+	texts := make([]string, len(ps))
+	for i, p := range ps {
+		texts[i] = p.String()
+	}
+	return strings.Join(texts, " ")
+}
+
+// defaultLabel is the name, with what tells m from its namesakes, and with any advantage that it has
+// over another method of the figure: walking on codes, or more threads.
+func defaultLabel(m config.Method, all []config.Method) string {
+	settings := func(m config.Method) []param { return append(params(m), param{"threads", fmt.Sprint(m.Threads)}) }
+	telling := slices.DeleteFunc(settings(m), func(p param) bool {
+		return !slices.ContainsFunc(all, func(other config.Method) bool {
+			advantage := p == param{"codes", codesAuto} || (p.key == "threads" && m.Threads > other.Threads)
+			return (other.Name == m.Name || advantage) && !slices.Contains(settings(other), p)
+		})
+	})
+	if len(telling) == 0 {
+		return m.Name
+	}
+	return fmt.Sprintf("%s (%s)", m.Name, join(telling))
+}
+
+// oneOf accepts the allowed values and the empty one.
+func oneOf(key, value string, allowed ...string) error {
+	if value == "" || slices.Contains(allowed, value) {
+		return nil
+	}
+	return fmt.Errorf("%s = %q is unknown; %s", key, value, config.Suggest(value, allowed))
+}

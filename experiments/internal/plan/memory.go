@@ -1,0 +1,67 @@
+package plan
+
+import (
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/hvq/hvq/experiments/internal/method"
+)
+
+// processBytes covers the runtime, the ground truth and the buffers of a sweep.
+const processBytes = 128 << 20
+
+// Memory estimates the bytes of a process that holds d and no index.
+func (d *Data) Memory() int64 { return processBytes + d.Shape.Bytes() }
+
+// IndexMemory estimates the bytes that building i adds to Memory.
+func (d *Data) IndexMemory(i *Index) int64 { return method.Memory(i.Method, d.Shape) }
+
+// LeastMemory estimates the bytes needed for d when its indexes are built one after another.
+func (d *Data) LeastMemory() int64 {
+	var largest int64
+	for _, i := range d.Indexes {
+		largest = max(largest, d.IndexMemory(i))
+	}
+	return d.Memory() + largest
+}
+
+// CheckFit refuses the data sets that cannot be measured in that many bytes.
+func CheckFit(data []*Data, available int64) error {
+	var tooLarge string
+	for _, d := range data {
+		if need := d.LeastMemory(); need > available {
+			tooLarge += fmt.Sprintf("%s needs about %s, ", d.Spec.Name, Bytes(need))
+		}
+	}
+	if tooLarge == "" {
+		return nil
+	}
+	return fmt.Errorf("not enough memory: %sbut %s is available; set a smaller size, or use a larger machine or --executor slurm",
+		tooLarge, Bytes(available))
+}
+
+// Bytes formats a size for people.
+func Bytes(n int64) string { return humanize.IBytes(uint64(n)) }
+
+// Groups splits the indexes of d into groups that fit in memory together, so that their repeats can
+// take turns. An index without sweeps need not stay, and is a group of its own. extra gives the bytes
+// that an index needs beyond the estimate of its build.
+func (d *Data) Groups(available int64, extra func(*Index) int64) [][]*Index {
+	var alone, shared [][]*Index
+	var free int64
+	for _, i := range d.Indexes {
+		need := d.IndexMemory(i) + extra(i)
+		switch {
+		case len(i.Sweeps) == 0:
+			alone = append(alone, []*Index{i})
+		case len(shared) == 0 || need > free:
+			shared = append(shared, []*Index{i})
+			free = available - d.Memory() - need
+		default:
+			shared[len(shared)-1] = append(shared[len(shared)-1], i)
+			free -= need
+		}
+	}
+	return append(alone, shared...)
+}

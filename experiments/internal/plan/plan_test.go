@@ -1,0 +1,176 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hvq/hvq/experiments/internal/config"
+)
+
+const base = `k = 10
+seed = 1
+repeats = 3
+build_threads = 1
+threads = 1
+ef = [10, 20]
+alpha = [[0.2, 0.4]]
+[[dataset]]
+name = "data"
+source = "synthetic"
+size = 1000
+queries = 10
+e_max = 2.0
+[[method]]
+name = "deg"
+`
+
+func tryPlan(t *testing.T, code string, texts ...string) (*Plan, error) {
+	t.Helper()
+	var configs []config.Config
+	for _, text := range texts {
+		c, err := config.Parse("a.toml", []byte(text))
+		if err == nil {
+			c, err = c.Resolve(config.Profile{}, "")
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		configs = append(configs, c)
+	}
+	return New(t.Context(), configs, code)
+}
+
+func mustPlan(t *testing.T, code string, texts ...string) *Plan {
+	t.Helper()
+	p, err := tryPlan(t, code, texts...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+// units holds keys, with their values of ef if they name a sweep.
+type units map[string][]int
+
+func (u units) Has(key string) bool  { _, ok := u[key]; return ok }
+func (u units) Efs(key string) []int { return u[key] }
+
+func unitsOf(p *Plan) units {
+	u := units{}
+	for _, d := range p.Data {
+		u[d.Key] = nil
+		for _, i := range d.Indexes {
+			u[i.Key] = nil
+			for _, s := range i.Sweeps {
+				u[s.Key] = s.Efs
+			}
+		}
+	}
+	return u
+}
+
+func points(data []*Data) (n int) {
+	for _, d := range data {
+		for _, i := range d.Indexes {
+			n += i.Points()
+		}
+	}
+	return n
+}
+
+func TestExactlyWhatAChangeAffectsIsMeasuredAgain(t *testing.T) {
+	stored := unitsOf(mustPlan(t, "v1", base))
+	for _, c := range []struct {
+		from, to string
+		points   int
+	}{
+		{`"deg"`, "'deg'\nlabel = 'other'", 0},
+		{`"deg"`, "'deg'\nm = 40\nth = 0.1\npreset = 'paper'\ncodes = 'off'", 0},
+		{`"data"`, `"renamed"`, 0},
+		{"[10, 20]", "[5, 20]", 0},
+		{"[10, 20]", "[10, 20, 30]", 1},
+		{`"deg"`, "'deg'\nm = 41", 2},
+		{`"deg"`, "'deg'\nef_construction = 41", 2},
+		{`"deg"`, "'deg'\nth = 0", 2},
+		{`"deg"`, "'deg'\nvariant = 'static'", 2},
+		{`"deg"`, "'deg'\ncodes = 'auto'", 2},
+		{`"deg"`, "'deg'\nqueries = 5", 2},
+		{"k = 10", "k = 9", 2},
+		{"seed = 1", "seed = 2", 2},
+		{"repeats = 3", "repeats = 4", 2},
+		{"build_threads = 1", "build_threads = 2", 2},
+		{"\nthreads = 1", "\nthreads = 2", 2},
+		{"0.4]]", "0.5]]", 2},
+		{"size = 1000", "size = 1001", 2},
+		{"queries = 10", "queries = 11", 2},
+		{"e_max = 2.0", "e_max = 2.1", 2},
+	} {
+		missing := Missing(mustPlan(t, "v1", strings.Replace(base, c.from, c.to, 1)).Data, stored)
+		if points(missing) != c.points || (c.points == 0) != (len(missing) == 0) {
+			t.Errorf("%q: %d points on %d data sets are missing, want %d", c.to, points(missing), len(missing), c.points)
+		}
+	}
+	if n := points(Missing(mustPlan(t, "v2", base).Data, stored)); n != 2 {
+		t.Errorf("another code version: %d points are missing, want 2", n)
+	}
+}
+
+func TestFiguresShareIndexesAndPoints(t *testing.T) {
+	other := strings.NewReplacer("[10, 20]", "[20, 30]", `"data"`, `"same"`).Replace(base) + "label = 'DEG'\n"
+	p := mustPlan(t, "v1", base, other, "build_only = true\n"+base)
+	if len(p.Data) != 1 || len(p.Data[0].Indexes) != 1 || points(p.Data) != 3 {
+		t.Errorf("got %d data sets, %d indexes, %d points", len(p.Data), len(p.Data[0].Indexes), points(p.Data))
+	}
+	if n := points(mustPlan(t, "v1", "build_only = true\n"+base).Data); n != 0 {
+		t.Errorf("a build-only config sweeps %d points", n)
+	}
+}
+
+func TestOracleHasOneIndexPerMiddleAndTheScanOnePointPerInterval(t *testing.T) {
+	text := strings.NewReplacer("[[0.2, 0.4]]", "[[0.2, 0.4], [0.3, 0.3], [1, 1]]", "deg", "oracle").Replace(base)
+	var got []string
+	for _, i := range mustPlan(t, "v1", text+"[[method]]\nname = 'exact'").Data[0].Indexes {
+		got = append(got, i.Name()+strings.Repeat(".", i.Points()))
+	}
+	if want := []string{"oracle at α 0.3....", "oracle at α 1..", "exact..."}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestOnlyAnExternalCheckpointOutlivesTheCodeVersion(t *testing.T) {
+	text := base + "[[method]]\nname = 'external'\ncommand = ['go']"
+	a, b := mustPlan(t, "v1", text).Data[0].Indexes, mustPlan(t, "v2", text).Data[0].Indexes
+	if a[0].Checkpoint == b[0].Checkpoint || a[1].Checkpoint != b[1].Checkpoint || a[1].Key == b[1].Key {
+		t.Errorf("deg: %+v, %+v\nexternal: %+v, %+v", a[0], b[0], a[1], b[1])
+	}
+}
+
+func TestGroupsFitInMemory(t *testing.T) {
+	three := base + "[[method]]\nname = 'deg'\nth = 0.2\n[[method]]\nname = 'deg'\nth = 0.3\n"
+	d := mustPlan(t, "v1", three, "build_only = true\n"+base+"th = 0.4").Data[0]
+	each := d.IndexMemory(d.Indexes[0])
+	for room, want := range map[int64][]int{each: {1, 1, 1, 1}, 3*each - 1: {1, 2, 1}, 9 * each: {1, 3}} {
+		var sizes []int
+		for _, group := range d.Groups(d.Memory()+room, func(*Index) int64 { return 0 }) {
+			sizes = append(sizes, len(group))
+		}
+		if !slices.Equal(sizes, want) {
+			t.Errorf("room for %d: groups of %v, want %v", room/each, sizes, want)
+		}
+	}
+	if CheckFit([]*Data{d}, d.Memory()+each) != nil || CheckFit([]*Data{d}, d.Memory()+each-1) == nil {
+		t.Error("a data set must fit together with its largest index")
+	}
+}
+
+func TestAMisspeltLabelOrMissingProgramIsFoundWhilePlanning(t *testing.T) {
+	for text, want := range map[string]string{
+		"[[plot]]\nlabels = ['DEGG']":                           `line 17: [[plot]]: labels: no method has the label "DEGG"; did you mean "deg"?`,
+		"[[method]]\nname = 'external'\ncommand = ['./absent']": "line 18: [[method]]: command ",
+	} {
+		if _, err := tryPlan(t, "v1", base+text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}

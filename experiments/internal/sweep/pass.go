@@ -1,0 +1,111 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/hvq/hvq/baselines"
+	"github.com/hvq/hvq/internal/par"
+)
+
+// Runner is an index as a sweep sees it.
+type Runner interface {
+	// Run answers the queries, which share K and Ef, once each on that many threads.
+	Run(ctx context.Context, queries []baselines.Query, threads int) (Pass, error)
+	// WarmUp is Run without an outcome, and may stop early.
+	WarmUp(ctx context.Context, queries []baselines.Query, threads int) error
+}
+
+// Pass is the outcome of one Run. It is valid until the next one.
+type Pass struct {
+	Wall      time.Duration   // from the start of the first query to the end of the last
+	Latencies []time.Duration // by query
+	Rows      [][]uint32      // by query, nearest first
+	Scored    int64           // objects, over all queries
+}
+
+// Search answers one query. The rows are valid until its next call.
+type Search func(q baselines.Query) (rows []uint32, scored int, err error)
+
+// InProcess times an index of this process. Each thread gets its own Search from newSearch.
+func InProcess(newSearch func() Search) Runner { return &inProcess{newSearch: newSearch} }
+
+type inProcess struct {
+	newSearch func() Search
+	searches  []Search // kept between passes, so that their buffers stay warm
+	pass      Pass
+}
+
+// chunk is how many queries a thread takes at a time: few enough to end together, enough to share
+// neither the counter nor cache lines of the results often.
+const chunk = 8
+
+func (r *inProcess) Run(ctx context.Context, queries []baselines.Query, threads int) (Pass, error) {
+	r.prepare(queries, threads)
+	var next, scored atomic.Int64
+	errs := make([]error, threads)
+	start := time.Now()
+	par.All(threads, threads, func(_, thread int) {
+		for errs[thread] == nil && ctx.Err() == nil {
+			from := int(next.Add(chunk)) - chunk
+			if from >= len(queries) {
+				return
+			}
+			n, err := r.answer(r.searches[thread], queries, from, min(from+chunk, len(queries)))
+			scored.Add(n)
+			if err != nil {
+				errs[thread] = err
+			}
+		}
+	})
+	pass := Pass{time.Since(start), r.pass.Latencies[:len(queries)], r.pass.Rows[:len(queries)], scored.Load()}
+	return pass, cmp.Or(cmp.Or(errs...), ctx.Err())
+}
+
+// After warmUpLimit a method has touched far more memory than any cache holds, so a slow one gains
+// nothing from the rest of its warm-up.
+const warmUpLimit = 200 * time.Millisecond
+
+func (r *inProcess) WarmUp(ctx context.Context, queries []baselines.Query, threads int) error {
+	limited, cancel := context.WithTimeout(ctx, warmUpLimit)
+	defer cancel()
+	if _, err := r.Run(limited, queries, threads); !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return ctx.Err()
+}
+
+// prepare allocates all that the timed loop needs.
+func (r *inProcess) prepare(queries []baselines.Query, threads int) {
+	for len(r.searches) < threads {
+		r.searches = append(r.searches, r.newSearch())
+	}
+	n, k := len(queries), queries[0].K
+	if len(r.pass.Rows) >= n && cap(r.pass.Rows[0]) >= k {
+		return
+	}
+	r.pass = Pass{Latencies: make([]time.Duration, n), Rows: make([][]uint32, n)}
+	flat := make([]uint32, n*k)
+	for i := range n {
+		r.pass.Rows[i] = flat[i*k : i*k : (i+1)*k]
+	}
+}
+
+// answer reads the clock once per query: the end of one is the start of the next.
+func (r *inProcess) answer(search Search, queries []baselines.Query, from, to int) (scored int64, err error) {
+	start, before := time.Now(), time.Duration(0)
+	for i := from; i < to; i++ {
+		rows, n, err := search(queries[i])
+		if err != nil {
+			return scored, err
+		}
+		r.pass.Rows[i] = append(r.pass.Rows[i][:0], rows...)
+		scored += int64(n)
+		now := time.Since(start)
+		r.pass.Latencies[i], before = now-before, now
+	}
+	return scored, nil
+}

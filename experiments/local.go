@@ -1,0 +1,95 @@
+package experiments
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"runtime/debug"
+	"text/tabwriter"
+
+	"github.com/gofrs/flock"
+
+	"github.com/hvq/hvq/experiments/internal/machine"
+	"github.com/hvq/hvq/experiments/internal/method"
+	"github.com/hvq/hvq/experiments/internal/plan"
+)
+
+// available returns the bytes that a local run may use.
+func (r request) available() int64 { return cmp.Or(r.Memory, machine.Memory()/10*9, math.MaxInt64) }
+
+func (r request) measureLocally(ctx context.Context, missing []*plan.Data) error {
+	fmt.Fprintln(r.Stderr, summarize(missing))
+	if len(missing) == 0 {
+		return nil
+	}
+	if err := plan.CheckFit(missing, r.available()); err != nil {
+		return err
+	}
+	unlock, err := r.lock()
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	// Without a limit, garbage may grow as large as the data set before it is collected.
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), r.available())))
+
+	w := r.newWorker(missing, checkpoints{dir: r.cacheDir("indexes"), cpu: machine.CPU(), keep: r.KeepIndexes})
+	for _, d := range missing {
+		if err := w.measure(ctx, d); err != nil {
+			return err
+		}
+	}
+	return w.checkpoints.removeStale()
+}
+
+// lock keeps a second run out of the folder: each would slow the other's timings and remove the
+// other's checkpoints. Where the file system has no locks, the run goes on without.
+func (r request) lock() (unlock func(), err error) {
+	if err := os.MkdirAll(r.cacheDir(""), 0o777); err != nil {
+		return nil, err
+	}
+	lock := flock.New(r.cacheDir("lock"))
+	if locked, err := lock.TryLock(); err == nil && !locked {
+		return nil, fmt.Errorf("%s: another hvq is measuring into this folder; wait for it to end", r.cacheDir(""))
+	}
+	return func() { _ = lock.Unlock() }, nil
+}
+
+func summarize(missing []*plan.Data) string {
+	if len(missing) == 0 {
+		return "nothing to measure: every point is stored"
+	}
+	indexes, points := 0, 0
+	for _, d := range missing {
+		indexes += len(d.Indexes)
+		for _, i := range d.Indexes {
+			points += i.Points()
+		}
+	}
+	return fmt.Sprintf("to measure: data sets %d, indexes %d, points %d", len(missing), indexes, points)
+}
+
+// listWork is the dry run. It fails where the run would refuse to start.
+func (r request) listWork(missing []*plan.Data) error {
+	out := bufio.NewWriter(r.Stdout)
+	var least int64
+	for _, d := range missing {
+		least = max(least, d.LeastMemory())
+		fmt.Fprintf(out, "%s: %d objects × (%d + %d), %d queries, memory %s\n",
+			d.Spec.Name, d.Shape.Objects, d.Shape.DimE, d.Shape.DimS, d.Shape.Queries, plan.Bytes(d.Memory()))
+		rows := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+		for _, i := range d.Indexes {
+			fmt.Fprintf(rows, "  %s\t%d points\t+%s\t%s %s\n",
+				i.Name(), i.Points(), plan.Bytes(d.IndexMemory(i)), i.Method.Name, method.Describe(i.Method))
+		}
+		_ = rows.Flush() // out keeps the error
+	}
+	fmt.Fprintln(out, summarize(missing))
+	if len(missing) > 0 {
+		fmt.Fprintf(out, "estimated memory: at least %s, of %s available\n", plan.Bytes(least), plan.Bytes(r.available()))
+	}
+	return cmp.Or(out.Flush(), plan.CheckFit(missing, r.available()))
+}

@@ -1,0 +1,148 @@
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/experiments/internal/machine"
+	"github.com/hvq/hvq/experiments/internal/method"
+	"github.com/hvq/hvq/experiments/internal/plan"
+	"github.com/hvq/hvq/experiments/internal/store"
+	"github.com/hvq/hvq/internal/progress"
+)
+
+// worker measures units and stores each as it ends. A local run and a cluster job use it alike.
+type worker struct {
+	cache       store.Cache
+	checkpoints checkpoints
+	truthDir    string
+	available   int64
+	log         io.Writer
+
+	started, indexes int // how many builds have begun, and of how many
+}
+
+func (r request) newWorker(missing []*plan.Data, c checkpoints) *worker {
+	w := &worker{cache: r.cache(), checkpoints: c, truthDir: r.cacheDir("truth"), available: r.available(), log: r.Stderr}
+	for _, d := range missing {
+		w.indexes += len(d.Indexes)
+	}
+	return w
+}
+
+// loaded is a data set in memory, with the ground truth of all its sweeps.
+type loaded struct {
+	*plan.Data
+	set    *datasets.Set
+	truths map[truthKey]*datasets.Truth
+}
+
+func (w *worker) measure(ctx context.Context, d *plan.Data) error {
+	data, err := w.load(ctx, d)
+	if err != nil {
+		return err
+	}
+	// An index that is read back holds its own copy of the vectors.
+	reopening := func(i *plan.Index) int64 {
+		if w.checkpoints.exists(i) {
+			return d.Shape.Bytes()
+		}
+		return 0
+	}
+	for _, group := range d.Groups(w.available, reopening) {
+		if err := w.measureGroup(ctx, data, group); err != nil {
+			return fmt.Errorf("%s: %w", d.Spec.Name, err)
+		}
+	}
+	for _, i := range d.Indexes {
+		err = errors.Join(err, w.checkpoints.remove(w.checkpoints.shared(d, i)))
+	}
+	return err
+}
+
+func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
+	fmt.Fprintf(w.log, "%s: loading %d objects\n", d.Spec.Name, d.Shape.Objects)
+	set, err := datasets.Load(ctx, d.Spec)
+	if err != nil {
+		return loaded{}, err
+	}
+	// Hours may have passed since the plan was made, and its keys stand for the content of that time.
+	content, err := datasets.Fingerprint(ctx, d.Spec)
+	if err != nil {
+		return loaded{}, err
+	}
+	if content != d.Content {
+		return loaded{}, fmt.Errorf("%s: its files changed during the run; run again", d.Spec.Name)
+	}
+	data := loaded{Data: d, set: set}
+	if data.truths, err = w.groundTruth(ctx, d, set); err != nil {
+		return loaded{}, fmt.Errorf("%s: %w", d.Spec.Name, err)
+	}
+	shape := set.Shape()
+	return data, w.cache.PutDataset(d.Key, store.Dataset{
+		Objects: shape.Objects, Queries: shape.Queries, DimE: shape.DimE, DimS: shape.DimS,
+		EMax: set.EMax, SMax: set.SMax, Synthetic: set.Synthetic, Credit: set.Credit, Content: d.Content,
+	})
+}
+
+// measureGroup builds all of a group first, so that nothing builds while queries are timed.
+func (w *worker) measureGroup(ctx context.Context, data loaded, group []*plan.Index) (err error) {
+	built := map[*plan.Index]method.Index{}
+	defer func() {
+		for _, index := range built {
+			if index.Close != nil {
+				err = cmp.Or(err, index.Close())
+			}
+		}
+		for i := range built {
+			if err == nil {
+				err = w.checkpoints.remove(w.checkpoints.own(i))
+			}
+		}
+	}()
+	for _, i := range group {
+		index, cost, err := w.build(ctx, data, i)
+		if err != nil {
+			return fmt.Errorf("%s: %w", i.Name(), err)
+		}
+		built[i] = index
+		// The first cost stays, so that all figures show the same one.
+		if !w.cache.Has(i.Key) {
+			if err := w.cache.PutCost(i.Key, cost); err != nil {
+				return err
+			}
+		}
+	}
+	return w.sweep(ctx, data, group, built)
+}
+
+func (w *worker) build(ctx context.Context, data loaded, i *plan.Index) (method.Index, store.Cost, error) {
+	w.started++
+	bar := progress.New(w.log, fmt.Sprintf("%s: index %d of %d, %s", data.Spec.Name, w.started, w.indexes, i.Name()))
+	defer bar.Close()
+	job := method.Job{
+		Method: i.Method, Set: data.set, Threads: i.Threads, Seed: i.Seed,
+		OwnDir: w.checkpoints.own(i), SharedDir: w.checkpoints.shared(data.Data, i),
+		Checkpoint: len(i.Sweeps) > 0 || w.checkpoints.keep, NeedCost: !w.cache.Has(i.Key),
+		Progress: bar.Set, Log: w.log,
+	}
+	if err := errors.Join(os.MkdirAll(job.OwnDir, 0o777), os.MkdirAll(job.SharedDir, 0o777)); err != nil {
+		return method.Index{}, store.Cost{}, err
+	}
+	growth := machine.WatchGrowth()
+	index, err := method.Build(ctx, job)
+	if err != nil {
+		return method.Index{}, store.Cost{}, err
+	}
+	bar.Set(1, 1)
+	cost := store.Cost{BuildSeconds: index.Stats.BuildTime.Seconds(), IndexBytes: index.Stats.Bytes, AvgDegree: index.Stats.AvgDegree}
+	if grown, ok := growth(); ok && index.Close == nil {
+		cost.PeakBytes = data.set.Shape().Bytes() + grown
+	}
+	return index, cost, nil
+}

@@ -1,0 +1,65 @@
+package hvq
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+)
+
+func TestOnlyCodeThatAffectsMeasurementsChangesTheFingerprint(t *testing.T) {
+	const source, assembly = "package deg\n\nconst m = 40\n", "TEXT ·l2(SB), $0-24\n\tMOVQ $1, AX\n"
+	base := fstest.MapFS{"deg/a.go": {Data: []byte(source)}, "internal/kernel/a.s": {Data: []byte(assembly)}}
+	before, err := hashSources(base)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		name, file, content string
+		changes             bool
+	}{
+		{"constant", "deg/a.go", strings.Replace(source, "40", "41", 1), true},
+		{"directive", "deg/a.go", "//go:build linux\n" + source, true},
+		{"assembly", "internal/kernel/a.s", strings.Replace(assembly, "$1", "$2", 1), true},
+		{"new file", "baselines/b.go", "package baselines\n", true},
+		{"comment", "deg/a.go", "// Package deg is an index.\n" + source, false},
+		{"line ends", "deg/a.go", strings.ReplaceAll(source, "\n", "\r\n"), false},
+		{"test", "deg/a_test.go", source, false},
+		{"progress bar", "internal/progress/p.go", source, false},
+	} {
+		files := maps.Clone(base)
+		files[c.file] = &fstest.MapFile{Data: []byte(c.content)}
+		if after, err := hashSources(files); err != nil || (after != before) != c.changes {
+			t.Errorf("%s: fingerprint %s became %s (%v); want a change: %t", c.name, before, after, err, c.changes)
+		}
+	}
+}
+
+func TestEveryPackageThatMeasuredCodeImportsIsEmbedded(t *testing.T) {
+	// These only hand over settings and vectors, which are part of a result's key by their values.
+	exempt := []string{"experiments/internal/config", "datasets/formats", "datasets/internal/"}
+	err := fs.WalkDir(sources, ".", func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ImportsOnly)
+		if err != nil {
+			return err
+		}
+		for _, spec := range file.Imports {
+			dir, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "github.com/hvq/hvq/")
+			isExempt := slices.ContainsFunc(exempt, func(prefix string) bool { return strings.HasPrefix(dir, prefix) })
+			if embedded, _ := fs.Glob(sources, dir+"/*.go"); ours && !isExempt && len(embedded) == 0 {
+				t.Errorf("%s imports %s, which the fingerprint does not cover", name, dir)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
