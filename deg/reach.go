@@ -97,7 +97,7 @@ func (r *reacher) attach(node uint32) {
 	near := b.Nodes()
 
 	// Copies of one object form a chain. They would otherwise all take their edge from the same few nodes.
-	if _, d := b.Score(near[:1], 0); len(d) == 1 && d[0] == 0 {
+	if _, d := b.Score(near[:min(1, len(near))], 0); len(d) == 1 && d[0] == 0 {
 		last, ok := r.lastCopy[near[0]]
 		r.lastCopy[near[0]] = node
 		if ok && r.link(last, node) {
