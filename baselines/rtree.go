@@ -9,7 +9,7 @@ import (
 )
 
 // rtreego prunes a node's children once, before it visits any of them, so narrow nodes search fastest.
-var rtreeFanout = 8
+const rtreeFanout = 8
 
 // rtree is a bulk-loaded R-tree over one modality. It finds exact neighbours.
 type rtree struct {
@@ -47,7 +47,7 @@ func buildRTree(m *space.Modality) *rtree {
 	// The library hides its nodes, so the size is reckoned from its types, as if all nodes were full.
 	const objectBytes, entryBytes, nodeBytes = 16, 72, 48
 	n, entry := int64(m.Len()), int64(entryBytes+2*8*m.Dim)
-	bytes := n*(objectBytes+entry) + n/int64(rtreeFanout-1)*(nodeBytes+entry)
+	bytes := n*(objectBytes+entry) + n/(rtreeFanout-1)*(nodeBytes+entry)
 	return &rtree{tree: tree, cost: Stats{BuildTime: time.Since(start), Bytes: bytes}}
 }
 
