@@ -1,0 +1,232 @@
+package deg_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"math"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/indexfile"
+)
+
+// wantRefused checks that a bad file fails to open, or, if mapped, gives right answers until it fails.
+func wantRefused(t *testing.T, path string, q deg.Query, want []deg.Hit) {
+	t.Helper()
+	if _, err := deg.Open(path); !errors.Is(err, deg.ErrVersion) {
+		wantError(t, err, deg.ErrDamaged, path)
+	}
+	ix, err := deg.OpenMapped(path)
+	if err == nil {
+		if hits, err := ix.Search(q); err == nil && !slices.Equal(hits, want) {
+			t.Fatalf("a damaged file answers %v, want %v", hits, want)
+		}
+		q.Exact = true
+		q.K = ix.Len()
+		_, err = ix.Search(q)
+		must(t, ix.Close())
+	}
+	if !errors.Is(err, deg.ErrVersion) {
+		wantError(t, err, deg.ErrDamaged, path)
+	}
+}
+
+func TestAnyFlippedByteOrTruncationIsRefused(t *testing.T) {
+	tiny := deg.Batch{E: deg.Vectors{Dim: 3, Data: newSource(1).batch(0, 1).E.Data[:30]}}
+	tiny.S = deg.Vectors{Dim: 2, Data: newSource(2).batch(0, 1).S.Data[:20]}
+	_, queries := goldenData()
+	for name, c := range map[string]struct {
+		path  string
+		query deg.Query
+		step  int
+	}{
+		"every byte": {save(t, build(t, tiny, deg.Options{M: 4}).ix), queriesAt(tiny)[2], 1},
+		"with codes": {goldenPath, queries[2], 509},
+	} {
+		t.Run(name, func(t *testing.T) {
+			content := readFile(t, c.path)
+			path := writeFile(t, content)
+			want := answers(t, opener(deg.Open).must(t, path), []deg.Query{c.query})[0]
+			file, err := os.OpenFile(path, os.O_WRONLY, 0)
+			must(t, err)
+			defer func() { must(t, file.Close()) }()
+			put := func(at int, value byte) {
+				_, err := file.WriteAt([]byte{value}, int64(at))
+				must(t, err)
+			}
+			for at := 0; at < len(content); at += c.step {
+				put(at, content[at]^1<<(at%8))
+				wantRefused(t, path, c.query, want)
+				put(at, content[at])
+			}
+			put(len(content), 0)
+			wantRefused(t, path, c.query, want)
+			for size := len(content) - 1; size >= 0; size -= c.step {
+				must(t, file.Truncate(int64(size)))
+				wantRefused(t, path, c.query, want)
+			}
+		})
+	}
+}
+
+func TestErrVersionNamesBothVersions(t *testing.T) {
+	content := readFile(t, goldenPath)
+	content[8] = 2
+	forOpeners(t, func(t *testing.T, open opener) {
+		_, err := open(writeFile(t, content))
+		wantError(t, err, deg.ErrVersion, "version 2", "version 1", "newer")
+	})
+}
+
+func TestErrDamagedWaitsUntilAMappedRowIsNeeded(t *testing.T) {
+	sections, content := goldenSections(t), readFile(t, goldenPath)
+	content[bytes.Index(content, sections[rowsE].Data)] ^= 1
+	path := writeFile(t, content)
+	b, _ := goldenData()
+	only := func(row int) deg.Query {
+		return deg.Query{E: b.E.Row(row), S: b.S.Row(row), Alpha: 0.5, Filter: deg.AllowIDs(b.IDs[row : row+1])}
+	}
+	for name, use := range map[string]func(*deg.Index) error{
+		"search": func(ix *deg.Index) error { _, err := ix.Search(only(0)); return err },
+		"delete": func(ix *deg.Index) error { _, err := ix.Delete(1); return err },
+		"add":    adding(t.Context(), 1),
+		"save":   func(ix *deg.Index) error { return ix.Save(path) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := newModel(t, opener(deg.OpenMapped).must(t, path), b)
+			m.search(only(100), func(id uint64) bool { return id == b.IDs[100] })
+			wantError(t, use(m.ix), deg.ErrDamaged, path)
+			_, err := m.ix.Search(only(100))
+			wantError(t, err, deg.ErrDamaged)
+			wantContent(t, path, content)
+		})
+	}
+}
+
+// The sections, as docs/index-file.md numbers them.
+const (
+	settings, seeds, ids, edges             = 0, 1, 2, 3
+	meanE, axesE, axisStepsE, codesE, rowsE = 4, 5, 6, 7, 8
+	codesS, rowsS                           = 12, 13
+)
+
+func goldenSections(t testing.TB) []indexfile.Section {
+	t.Helper()
+	f, err := indexfile.Read(goldenPath)
+	must(t, err)
+	sections := make([]indexfile.Section, f.Len())
+	for i := range sections {
+		sections[i].Data = f.Section(i)
+	}
+	sections[rowsE].RowBytes, sections[rowsS].RowBytes = 4*dimE, 4*dimS
+	return sections
+}
+
+// A forgery is the golden file with right checksums over wrong content.
+type forgery struct {
+	section uint8
+	at      uint32
+	patch   []byte // nil cuts the section off instead
+	every   uint16 // if set, the patch repeats at this distance
+}
+
+func (f forgery) write(t testing.TB) string {
+	t.Helper()
+	sections := goldenSections(t)
+	data := &sections[int(f.section)%len(sections)].Data
+	at := int(f.at % uint32(len(*data)+1))
+	if len(f.patch) == 0 {
+		*data = (*data)[:at]
+	}
+	for copy((*data)[at:], f.patch); f.every > 0 && at < len(*data); at += int(f.every) {
+		copy((*data)[at:], f.patch)
+	}
+	var content bytes.Buffer
+	_, err := indexfile.Write(&content, sections)
+	must(t, err)
+	return writeFile(t, content.Bytes())
+}
+
+func u32(x uint32) []byte  { return binary.LittleEndian.AppendUint32(nil, x) }
+func u64(x uint64) []byte  { return binary.LittleEndian.AppendUint64(nil, x) }
+func f32(x float32) []byte { return u32(math.Float32bits(x)) }
+
+var invalidContent = map[string]forgery{
+	"short settings":      {settings, 100, nil, 0},
+	"unknown preset":      {settings, 0, []byte("next"), 0},
+	"unknown variant":     {settings, 32, []byte("x"), 0},
+	"huge m":              {settings, 48, u32(1 << 31), 0},
+	"other m":             {settings, 48, u32(deg.MaxM), 0},
+	"too many objects":    {settings, 72, u32(deg.MaxObjects), 0},
+	"impossible count":    {settings, 76, u32(math.MaxUint32), 0},
+	"next id in use":      {settings, 80, u64(goldenFirstID), 0},
+	"normaliser NaN":      {settings, 88, u64(math.Float64bits(math.NaN())), 0},
+	"no dimension":        {settings, 96, u32(0), 0},
+	"other dimension":     {settings, 96, u32(deg.MaxDim), 0},
+	"residual NaN":        {settings, 100, f32(nan), 0},
+	"unknown bits":        {settings, 104, []byte{200}, 0},
+	"codes without codec": {settings, 104, []byte{0}, 0},
+	"no seeds":            {seeds, 0, nil, 0},
+	"half a seed":         {seeds, 6, nil, 0},
+	"seed beyond the end": {seeds, 0, u32(goldenObjects), 0},
+	"id twice":            {ids, 80, u64(goldenFirstID), 0},
+	"too many edges":      {edges, 0, u32(17), 0},
+	"edge beyond the end": {edges, 4, u32(goldenObjects), 0},
+	"infinite mean":       {meanE, 0, f32(inf), 0},
+	"axes cut":            {axesE, 128, nil, 0},
+	"axis step NaN":       {axisStepsE, 0, f32(nan), 0},
+	"codes cut":           {codesS, 40, nil, 0},
+	"rows cut":            {rowsS, 4 * dimS, nil, 0},
+	"row NaN":             {rowsE, 4000, f32(nan), 0},
+}
+
+func TestRightChecksumsDoNotExcuseInvalidContent(t *testing.T) {
+	for name, forged := range invalidContent {
+		t.Run(name, func(t *testing.T) {
+			path := forged.write(t)
+			_, err := deg.Open(path)
+			wantError(t, err, deg.ErrDamaged, path)
+			ix, err := deg.OpenMapped(path)
+			if err == nil {
+				_, err = ix.Delete(1)
+				must(t, ix.Close())
+			}
+			wantError(t, err, deg.ErrDamaged, path)
+		})
+	}
+}
+
+// FuzzOpen looks behind the checksums: whatever opens must bear searches and writes, and save as a valid file.
+func FuzzOpen(f *testing.F) {
+	add := func(c forgery) { f.Add(c.section, c.at, c.patch, c.every) }
+	for _, forged := range invalidContent {
+		add(forged)
+	}
+	add(forgery{edges, 0, u32(0), 4})      // no edges
+	add(forgery{edges, 0, u32(16), 4})     // all edges lead to one node
+	add(forgery{seeds, 0, u32(3), 4})      // one seed many times
+	add(forgery{codesE, 56, f32(inf), 64}) // no estimate is finite
+	add(forgery{codesS, 32, f32(inf), 40})
+	add(forgery{codesS, 0, []byte{0xff}, 1})
+	add(forgery{axisStepsE, 0, f32(deg.MaxValue), 4})
+	add(forgery{settings, 88, u64(0), 0})
+	src := newSource(60)
+	b, queries := src.batch(goldenFirstID+goldenObjects-2, 4), src.queries(len(alphas))
+	f.Fuzz(func(t *testing.T, section uint8, at uint32, patch []byte, every uint16) {
+		ix, err := deg.OpenMapped(forgery{section, at, patch, every}.write(t))
+		if err == nil {
+			_, searchErr := ix.SearchBatch(t.Context(), queries, 1)
+			_, deleteErr := ix.Delete(span(goldenFirstID, 10)...)
+			if err = errors.Join(searchErr, deleteErr, ix.Add(t.Context(), b)); err == nil {
+				opener(deg.Open).must(t, save(t, ix))
+			}
+			must(t, ix.Close())
+		}
+		if err != nil && !errors.Is(err, deg.ErrDamaged) && !errors.Is(err, deg.ErrOption) {
+			t.Fatal(err)
+		}
+	})
+}

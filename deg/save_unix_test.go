@@ -1,0 +1,76 @@
+//go:build unix
+
+package deg_test
+
+import (
+	"context"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/hvq/hvq/deg"
+)
+
+func TestAKilledSaveLeavesAWholeFileAndNoLock(t *testing.T) {
+	if path := os.Getenv(childFile); path != "" {
+		ix := opener(deg.Open).must(t, path)
+		for start := time.Now(); time.Since(start) < time.Minute; {
+			must(t, ix.Save(path))
+		}
+		return
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	golden := readFile(t, goldenPath)
+	path := writeFile(t, golden)
+	halfWritten := func() bool {
+		return slices.ContainsFunc(leftovers(t, path), func(name string) bool { return strings.HasSuffix(name, ".tmp") })
+	}
+	// A temporary file that outlives the child shows that the signal came in the middle of a save.
+	for !halfWritten() {
+		child := rerun(t, t.Name(), childFile+"="+path)
+		must(t, child.Start())
+		for !halfWritten() {
+			must(t, ctx.Err())
+		}
+		must(t, child.Process.Kill())
+		_ = child.Wait() // it reports the signal
+		wantContent(t, path, golden)
+	}
+	must(t, deg.Update(ctx, path, adding(ctx, 1)))
+}
+
+func TestAFullDiskLeavesTheOldFile(t *testing.T) {
+	if path := os.Getenv(childFile); path != "" {
+		var limit syscall.Rlimit
+		must(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &limit))
+		full := syscall.Rlimit{Cur: 100_000, Max: limit.Max}
+		must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &full))
+		err := deg.Update(t.Context(), path, adding(t.Context(), 1))
+		must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &limit))
+		wantError(t, err, syscall.EFBIG, path)
+		return
+	}
+	golden := readFile(t, goldenPath)
+	path := writeFile(t, golden)
+	if out, err := rerun(t, t.Name(), childFile+"="+path).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	wantContent(t, path, golden)
+	if names := leftovers(t, path); names != nil {
+		t.Errorf("the failed save left %v behind", names)
+	}
+}
+
+func TestAMappedIndexOutlivesAnUpdateOfItsFile(t *testing.T) {
+	path, queries := writeFile(t, readFile(t, goldenPath)), newSource(51).queries(10)
+	mapped := opener(deg.OpenMapped).must(t, path)
+	must(t, deg.Update(t.Context(), path, func(ix *deg.Index) error {
+		_, err := ix.Delete(span(goldenFirstID, 200)...)
+		return err
+	}))
+	wantAnswers(t, mapped, queries, answers(t, opener(deg.Open).must(t, goldenPath), queries))
+}
