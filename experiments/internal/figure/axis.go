@@ -78,9 +78,11 @@ func abbreviate(v float64) string {
 // logarithm of the share missed, offset so that a recall of 1 has a place.
 func stretch(recall float64) float64 { return -math.Log(1.005 - min(recall, 1.004)) }
 
-var recallTicks = []float64{
-	1, 0.9, 0.99, 0.95, 0.8, 0.5, 0.98, 0, 0.995, 0.7, 0.6, 0.85, 0.97, 0.998, 0.4, 0.2, 0.3, 0.1, 0.75, 0.65,
-}
+// The recalls that a reader looks for get their ticks first, and may stand closer.
+var (
+	mainRecalls  = []float64{1, 0.9, 0.99, 0.95, 0.8, 0.5}
+	otherRecalls = []float64{0.98, 0, 0.995, 0.7, 0.6, 0.85, 0.97, 0.998, 0.4, 0.2, 0.3, 0.1}
+)
 
 // recallAxis spans the recalls from the given least on.
 func recallAxis(title string, recalls []float64, least float64) axis {
@@ -91,5 +93,6 @@ func recallAxis(title string, recalls []float64, least float64) axis {
 	air := (hi - lo) * 0.04
 	back := func(x float64) float64 { return 1.005 - math.Exp(-x) }
 	a := axis{title: title, min: back(lo - air), max: back(hi + air), warp: stretch}
-	return a.withTicks(recallTicks, 0.115, func(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) })
+	label := func(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
+	return a.withTicks(mainRecalls, 0.11, label).withTicks(otherRecalls, 0.15, label)
 }

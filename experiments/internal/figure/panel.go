@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -82,15 +83,23 @@ func (p panel) draw(c draw.Canvas) {
 	for _, t := range slices.Backward(p.traces) {
 		chart.Add(t)
 	}
-	c.Max.Y -= rowHeight
-	chart.Draw(c)
-	data := chart.DataCanvas(c)
+	// gonum/plot centres titles on more than the data, and leaves a blank strip above a titled y axis.
+	chart.X.Label.Text = p.x.title
+	inner := draw.Crop(c, 0, 0, 0, -rowHeight)
+	if p.y.title != "" {
+		inner.Min.X += 2 * gap
+	}
+	chart.Draw(inner)
+	data := chart.DataCanvas(inner)
+	upright := noteText
+	upright.Rotation, upright.XAlign, upright.YAlign = math.Pi/2, text.XCenter, text.YTop
+	c.FillText(upright, vg.Point{X: c.Min.X, Y: data.Center().Y}, p.y.title)
 	write(c, headingText, data.Center().X, data.Max.Y+rowHeight/2, text.XCenter, fit(headingText, p.title, data.Size().X))
 }
 
 func (a axis) apply(to *plot.Axis) {
 	to.Min, to.Max, to.Scale, to.Padding = a.min, a.max, a, 0
-	to.Label.Text, to.Label.Padding = a.title, gap/2
+	to.Label.Padding = gap / 2
 	to.Tick.Marker, to.Tick.Length = plot.ConstantTicks(a.ticks), gap/2
 	to.Color, to.Tick.Color = grey, grey
 	restyle(&to.Label.TextStyle, noteText)
