@@ -29,14 +29,18 @@ type frontiers struct {
 	pool   []candidate   // in the order of before
 	tails  []space.Point // the last member of each layer, which has its least δe
 	sizes  []int         // of each layer
+	border []space.Point // the last layer of a full pool
 	sorted []candidate
 }
 
-func (f *frontiers) reset() { f.pool = f.pool[:0] }
+func (f *frontiers) reset() { f.pool, f.sizes, f.border = f.pool[:0], f.sizes[:0], f.border[:0] }
 
 // add merges points into the pool, reordering them, and keeps the first layers that together reach size.
 // The layer that crosses size stays whole, unless ties make the pool more than twice that large.
 func (f *frontiers) add(points []space.Point, size int) {
+	if points = f.withinBorder(points); len(points) == 0 {
+		return
+	}
 	f.merge(points)
 	f.assignLayers()
 	layers, total := 0, 0
@@ -49,13 +53,34 @@ func (f *frontiers) add(points []space.Point, size int) {
 		f.sizes[last] -= total - 2*size
 	}
 	kept, inLast := f.pool[:0], 0
+	f.border = f.border[:0]
 	for _, c := range f.pool {
-		inLast += space.Bit(c.layer == last)
-		if c.layer < last || c.layer == last && inLast <= f.sizes[last] {
+		switch {
+		case c.layer < last:
 			kept = append(kept, c)
+		case c.layer == last && inLast < f.sizes[last]:
+			kept = append(kept, c)
+			if inLast++; total >= size {
+				f.border = append(f.border, c.Point)
+			}
 		}
 	}
 	f.pool = kept
+}
+
+// withinBorder drops the points that the last layer of a full pool dominates. Late in a search that is
+// nearly all of them.
+func (f *frontiers) withinBorder(points []space.Point) []space.Point {
+	n := 0
+	for _, p := range points {
+		beyond := 0
+		for _, b := range f.border {
+			beyond |= space.Bit(b.E < p.E) & space.Bit(b.S < p.S)
+		}
+		points[n] = p
+		n += 1 - beyond
+	}
+	return points[:n]
 }
 
 func (f *frontiers) merge(points []space.Point) {
