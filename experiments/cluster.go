@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/hvq/hvq/experiments/internal/machine"
 	"github.com/hvq/hvq/experiments/internal/plan"
 	"github.com/hvq/hvq/experiments/internal/slurm"
 	"github.com/hvq/hvq/internal/atomicfile"
@@ -83,8 +84,8 @@ func (r request) stages(missing []*plan.Data) ([]slurm.Stage, error) {
 			for _, s := range i.Sweeps {
 				job.CPUs = max(job.CPUs, s.Threads)
 			}
-			if r.taskCheckpoints(i).exists(i) {
-				job.MemoryBytes += d.Shape.Bytes()
+			if _, err := os.Stat(r.taskCheckpoints(i).dir); err == nil {
+				job.MemoryBytes += d.Shape.Bytes() // a reopened index has its own copy of the vectors
 			}
 			add(&indexes, job, task{Data: &one, Measure: true})
 			prepare.CPUs = max(prepare.CPUs, i.Threads)
@@ -176,8 +177,7 @@ func (r request) measureIndex(ctx context.Context, d *plan.Data) error {
 	return c.remove(c.dir)
 }
 
-// taskCheckpoints gives each job a folder of its own, because jobs run side by side. A build time
-// stays with the CPU that is stored beside it, so any node may reopen the index.
+// taskCheckpoints gives each job a folder of its own, because jobs run side by side.
 func (r request) taskCheckpoints(i *plan.Index) checkpoints {
-	return checkpoints{dir: filepath.Join(r.cacheDir("task-indexes"), i.Checkpoint), keep: r.KeepIndexes}
+	return checkpoints{dir: filepath.Join(r.cacheDir("task-indexes"), i.Checkpoint), cpu: machine.CPU(), keep: r.KeepIndexes}
 }

@@ -81,3 +81,26 @@ func TestTheManualsOwnMethodIsOneFileAndOneLine(t *testing.T) {
 		t.Errorf("at high α, want recall 1 from the whole list only; got %+v", points[last-1:])
 	}
 }
+
+func TestTheManualsExternalMethodIsMeasuredAndAgainWhenItsScriptChanges(t *testing.T) {
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip("needs python3")
+	}
+	w := newWorkspace(t)
+	script := examples(t, "external-methods.md", "python")[0]
+	w.write("scan.py", script)
+	table := strings.Replace(examples(t, "external-methods.md", "toml")[0], "build_alpha = 0.5", `build_alpha = "middle"`, 1)
+	path := w.write("a.toml", tiny+table+"queries = 4\n")
+	_, log := w.run(Options{}, path)
+	wantIn(t, log, "indexes 2, points 4")
+	for _, p := range w.result("a").Points {
+		if p.Recall != 1 || p.Dists != 200 || p.Queries != 4 {
+			t.Errorf("got %+v", p)
+		}
+	}
+	list, _ := w.run(Options{DryRun: true}, path)
+	wantIn(t, list, "nothing to measure")
+	w.write("scan.py", script+"# edited\n")
+	list, _ = w.run(Options{DryRun: true}, path)
+	wantIn(t, list, "indexes 2, points 4")
+}

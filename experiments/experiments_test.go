@@ -146,7 +146,7 @@ func TestFaultsAreFoundBeforeAnythingIsWritten(t *testing.T) {
 		want    []string
 	}{
 		{files("missing.toml", "base_e = 'absent.npy'"), Options{}, false, []string{"absent.npy"}},
-		{files("dim.toml", "base_e = 'shops.csv:price,age'\ndim_e = 7"), Options{}, false, []string{"dim_e", "7"}},
+		{files("dim.toml", "base_e = 'shops.csv:price,age'\ndim_e = 7"), Options{}, false, []string{"dim_e", "dimensions are 2 and 2"}},
 		{w.write("twin.toml", "name = 'GOOD'\n"+tiny+methods("deg")), Options{}, false, []string{"twin.toml: line 1: another config"}},
 		{huge, Options{Memory: 1 << 30}, false, []string{"not enough memory: synthetic needs about", "1.0 GiB is available"}},
 		{"tradeof", Options{}, true, []string{`did you mean "tradeoff"?`}},

@@ -3,10 +3,13 @@ package experiments
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hvq/hvq/experiments/internal/plan"
@@ -18,7 +21,7 @@ const killAt = "HVQ_TEST_KILL_AT"
 
 func TestMain(m *testing.M) {
 	if text := os.Getenv(killAt); text != "" {
-		_ = Run(context.Background(), []string{"a.toml"}, Options{Stderr: killer(text)})
+		fmt.Println(Run(context.Background(), []string{"a.toml"}, Options{Stderr: killer(text)}))
 		return
 	}
 	m.Run()
@@ -71,6 +74,28 @@ func TestAKilledRunKeepsItsPointsAndItsFinishedIndexes(t *testing.T) {
 			t.Errorf("the build time is lost: %+v", p)
 		}
 	}
+}
+
+func TestARunThatCannotWriteKeepsItsPointsAndLeavesNoHalfFile(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs ulimit")
+	}
+	w := newWorkspace(t)
+	config := w.write("a.toml", strings.Replace(tiny, "size = 200", "size = 20", 1)+
+		"[[dataset]]\nname = 'large'\nsource = 'synthetic'\nsize = 200\nqueries = 10\ndim_e = 200\ndim_s = 2\n"+methods("deg"))
+	self, err := os.Executable()
+	check(t, err)
+	// The limit on a file's size fails a write halfway, as a full disk does.
+	child := exec.CommandContext(t.Context(), "sh", "-c", `ulimit -f 128 && exec "$0"`, self)
+	child.Dir, child.Env = w.dir, append(os.Environ(), killAt+"=never logged")
+	output, err := child.Output()
+	check(t, err)
+	wantIn(t, string(output), "large: deg: ", "file too large")
+	if left := w.glob("results/.cache/indexes/*/*/*"); len(left) > 0 {
+		t.Errorf("files are left: %v", left)
+	}
+	_, log := w.run(Options{}, config)
+	wantIn(t, log, "data sets 1, indexes 1, points 4")
 }
 
 func TestClusterTasksMeasureWhatALocalRunDoesAndOnlyMissingOnesAreSubmitted(t *testing.T) {

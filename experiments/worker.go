@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/experiments/internal/machine"
@@ -67,6 +68,7 @@ func (w *worker) measure(ctx context.Context, d *plan.Data) error {
 
 func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 	fmt.Fprintf(w.log, "%s: loading %d objects\n", d.Spec.Name, d.Shape.Objects)
+	debug.FreeOSMemory() // that of the data set before
 	set, err := datasets.Load(ctx, d.Spec)
 	if err != nil {
 		return loaded{}, err
@@ -91,34 +93,43 @@ func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 }
 
 // measureGroup builds all of a group first, so that nothing builds while queries are timed.
-func (w *worker) measureGroup(ctx context.Context, data loaded, group []*plan.Index) (err error) {
+func (w *worker) measureGroup(ctx context.Context, data loaded, group []*plan.Index) error {
+	built, err := w.buildAll(ctx, data, group)
+	if err == nil {
+		err = w.sweep(ctx, data, group, built)
+	}
+	for _, index := range built {
+		if index.Close != nil {
+			err = cmp.Or(err, index.Close())
+		}
+	}
+	if err != nil {
+		return err
+	}
+	for _, i := range group {
+		err = errors.Join(err, w.checkpoints.remove(w.checkpoints.own(i)))
+	}
+	return err
+}
+
+// buildAll returns the indexes built so far even with an error, for the caller to close.
+func (w *worker) buildAll(ctx context.Context, data loaded, group []*plan.Index) (map[*plan.Index]method.Index, error) {
 	built := map[*plan.Index]method.Index{}
-	defer func() {
-		for _, index := range built {
-			if index.Close != nil {
-				err = cmp.Or(err, index.Close())
-			}
-		}
-		for i := range built {
-			if err == nil {
-				err = w.checkpoints.remove(w.checkpoints.own(i))
-			}
-		}
-	}()
 	for _, i := range group {
 		index, cost, err := w.build(ctx, data, i)
 		if err != nil {
-			return fmt.Errorf("%s: %w", i.Name(), err)
+			return built, fmt.Errorf("%s: %w", i.Name(), err)
 		}
 		built[i] = index
 		// The first cost stays, so that all figures show the same one.
-		if !w.cache.Has(i.Key) {
-			if err := w.cache.PutCost(i.Key, cost); err != nil {
-				return err
-			}
+		if w.cache.Has(i.Key) {
+			continue
+		}
+		if err := w.cache.PutCost(i.Key, cost); err != nil {
+			return built, err
 		}
 	}
-	return w.sweep(ctx, data, group, built)
+	return built, nil
 }
 
 func (w *worker) build(ctx context.Context, data loaded, i *plan.Index) (method.Index, store.Cost, error) {

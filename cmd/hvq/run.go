@@ -15,7 +15,7 @@ import (
 // drawFlags are common to the commands that draw.
 type drawFlags struct {
 	Out    string   `default:"." placeholder:"DIR" help:"Folder that gets results/ and plots/."`
-	Format []string `default:"png" enum:"png,svg,pdf" placeholder:"png,svg,pdf" help:"Picture formats. PNG is always written."`
+	Format []string `default:"png" enum:"png,svg,pdf" placeholder:"FORMAT" help:"Picture formats: png, svg, pdf. PNG is always written."`
 	Dists  bool     `help:"Also draw each curve against scored objects instead of QPS."`
 }
 

@@ -61,7 +61,7 @@ func (b *Bar) Set(done, total int) {
 	defer b.mu.Unlock()
 	b.done, b.total = min(done, total), total
 	now := b.now()
-	if b.closed || b.done <= 0 {
+	if b.closed || b.done <= 0 || b.done == total {
 		return
 	}
 	switch quiet := now.Sub(b.shown); {

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hvq/hvq/internal/textfile"
 )
@@ -100,6 +101,11 @@ func parse[T any](path string, content []byte, target *T) (origin, error) {
 		return origin{}, fmt.Errorf("%s: %w", path, err)
 	}
 	o := origin{path: path, text: string(text)}
+	for i, line := range strings.Split(o.text, "\n") {
+		if !utf8.ValidString(line) {
+			return origin{}, fmt.Errorf("%s: line %d: not valid UTF-8; save the file as UTF-8", path, i+1)
+		}
+	}
 	return o, decode(o, target)
 }
 

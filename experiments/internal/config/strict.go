@@ -86,7 +86,7 @@ func keyHint(key string, in Place, fields map[string]reflect.Type) string {
 
 // Suggest returns the cure for a misspelt word: the nearest known one if any is near, or else all.
 func Suggest(word string, known []string) string {
-	best, least := "", 2+len(word)/4
+	best, least := "", max(2, len(word)/3)
 	for _, k := range known {
 		if d := levenshtein.ComputeDistance(strings.ToLower(word), k); d <= least && (best == "" || d < least) {
 			best, least = k, d

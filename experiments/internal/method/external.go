@@ -23,11 +23,8 @@ var externalKind = kind{
 	keys:     []string{"command", "m", "ef_construction", "build_alpha"},
 	defaults: config.Method{BuildAlpha: &config.BuildAlpha{Value: 0.5}},
 	complete: func(m *config.Method) error {
-		switch {
-		case len(m.Command) == 0:
+		if len(m.Command) == 0 {
 			return errors.New(`command is missing; add one, such as command = ["./my-index"]`)
-		case m.Queries != 0:
-			return errors.New("queries does not apply to external; set it on the data set")
 		}
 		return nil
 	},
@@ -54,7 +51,7 @@ func buildExternal(ctx context.Context, job Job) (Index, error) {
 	return Index{Runner: child{process}, Stats: baselines.Stats(process.Stats()), Close: process.Close}, nil
 }
 
-// child runs all of the data set's queries in every pass, and times them itself.
+// child has the query vectors already, and times its own passes.
 type child struct{ *external.Process }
 
 func (c child) WarmUp(ctx context.Context, queries []baselines.Query, threads int) error {

@@ -65,4 +65,3 @@ func Build(ctx context.Context, job Job) (Index, error) {
 
 // Memory estimates the peak bytes of building m, without the data set.
 func Memory(m config.Method, shape datasets.Shape) int64 { return table[m.Name].memory(m, shape) }
-

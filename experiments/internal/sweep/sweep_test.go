@@ -113,7 +113,7 @@ func TestThreadsShareTheQueriesAndTheWallTime(t *testing.T) {
 func TestASlowMethodsWarmUpIsCutShort(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var calls atomic.Int64
-		slow := func(baselines.Query) ([]uint32, int, error) {
+		var slow Search = func(baselines.Query) ([]uint32, int, error) {
 			calls.Add(1)
 			time.Sleep(warmUpLimit)
 			return nil, 0, nil
@@ -129,7 +129,7 @@ func TestAFailedOrCancelledSweepStoresNothing(t *testing.T) {
 	for _, want := range []error{broken, context.Canceled} {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0
-		search := func(baselines.Query) ([]uint32, int, error) {
+		var search Search = func(baselines.Query) ([]uint32, int, error) {
 			if calls++; calls == 250 && errors.Is(want, broken) {
 				return nil, 0, broken
 			} else if calls == 250 {
