@@ -19,15 +19,9 @@ type hnsw struct {
 	buildTime time.Duration
 }
 
-var Half, UpperHalf = true, true
-
-// newLinks is how many edges an inserted object chooses on a layer when a node may hold m.
-func newLinks(m int) int {
-	if !Half {
-		return m
-	}
-	return max(2, m/2)
-}
+// newLinks is how many edges an inserted object chooses when a node may hold m on layer 0, and how many
+// a node may hold above it. As in hnswlib, the other half of layer 0 is left for reverse edges.
+func newLinks(m int) int { return max(2, m/2) }
 
 // newHNSW returns the layers of n objects, without edges.
 func newHNSW(n, m int, seed uint64) *hnsw {
@@ -48,11 +42,8 @@ func newHNSW(n, m int, seed uint64) *hnsw {
 	for row, node := range upper {
 		rowOf[node] = uint32(row)
 	}
-	if UpperHalf {
-		m = newLinks(m)
-	}
 	for len(upper) > 0 {
-		layer := graph.New(len(upper), m, false)
+		layer := graph.New(len(upper), newLinks(m), false)
 		layer.RowOf = rowOf
 		h.layers = append(h.layers, layer)
 		upper = slices.DeleteFunc(upper, func(node uint32) bool { return level(node) < len(h.layers) })

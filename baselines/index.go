@@ -32,8 +32,9 @@ type Options struct {
 	Threads        int  // 0 means all cores
 	Seed           uint64
 	// CacheDir, if set, is a folder where finished graphs are kept with their build time, so that
-	// an interrupted build or another baseline finds them. One folder serves one Data only.
+	// an interrupted build or another baseline finds them. EngineCoder does not use it.
 	CacheDir string
+	// Progress, if set, is told how many objects are inserted, summed over the index's graphs and trees.
 	Progress func(done, total int)
 }
 
