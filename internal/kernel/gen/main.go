@@ -3,6 +3,7 @@
 // "go generate" in the parent directory.
 package main
 
+//nolint:revive // avo is meant to be dot-imported, so that it reads like assembly.
 import . "github.com/mmcloughlin/avo/build"
 
 func main() {

@@ -1,5 +1,6 @@
 package main
 
+//nolint:revive // avo is meant to be dot-imported, so that it reads like assembly.
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
