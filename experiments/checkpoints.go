@@ -46,10 +46,16 @@ func (c checkpoints) remove(dir string) error {
 	return os.RemoveAll(dir)
 }
 
-// removeStale removes the checkpoints of other code versions.
-func (c checkpoints) removeStale() error {
-	entries, _ := os.ReadDir(c.dir) // no folder, nothing stale
+// removeLeftovers removes what interrupted runs have left: the checkpoints of finished data sets, and
+// those of other code versions.
+func (c checkpoints) removeLeftovers(finished []*plan.Data) error {
 	var errs []error
+	for _, d := range finished {
+		for _, i := range d.Indexes {
+			errs = append(errs, c.remove(c.own(i)), c.remove(c.shared(d, i)))
+		}
+	}
+	entries, _ := os.ReadDir(c.dir) // no folder, nothing left
 	for _, e := range entries {
 		if dir := filepath.Join(c.dir, e.Name()); dir != c.versionDir(false) && dir != c.versionDir(true) {
 			errs = append(errs, os.RemoveAll(dir))

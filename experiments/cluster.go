@@ -165,7 +165,7 @@ func (r request) prepare(ctx context.Context, d *plan.Data) error {
 	return err
 }
 
-// measureIndex looks again at what is missing, since Slurm may restart a job.
+// measureIndex looks again at what is missing, since an earlier submission may have measured it meanwhile.
 func (r request) measureIndex(ctx context.Context, d *plan.Data) error {
 	c := r.taskCheckpoints(d.Indexes[0])
 	missing := plan.Missing([]*plan.Data{d}, r.cache())

@@ -94,7 +94,7 @@ func (r request) run(ctx context.Context) error {
 	case r.DryRun:
 		return r.listWork(missing)
 	}
-	if err := r.measureLocally(ctx, missing); err != nil {
+	if err := r.measureLocally(ctx, p, missing); err != nil {
 		return err
 	}
 	return r.finish(ctx, p)

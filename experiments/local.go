@@ -20,7 +20,7 @@ import (
 // available returns the bytes that a local run may use.
 func (r request) available() int64 { return cmp.Or(r.Memory, machine.Memory()/10*9, math.MaxInt64) }
 
-func (r request) measureLocally(ctx context.Context, missing []*plan.Data) error {
+func (r request) measureLocally(ctx context.Context, p *plan.Plan, missing []*plan.Data) error {
 	fmt.Fprintln(r.Stderr, summarize(missing))
 	if len(missing) == 0 {
 		return nil
@@ -42,7 +42,7 @@ func (r request) measureLocally(ctx context.Context, missing []*plan.Data) error
 			return err
 		}
 	}
-	return w.checkpoints.removeStale()
+	return w.checkpoints.removeLeftovers(p.Data)
 }
 
 // lock keeps a second run out of the folder: each would slow the other's timings and remove the

@@ -133,3 +133,16 @@ func TestClusterTasksMeasureWhatALocalRunDoesAndOnlyMissingOnesAreSubmitted(t *t
 		t.Errorf("checkpoints are left: %v", left)
 	}
 }
+
+func TestCheckpointsThatNoRunNeedsAreRemoved(t *testing.T) {
+	w := newWorkspace(t)
+	w.run(Options{KeepIndexes: true}, w.write("a.toml", tiny+methods("deg", "fusion")))
+	if kept := w.glob("results/.cache/indexes/*/*/*"); len(kept) != 2 {
+		t.Fatalf("kept %v", kept)
+	}
+	check(t, os.MkdirAll(w.path("results/.cache/indexes/older-code/index"), 0o777))
+	w.run(Options{}, w.write("a.toml", tiny+methods("deg", "fusion", "exact")))
+	if left := w.glob("results/.cache/indexes/*/*"); len(left) > 0 {
+		t.Errorf("checkpoints are left: %v", left)
+	}
+}
