@@ -53,6 +53,7 @@ var sameTables = []struct{ name, text, selector string }{
 	{"numbered columns chosen", "0,1" + townsCSV[7:], "0..1"},
 	{"numbered columns after a name", "id,0,1\n5,2.35,48.85\n6,-0.125,51.5\n7,13,52.52\n", "#2,#3"},
 	{"text columns", "name,lat,lon\n\"Paris, \"\"FR\"\"\",48.85,2.35\n\"Lon\ndon\",51.5,-0.125\n# K\xf6ln,52.52,13\n", "lon,lat"},
+	{"labels that start like comments", "name,lon,lat\n# 1,2.35,48.85\n# 2,-0.125,51.5\n# 3,13,52.52\n", "lon,lat"},
 	{"bare quotes between tabs", "name\tlon\tlat\n5\" disk\t2.35\t48.85\n\t-0.125\t51.5\nc\t13\t52.52\n", "lon..lat"},
 	{"positions", "Paris,2.35,48.85\nLondon,-0.125,51.5\nBerlin,13,52.52\n", "#2..#3"},
 	{"lists", "name,at\na,\"[2.35, 48.85]\"\nb,\"[-0.125\n  51.5 ]\"\nc,\"[13,52.52]\"\n", "at"},
@@ -79,6 +80,7 @@ func TestAmbiguousOrFaultyTablesAreRefusedWithTheCause(t *testing.T) {
 		{"unquoted decimal commas", "lon,lat\n2,35,48,85\n", "", "2 names but line 2 has 4 cells"},
 		{"one column of decimal commas", "depth\n2,35\n7,5\n", "", "use decimal points"},
 		{"thousands or decimals", "x\ty\n1,234\t5\n", "", "decimals or thousands"},
+		{"thousands or decimals between semicolons", "x;y\n1.200;7\n", "", "decimals or thousands"},
 		{"two decimal marks", "x;y\n1,5;2\n1.234;3\n", "", `line 2 has "1,5" but line 3 has "1.234"`},
 		{"thousands", "x;y\n1,5;2\n1.234,5;3\n", "", "thousands separators"},
 		{"empty cell", "lon,lat\n1.5,2\n3,\n", "", `line 3, column "lat" is empty`},
@@ -87,8 +89,9 @@ func TestAmbiguousOrFaultyTablesAreRefusedWithTheCause(t *testing.T) {
 		{"spreadsheet error", "x\n1.5\n#N/A\n", "", `line 3 has "#N/A"`},
 		{"NaN", "lon,lat\n1.5,2\n\nnan,4\n", "", `line 4, column "lon" is NaN`},
 		{"huge", "lon,lat\n1.5,1e999\n", "", `line 2, column "lat" is infinite`},
-		{"short row", "1.5,2\n3,4\n5\n", "", "line 3 has 1 cells"},
-		{"long row", "1.5,2\r\n3,4,5\r\n", "", "line 2 has 3 cells"},
+		{"short row", "1.5,2\n3,4\n5\n", "", `line 3 (starting with "5") is 1 wide`},
+		{"long row", "1.5,2\r\n3,4,5\r\n", "", "is 3 wide"},
+		{"total", "name,x\nTotal,1\nb,2\nTotal,3\n", "x", "line 4 ends the table"},
 		{"ragged list", "v\n\"[1, 2]\"\n\"[1, 2, 3]\"\n", "", "line 3 has 3 values"},
 		{"shortened list", "v\n[1 2 ... 8 9]\n", "v", `has "..."`},
 		{"unclosed quote", "name,x\na,1\n\"b,2\nc,3\n", "x", "line 3 has a stray or unclosed quote"},
@@ -140,9 +143,9 @@ func TestAnyTableFromACSVWriterReadsBack(t *testing.T) {
 		}
 		records := [][]string{[]string{"label", "v0", "v1", "v2", "v3"}[:1+dim]}
 		for row := range slices.Chunk(values, dim) {
-			cells := []string{rapid.StringMatching(`[a-zé ,;|"#\n]{0,6}`).Draw(t, "label")}
+			cells := []string{rapid.StringMatching(`[a-cé ,;|"#\n]{0,6}`).Draw(t, "label")}
 			for _, x := range row {
-				cells = append(cells, strings.Replace(strconv.FormatFloat(float64(x), 'g', -1, 32), ".", mark, 1))
+				cells = append(cells, strings.Replace(strconv.FormatFloat(float64(x), 'e', -1, 32), ".", mark, 1))
 			}
 			records = append(records, cells)
 		}

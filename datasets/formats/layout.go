@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 const (
@@ -38,11 +39,11 @@ func detectLayout(s stream, hints layoutHints) (layout, error) {
 		return layout{}, err
 	}
 	l := layout{delimiter: delimiter}
-	start := slices.IndexFunc(records, func(r record) bool { return isData(r, hints) })
+	start := slices.IndexFunc(records, isData)
 	if start < 0 {
 		return l, checkNoData(records)
 	}
-	if err = l.findHeader(records, start); l.header != nil {
+	if err = l.findHeader(records, start, hints); l.header != nil {
 		return l, err
 	}
 	numbered, doubt := isNumberedHeader(records[start:], hints)
@@ -68,7 +69,6 @@ var (
 	separatorLine = regexp.MustCompile(`^(?i)sep=([,;|])$`)
 	oneList       = regexp.MustCompile(`^\[[^\]]*\]$`)
 	digits        = regexp.MustCompile(`^[-+]?\d+$`)
-	tokenWithID   = regexp.MustCompile(`^\S*\d\S*$`)
 )
 
 // detectDelimiter takes the first delimiter that splits most lines into cells with a number among
@@ -111,7 +111,8 @@ func sample(s stream, delimiter rune) ([]record, error) {
 		if r.isComment() && len(records) > 0 && records[len(records)-1].isComment() {
 			records = records[:len(records)-1] // only the last of a block can be the header
 		}
-		records = append(records, record{r.line, slices.Clone(r.cells)})
+		r.cells = slices.Clone(r.cells)
+		records = append(records, r)
 		cells, bytes = cells+len(r.cells), bytes+len(r.cells[0])
 		if len(records) == sampleRecords || len(records) > 2*maxTitles && (cells > sampleCells || bytes > probeBytes) {
 			return errEnough
@@ -144,12 +145,9 @@ func allDecimalCommas(records []record) bool {
 }
 
 // isData reports whether a record near the top is a row, if a faulty one, and not a title or header.
-func isData(r record, hints layoutHints) bool {
+func isData(r record) bool {
 	if r.isComment() {
 		return false
-	}
-	if hints.oneValue && r.width() == 1 && tokenWithID.MatchString(r.cells[0]) {
-		return true
 	}
 	isWord := func(cell string) bool {
 		return cell != "" && !brokenNumber.MatchString(cell) && !spreadsheetError.MatchString(cell)
@@ -188,17 +186,24 @@ func isNumberedHeader(records []record, hints layoutHints) (bool, error) {
 }
 
 // findHeader looks among the records above the first row of data, which is records[start].
-func (l *layout) findHeader(records []record, start int) error {
+func (l *layout) findHeader(records []record, start int, hints layoutHints) error {
 	first := records[start]
 	l.width, l.sample = first.width(), records[start:]
 	if start > maxTitles {
 		return fmt.Errorf("has no number before line %d; remove the text above the header", first.line)
 	}
 	fits := func(r record) bool { return r.width() >= first.width() && r.width() <= len(first.cells) }
-	// What follows a header is data even if it has no number. Only in one column do titles fit too.
-	at := slices.IndexFunc(records[:start], func(r record) bool { return fits(r) && !r.isComment() })
-	if start > 0 && fits(records[start-1]) && (at < 0 || first.width() == 1) {
+	// What follows a header is data even if it has no number. Above one column, titles fit too, and
+	// are told by their spaces.
+	at := slices.IndexFunc(records[:start], func(r record) bool {
+		return fits(r) && !r.isComment() && (first.width() > 1 || !strings.Contains(r.cells[0], " "))
+	})
+	if at < 0 && start > 0 && fits(records[start-1]) {
 		at = start - 1
+	}
+	if at >= 0 && hints.oneValue && first.width() == 1 && strings.ContainsFunc(records[at].cells[0], unicode.IsDigit) {
+		l.sample = records[at:] // "sku17" is a faulty value rather than a name
+		return nil
 	}
 	if at >= 0 {
 		l.header, l.width, l.sample = records[at].cells, records[at].width(), records[at+1:]

@@ -47,6 +47,7 @@ func TestWhatIsNoIDIsRefusedWithItsPlace(t *testing.T) {
 		text("1\n-2\n"):                                 `line 2 has "-2"`,
 		text("1\n2.5\n"):                                `line 2 has "2.5"`,
 		text("sku17\n2\n"):                              `line 1 has "sku17"`,
+		text("id\nant\n2\n"):                            `line 2 has "ant"`,
 		text("1\nid\n2\n"):                              `line 2 has "id"`,
 		text("ant\nbee\ncat\n"):                         "no plain numbers",
 		text("18446744073709551616\n"):                  "from 0 to 18446744073709551615",
@@ -90,12 +91,14 @@ func TestAlphaFilesGiveTheSameWeights(t *testing.T) {
 func TestWhatIsNoWeightIsRefusedWithItsPlace(t *testing.T) {
 	text := func(text string) string { return write(t, "alphas.txt", text) }
 	for spec, want := range map[string]string{
-		text("0.5\n1.5\n"):         `line 2 has "1.5"; α must be from 0 to 1`,
-		text("NaN\n0.5\n"):         `line 1 has "NaN"`,
-		text("50%\n0.5\n"):         `line 1 has "50%"`,
-		text("0.1,0.2\n"):          "one on each line",
-		columnsParquet + ":x":      "row 0 (counting from 0) has -4",
-		"testdata/numpy/f4_le.npy": "3 values a row",
+		text("0.5\n1.5\n"):            `line 2 has "1.5"; α must be from 0 to 1`,
+		text("NaN\n0.5\n"):            `line 1 has "NaN"`,
+		text("alpha\nabout 0.5\n1\n"): `line 2 has "about 0.5"`,
+		text("０．５\n1\n"):              "line 1 has",
+		text("50%\n0.5\n"):            `line 1 has "50%"`,
+		text("0.1,0.2\n"):             "one on each line",
+		columnsParquet + ":x":         "row 0 (counting from 0) has -4",
+		"testdata/numpy/f4_le.npy":    "3 values a row",
 	} {
 		_, err := ReadAlphas(spec)
 		wantError(t, spec, err, want)

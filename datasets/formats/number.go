@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -10,8 +11,8 @@ import (
 )
 
 var (
-	// maybeThousands is a number such as 1,234, which is a thousand times larger to some readers.
-	maybeThousands   = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2},\d{3}$`)
+	// maybeThousands is a number such as 1,234 or 1.234, which is a thousand times larger to some readers.
+	maybeThousands   = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
 	grouped          = regexp.MustCompile(`^[-+−]?\d{1,3}([,.'’ \x{a0}\x{202f}]\d{2,3})+([.,]\d+)?$`)
 	spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?]|#+)$`)
 	// brokenNumber is a missing or mistyped value, as opposed to the name of a column.
@@ -50,8 +51,9 @@ func isInteger(cell string) bool {
 
 // numberParser reads the numbers of one file, and holds the file to one decimal mark.
 type numberParser struct {
-	// The first cell that has a point, a comma, and a comma that cannot separate thousands.
-	point, comma, sureComma sighting
+	point, comma  sighting // the first cell with each mark
+	surelyDecimal bool     // some mark stands where it cannot separate thousands
+	unmarked      bool     // some number has no mark
 }
 
 type sighting struct {
@@ -76,25 +78,30 @@ func (p *numberParser) parse(line int, cell string) (float64, error) {
 		return 0, fmt.Errorf("has %s, which is not a plain number; correct it or drop the row", quote(cell))
 	case strings.Contains(cell, "."):
 		p.point.note(line, cell)
-	case p.sureComma.line == 0 && strings.Contains(cell, ","):
+	case strings.Contains(cell, ","):
 		p.comma.note(line, cell)
-		if !maybeThousands.MatchString(cell) {
-			p.sureComma.note(line, cell)
-		}
+	default:
+		p.unmarked = true
+		return x, nil
 	}
+	p.surelyDecimal = p.surelyDecimal || !maybeThousands.MatchString(cell)
 	return x, nil
 }
 
-// finish reports what only the whole file shows: that its commas may not be decimal marks.
-// Between semicolons they are, since that is why spreadsheets write semicolons.
+// finish reports what only the whole file shows: that its points or commas may separate thousands.
+// Semicolons go with either mark, and there it takes numbers without one to raise the doubt.
 func (p *numberParser) finish(delimiter rune) error {
-	switch {
-	case p.comma.line > 0 && p.point.line > 0:
+	if p.comma.line > 0 && p.point.line > 0 {
 		return fmt.Errorf("line %d has %s but line %d has %s; use one decimal mark and no thousands separators",
 			p.comma.line, quote(p.comma.cell), p.point.line, quote(p.point.cell))
-	case p.comma.line > 0 && p.sureComma.line == 0 && delimiter != ';':
-		return fmt.Errorf("line %d has %s, where the comma may mark decimals or thousands; use decimal points and no thousands separators",
-			p.comma.line, quote(p.comma.cell))
+	}
+	first, doubtful := cmp.Or(p.comma, p.point), p.comma.line > 0
+	if delimiter == ';' {
+		doubtful = first.line > 0 && p.unmarked
+	}
+	if doubtful && !p.surelyDecimal {
+		return fmt.Errorf("line %d has %s, where the mark may be for decimals or thousands; "+
+			"save the table with commas between cells, decimal points and no thousands separators", first.line, quote(first.cell))
 	}
 	return nil
 }

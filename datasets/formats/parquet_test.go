@@ -59,7 +59,7 @@ func TestParquetWithMoreValuesThanBytesIsRead(t *testing.T) {
 	wantRows(t, "testdata/parquet/constant.parquet", deg.Vectors{Dim: 3, Data: slices.Repeat([]float32{0.5}, 6000)})
 }
 
-func TestLargeParquetIsReadAPageAtATime(t *testing.T) {
+func TestParquetOfManyPagesAndGroupsKeepsItsOrder(t *testing.T) {
 	type item struct {
 		Values []float32 `parquet:"values,list"`
 	}

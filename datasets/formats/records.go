@@ -19,6 +19,7 @@ const noDelimiter = '\x1f'
 type record struct {
 	line  int
 	cells []string // trimmed of space
+	atTop bool     // nothing but comments comes before it
 }
 
 // width is the number of cells without the empty ones that spreadsheets pad a line with.
@@ -30,8 +31,12 @@ func (r record) width() int {
 	return n
 }
 
-// isComment leaves out "#N/A" and its kin, and "#" as the name of a column.
-func (r record) isComment() bool {
+// isComment reports whether a record is surely a comment. Below the top, one with several cells may
+// be a row whose label starts with a hash.
+func (r record) isComment() bool { return r.hasHash() && (r.atTop || r.width() == 1) }
+
+// hasHash leaves out "#N/A" and its kin, and "#" as the name of a column.
+func (r record) hasHash() bool {
 	first := r.cells[0]
 	return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "#") && r.width() == 1 && !spreadsheetError.MatchString(first)
 }
@@ -47,12 +52,14 @@ func scanRecords(s stream, delimiter rune, visit func(record) error) error {
 	r.TrimLeadingSpace = delimiter != '\t'
 	// Writers of tab-separated text commonly leave quotes unescaped.
 	r.LazyQuotes = delimiter == '\t' || delimiter == ' ' || delimiter == noDelimiter
-	for {
+	for atTop := true; ; {
 		rec, err := nextRecord(r)
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err == nil && rec.width() > 0 {
+			rec.atTop = atTop
+			atTop = atTop && rec.isComment()
 			err = visit(rec)
 		}
 		if err != nil {
@@ -81,7 +88,7 @@ func nextRecord(r *csv.Reader) (record, error) {
 		cells = cells[1:]
 		cells[0] = "# " + cells[0]
 	}
-	return record{line, cells}, nil
+	return record{line: line, cells: cells}, nil
 }
 
 func quoteError(line int) error {

@@ -19,8 +19,9 @@ type table struct {
 
 var (
 	// unnamed is the header of pandas' index, as first saved and after being read back.
-	unnamed = regexp.MustCompile(`^(Unnamed: \d+(\.\d+)?)?$`)
-	idName  = regexp.MustCompile(`^(?i:#|id|ids|idx|index|row|rowid|key|level_\d|.*[_ ]id)$`)
+	unnamed    = regexp.MustCompile(`^(Unnamed: \d+(\.\d+)?)?$`)
+	totalLabel = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|average|mean):?$`)
+	idName     = regexp.MustCompile(`^(?i:#|id|ids|idx|index|row|rowid|key|level_\d|.*[_ ]id)$`)
 )
 
 func openTable(src *source, oneValue bool) (*table, error) {
@@ -43,7 +44,7 @@ func openTable(src *source, oneValue bool) (*table, error) {
 
 // skips reports whether a record below the header is a comment. One as wide as a row may be a row.
 func (t *table) skips(r record) bool {
-	return r.isComment() && (t.width == 1 || r.width() != t.width)
+	return r.hasHash() && (t.width == 1 || r.width() != t.width)
 }
 
 // indexColumns counts the unnamed columns on the left.
@@ -133,18 +134,25 @@ func (t *table) scan(s stream, visit func(record) error) error {
 	if len(t.sample) == 0 {
 		return nil
 	}
+	var total sighting
 	err := scanRecords(s, t.delimiter, func(r record) error {
 		if r.line < t.sample[0].line || t.skips(r) {
 			return nil
 		}
 		if len(r.cells) < t.width || r.width() > t.width {
-			return fmt.Errorf("line %d has %d cells starting with %s, but the table has %d columns; correct or remove the line",
-				r.line, r.width(), quote(r.cells[0]), t.width)
+			return fmt.Errorf("line %d (starting with %s) is %d wide, but the table has %d columns; correct or remove the line",
+				r.line, quote(r.cells[0]), r.width(), t.width)
+		}
+		if total = (sighting{}); totalLabel.MatchString(r.cells[0]) {
+			total = sighting{r.line, r.cells[0]}
 		}
 		return visit(r)
 	})
-	if errors.Is(err, errEnough) {
+	switch {
+	case errors.Is(err, errEnough):
 		return nil
+	case err == nil && total.line > 0:
+		return fmt.Errorf("line %d ends the table with %s and looks like a summary; remove it, or rename it if it is a row", total.line, quote(total.cell))
 	}
 	return err
 }
