@@ -1,0 +1,123 @@
+// Package external measures an index written in any language. The index lives in a child process
+// that speaks the line protocol of docs/external-methods.md on its standard input and output.
+package external
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/hvq/hvq/datasets"
+)
+
+// Options configures a build.
+type Options struct {
+	M, EfConstruction int     // passed on as they are; 0 leaves the choice to the child
+	Alpha             float64 // the weight to build at, for methods that need one
+	Threads           int     // 0 means all cores
+	Seed              uint64
+	// CachePath, if set, is a file where the child may keep its index with its build time. It must
+	// be particular to the data, the program and the options. Start creates its folder.
+	CachePath string
+	Dir       string    // the child's working folder; empty means ours
+	Log       io.Writer // if set, receives the child's standard error, from another goroutine
+	Progress  func(done, total int)
+}
+
+// Stats is what the child says its index costs.
+type Stats struct {
+	BuildTime time.Duration // the original one, if the index came from Options.CachePath
+	Bytes     int64         // without the vectors
+	AvgDegree float64
+}
+
+// Pass is one run over the queries.
+type Pass struct {
+	Alphas  []float64 // one for each query; fewer run only the first queries
+	K, Ef   int
+	Threads int // 0 means 1
+}
+
+// Result is the outcome of a Pass. The child does the timing, so none of it is spent in pipes.
+type Result struct {
+	IDs       [][]uint32 // for each query, at most K, as the child gave them
+	Latencies []time.Duration
+	Scored    []int         // 0 if the child does not count
+	Elapsed   time.Duration // wall time of the whole loop; positive
+}
+
+// Process is a child with a built index. Its methods must not be called concurrently.
+type Process struct {
+	child   *child
+	stats   Stats
+	queries int
+}
+
+// Start runs command, which is a program and its arguments and passes through no shell, and waits
+// until it has built its index on set. The vectors are handed over in a temporary folder, which is
+// removed before Start returns. ctx bounds the build only; the caller must Close the process.
+func Start(ctx context.Context, command []string, set *datasets.Set, o Options) (*Process, error) {
+	if len(command) == 0 {
+		return nil, errors.New(`an external method needs a command, such as ["bin/hnswlib-peer"]`)
+	}
+	c, err := startChild(command, o.Dir, o.Log)
+	if err != nil {
+		return nil, err
+	}
+	p := &Process{child: c, queries: set.QueryE.Len()}
+	if err := p.build(ctx, set, o); err != nil {
+		c.kill()
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Process) build(ctx context.Context, set *datasets.Set, o Options) error {
+	dir, err := handoverDir(o.CachePath)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	files, err := set.Export(ctx, dir)
+	if err != nil {
+		return err
+	}
+	request, err := buildRequest(files, o)
+	if err != nil {
+		return err
+	}
+	return p.child.exchange(ctx, request, func(r *reply) bool { return p.stats.read(r, o.Progress) })
+}
+
+// handoverDir names the folder for the vectors. One beside the cache is on a disk with room for
+// them, and its fixed name lets the next run clear what a killed one left.
+func handoverDir(cachePath string) (string, error) {
+	if cachePath == "" {
+		return os.MkdirTemp("", "hvq-vectors-")
+	}
+	dir, name := filepath.Split(cachePath)
+	return filepath.Join(dir, "vectors-for-"+name), nil
+}
+
+// Stats returns the cost of the index.
+func (p *Process) Stats() Stats { return p.stats }
+
+// Search has the child answer each query of the pass once. An error from the child, or from ctx, ends it.
+func (p *Process) Search(ctx context.Context, pass Pass) (Result, error) {
+	if len(pass.Alphas) == 0 || len(pass.Alphas) > p.queries {
+		return Result{}, fmt.Errorf("a pass has %d weights for %d queries", len(pass.Alphas), p.queries)
+	}
+	var result Result
+	if err := p.child.exchange(ctx, searchRequest(pass), func(r *reply) bool { return result.read(r, pass) }); err != nil {
+		return Result{}, err
+	}
+	return result, nil
+}
+
+// Close asks the child to exit, and kills it if it does not. It reports an unclean exit, unless an
+// earlier error has explained it. Closing again does nothing.
+func (p *Process) Close() error { return p.child.close() }

@@ -1,0 +1,303 @@
+// hnswlib as an external method of hvq. docs/external-methods.md has the protocol and the tuning.
+//
+//   g++ -O3 -march=native -pthread -o bin/hnswlib-peer peers/hnswlib/driver.cpp
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <map>
+#include <memory>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "distance.h"
+
+namespace {
+
+using Graph = hnswlib::HierarchicalNSW<float>;
+using Clock = std::chrono::steady_clock;
+using Settings = std::map<std::string, std::string>;
+
+constexpr size_t kLineBytes = kLine * sizeof(float);
+
+double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
+
+// Returns untouched memory for free(), on transparent huge pages where there are any.
+void *allocate_huge(size_t bytes) {
+  constexpr size_t kHugePage = 2 << 20;
+  bytes = round_up(bytes, kHugePage);
+  void *memory = nullptr;
+  if (posix_memalign(&memory, kHugePage, bytes) != 0) throw std::runtime_error("out of memory");
+#ifdef MADV_HUGEPAGE
+  madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  return memory;
+}
+
+// Rows are zeroed and start on cache lines.
+class Rows {
+ public:
+  Rows(size_t rows, size_t floats)
+      : floats_(floats), data_(static_cast<float *>(allocate_huge(rows * floats * sizeof(float))), std::free) {
+    std::fill_n(data_.get(), rows * floats, 0.0f);
+  }
+  float *operator[](size_t i) const { return data_.get() + i * floats_; }
+
+ private:
+  size_t floats_;
+  std::unique_ptr<float, void (*)(void *)> data_;
+};
+
+// Fvecs is a mapped file of rows, each an int32 dimension and that many float32.
+class Fvecs {
+ public:
+  explicit Fvecs(const std::string &path) : bytes_(std::filesystem::file_size(path)) {
+    int fd = open(path.c_str(), O_RDONLY);
+    data_ = mmap(nullptr, bytes_, PROT_READ, MAP_PRIVATE, fd, 0);
+    close(fd);
+    if (data_ == MAP_FAILED) throw std::runtime_error("cannot map " + path);
+    if (dim() == 0 || bytes_ % stride() != 0) throw std::runtime_error(path + " is not an .fvecs file");
+  }
+  Fvecs(const Fvecs &) = delete;
+  ~Fvecs() { munmap(data_, bytes_); }
+
+  size_t dim() const { return *static_cast<const uint32_t *>(data_); }
+  size_t rows() const { return bytes_ / stride(); }
+  const float *operator[](size_t i) const { return static_cast<const float *>(data_) + i * (dim() + 1) + 1; }
+
+ private:
+  size_t stride() const { return (dim() + 1) * sizeof(float); }
+
+  size_t bytes_;
+  void *data_;
+};
+
+// Calls body(worker, i) for each i in [from, to). Worker 0 is the calling thread.
+template <class Body>
+void parallel_for(size_t threads, size_t from, size_t to, Body body) {
+  std::atomic<size_t> next{from};
+  auto work = [&](size_t worker) {
+    for (size_t i; (i = next.fetch_add(1, std::memory_order_relaxed)) < to;) body(worker, i);
+  };
+  std::vector<std::thread> others;
+  for (size_t worker = 1; worker < threads; worker++) others.emplace_back(work, worker);
+  work(0);
+  for (auto &thread : others) thread.join();
+}
+
+// Moves level 0, which holds the vectors, to huge pages.
+void move_to_huge_pages(Graph &graph) {
+  void *memory = allocate_huge(graph.max_elements_ * graph.size_data_per_element_);
+  std::memcpy(memory, graph.data_level0_memory_, graph.cur_element_count * graph.size_data_per_element_);
+  std::free(graph.data_level0_memory_);
+  graph.data_level0_memory_ = static_cast<char *>(memory);
+}
+
+// Lays an empty graph's elements out as links, label, padding, row, so that no load straddles two lines.
+void align_rows(Graph &graph) {
+  graph.label_offset_ = round_up(graph.size_links_level0_, sizeof(hnswlib::labeltype));
+  graph.offsetData_ = round_up(graph.label_offset_ + sizeof(hnswlib::labeltype), kLineBytes);
+  graph.size_data_per_element_ = graph.offsetData_ + graph.data_size_;
+}
+
+struct Index {
+  std::unique_ptr<Graph> graph;
+  double build_seconds = 0;
+};
+
+size_t count_or(const Settings &settings, const std::string &key, size_t usual) {
+  size_t value = std::stoull(settings.at(key));
+  return value > 0 ? value : usual;
+}
+
+Index build(const Settings &settings, HybridSpace &space) {
+  Fvecs e(settings.at("base_e")), s(settings.at("base_s"));
+  size_t n = e.rows(), m = count_or(settings, "m", 20), threads = count_or(settings, "threads", 1);
+  if (s.rows() != n) throw std::runtime_error("base_e and base_s differ in their number of rows");
+  if (m < 2) throw std::runtime_error("m must be at least 2");
+  double alpha = std::stod(settings.at("alpha"));
+  Rows scratch(threads, space.row_floats());
+
+  auto start = Clock::now();
+  auto graph = std::make_unique<Graph>(&space, n, m, count_or(settings, "ef_construction", 200),
+                                       std::stoull(settings.at("seed")));
+  align_rows(*graph);
+  move_to_huge_pages(*graph);
+  size_t next_report = 0;
+  auto insert = [&](size_t worker, size_t i) {
+    space.use_alpha(alpha);
+    space.pack(scratch[worker], e[i], s[i]);
+    graph->addPoint(scratch[worker], i);
+    if (worker == 0 && i >= next_report) {
+      std::cout << "progress " << i << ' ' << n << std::endl;
+      next_report = i + 1000;
+    }
+  };
+  insert(0, 0);  // the entry point must exist before threads race for it
+  parallel_for(threads, 1, n, insert);
+  return {std::move(graph), seconds_since(start)};
+}
+
+// A kept index is followed by a stamp file with its build time and the compilation that made it.
+const std::string kCompiled = __DATE__ " " __TIME__;
+
+// Returns an Index without a graph if nothing usable is kept.
+Index load(const std::string &path, HybridSpace &space) {
+  Index index;
+  std::string compiled;
+  std::ifstream stamp(path + ".stamp");
+  if (!std::getline(stamp >> index.build_seconds >> std::ws, compiled) || compiled != kCompiled) return {};
+  try {
+    index.graph = std::make_unique<Graph>(&space, path);
+  } catch (const std::exception &) {
+    return {};
+  }
+  move_to_huge_pages(*index.graph);
+  return index;
+}
+
+// hnswlib reports no failed write, but refuses to load a file that is cut short.
+void save(const std::string &path, const Index &index) {
+  std::remove((path + ".stamp").c_str());
+  index.graph->saveIndex(path);
+  std::ofstream stamp(path + ".stamp");
+  stamp.precision(9);
+  stamp << index.build_seconds << ' ' << kCompiled << '\n';
+}
+
+Index load_or_build(const Settings &settings, HybridSpace &space) {
+  auto cache = settings.find("cache");
+  if (cache == settings.end()) return build(settings, space);
+  Index index = load(cache->second, space);
+  if (!index.graph) {
+    index = build(settings, space);
+    save(cache->second, index);
+  }
+  return index;
+}
+
+// The size leaves out our padding, which is no cost of hnswlib's.
+void report_built(const Index &index) {
+  Graph &graph = *index.graph;
+  size_t n = graph.cur_element_count, links = 0;
+  size_t bytes = n * (graph.size_links_level0_ + sizeof(hnswlib::labeltype));
+  for (hnswlib::tableint id = 0; id < n; id++) {
+    bytes += graph.element_levels_[id] * graph.size_links_per_element_;
+    for (int level = 0; level <= graph.element_levels_[id]; level++) {
+      links += graph.getListCount(graph.get_linklist_at_level(id, level));
+    }
+  }
+  std::cout << "built " << index.build_seconds << ' ' << bytes << ' ' << double(links) / n << std::endl;
+}
+
+// Walks the upper levels greedily, and returns where to enter level 0.
+hnswlib::tableint descend(const Graph &graph, const float *row) {
+  auto distance = [&](hnswlib::tableint id) {
+    return graph.fstdistfunc_(row, graph.getDataByInternalId(id), graph.dist_func_param_);
+  };
+  hnswlib::tableint best = graph.enterpoint_node_;
+  float nearest = distance(best);
+  for (int level = graph.maxlevel_; level > 0;) {
+    hnswlib::tableint from = best;
+    auto *list = graph.get_linklist(from, level);
+    for (size_t i = 1, size = graph.getListCount(list); i <= size; i++) {
+      if (float d = distance(list[i]); d < nearest) nearest = d, best = list[i];
+    }
+    if (best == from) level--;
+  }
+  return best;
+}
+
+// Does what searchKnn does, without its shared atomic counters and its second heap.
+void nearest(const Graph &graph, const float *row, size_t k, size_t ef, std::vector<uint32_t> &ids) {
+  auto found = graph.searchBaseLayerST<false, false>(descend(graph, row), row, std::max(ef, k));
+  while (found.size() > k) found.pop();
+  ids.resize(found.size());
+  for (; !found.empty(); found.pop()) ids[found.size() - 1] = graph.getExternalLabel(found.top().second);
+}
+
+struct Answer {
+  double alpha, seconds;
+  size_t scored;
+  std::vector<uint32_t> ids;
+};
+
+void search(const std::string &line, const Graph &graph, const HybridSpace &space, const Rows &queries, size_t n) {
+  std::istringstream request(line);
+  std::string word;
+  size_t k = 0, ef = 0, threads = 0;
+  request >> word >> k >> ef >> threads;
+  std::vector<Answer> answers;
+  for (double alpha; request >> alpha;) {
+    answers.push_back({alpha, 0, 0, std::vector<uint32_t>(std::min<size_t>(k, graph.cur_element_count))});
+  }
+  if (word != "search" || !request.eof() || answers.size() > n) {
+    throw std::runtime_error("expected search K EF THREADS and at most one weight per query");
+  }
+
+  auto start = Clock::now();
+  parallel_for(threads, 0, answers.size(), [&](size_t, size_t q) {
+    auto begun = Clock::now();
+    space.use_alpha(answers[q].alpha);
+    nearest(graph, queries[q], k, ef, answers[q].ids);
+    answers[q].seconds = seconds_since(begun);
+    answers[q].scored = query.scored;
+  });
+  double elapsed = seconds_since(start);
+
+  for (const Answer &answer : answers) {
+    std::cout << "result " << answer.seconds << ' ' << answer.scored;
+    for (uint32_t id : answer.ids) std::cout << ' ' << id;
+    std::cout << '\n';
+  }
+  std::cout << "done " << elapsed << std::endl;
+}
+
+Settings read_settings() {
+  Settings settings;
+  for (std::string line; std::getline(std::cin, line) && line != "build";) {
+    size_t space = line.find(' ');
+    settings[line.substr(0, space)] = line.substr(space + 1);
+  }
+  if (settings["protocol"] != "1") throw std::runtime_error("this program is started by hvq, and speaks protocol 1");
+  return settings;
+}
+
+void serve() {
+  Settings settings = read_settings();
+  Fvecs e(settings.at("query_e")), s(settings.at("query_s"));
+  if (s.rows() != e.rows()) throw std::runtime_error("query_e and query_s differ in their number of rows");
+  HybridSpace space(e.dim(), s.dim(), std::stod(settings.at("e_max")), std::stod(settings.at("s_max")));
+  Rows queries(e.rows(), space.row_floats());
+  for (size_t q = 0; q < e.rows(); q++) space.pack(queries[q], e[q], s[q]);
+
+  Index index = load_or_build(settings, space);
+  report_built(index);
+  for (std::string line; std::getline(std::cin, line);) search(line, *index.graph, space, queries, e.rows());
+}
+
+}  // namespace
+
+int main() {
+  std::ios::sync_with_stdio(false);
+  std::cout.precision(9);
+  try {
+    serve();
+  } catch (const std::exception &error) {
+    std::cout << "error " << error.what() << std::endl;
+    return 1;
+  }
+}
