@@ -34,6 +34,7 @@ func TestDeletingTheNearestLeavesKLiveHits(t *testing.T) {
 
 // Deleting one object after another takes every seed in its turn.
 func TestSearchesWorkWhileEverythingIsDeleted(t *testing.T) {
+	slow(t)
 	forPresets(t, func(t *testing.T, o deg.Options) {
 		src := newSource(12)
 		m := build(t, src.batch(0, 300), o)

@@ -55,6 +55,7 @@ func wantFindThemselves(t *testing.T, ix *deg.Index, b deg.Batch, alpha float64)
 }
 
 func TestAConstantModalityCountsAsZero(t *testing.T) {
+	slow(t)
 	forPresets(t, func(t *testing.T, o deg.Options) {
 		src := newSource(2)
 		b := src.batch(0, 400)
@@ -76,6 +77,7 @@ func TestAConstantModalityCountsAsZero(t *testing.T) {
 }
 
 func TestALargeKReturnsEverythingInOrder(t *testing.T) {
+	slow(t)
 	forPresets(t, func(t *testing.T, o deg.Options) {
 		src := newSource(3)
 		for _, n := range []int{0, 1, 2, 101, 301} {
@@ -218,6 +220,7 @@ func TestRecallDoesNotCollapseOnLaterDataUnlikeTheFirst(t *testing.T) {
 }
 
 func TestCosineIgnoresLength(t *testing.T) {
+	slow(t)
 	for _, cosine := range [][2]bool{{true, false}, {false, true}, {true, true}} {
 		t.Run(fmt.Sprint(cosine), func(t *testing.T) {
 			forPresets(t, func(t *testing.T, o deg.Options) {
@@ -237,6 +240,7 @@ func TestCosineIgnoresLength(t *testing.T) {
 }
 
 func TestValuesAtTheLimitGiveFiniteDistances(t *testing.T) {
+	slow(t)
 	forPresets(t, func(t *testing.T, o deg.Options) {
 		b := transform(newSource(10).batch(0, 320), deg.MaxValue/10, 0)
 		b.E.Data[0], b.E.Data[dimE] = deg.MaxValue, -deg.MaxValue

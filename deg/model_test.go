@@ -123,7 +123,7 @@ func forPresets(t *testing.T, test func(*testing.T, deg.Options)) {
 func slow(t *testing.T) {
 	t.Helper()
 	if testing.Short() {
-		t.Skip("needs thousands of objects")
+		t.Skip("builds too much for -short")
 	}
 }
 
