@@ -151,15 +151,11 @@ Index build(const Settings &settings, HybridSpace &space) {
   return {std::move(graph), seconds_since(start)};
 }
 
-// A kept index is followed by a stamp file with its build time and the compilation that made it.
-const std::string kCompiled = __DATE__ " " __TIME__;
-
 // Returns an Index without a graph if nothing usable is kept.
 Index load(const std::string &path, HybridSpace &space) {
   Index index;
-  std::string compiled;
   std::ifstream stamp(path + ".stamp");
-  if (!std::getline(stamp >> index.build_seconds >> std::ws, compiled) || compiled != kCompiled) return {};
+  if (!(stamp >> index.build_seconds) || stamp.get() != '\n') return {};
   try {
     index.graph = std::make_unique<Graph>(&space, path);
   } catch (const std::exception &) {
@@ -169,13 +165,14 @@ Index load(const std::string &path, HybridSpace &space) {
   return index;
 }
 
+// The stamp file, written last, holds the build time.
 // hnswlib reports no failed write, but refuses to load a file that is cut short.
 void save(const std::string &path, const Index &index) {
   std::remove((path + ".stamp").c_str());
   index.graph->saveIndex(path);
   std::ofstream stamp(path + ".stamp");
   stamp.precision(9);
-  stamp << index.build_seconds << ' ' << kCompiled << '\n';
+  stamp << index.build_seconds << '\n';
 }
 
 Index load_or_build(const Settings &settings, HybridSpace &space) {
