@@ -4,9 +4,12 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 
+	"github.com/klauspost/compress/zstd"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	schema "github.com/parquet-go/parquet-go/format"
+	"github.com/pierrec/lz4/v4"
 )
 
 const (
@@ -83,7 +86,46 @@ func checkPages(src *source, chunk *schema.ColumnMetaData) error {
 		if stored < 0 || stored > end-at || int64(unpacked) > pageAllowance+maxPageRatio*stored {
 			return fmt.Errorf("the page at offset %d claims %d bytes that unpack to %d", at, stored, unpacked)
 		}
+		if err := checkPacking(io.NewSectionReader(src.file, at, stored), &page, chunk.Codec); err != nil {
+			return fmt.Errorf("the page at offset %d: %w", at, err)
+		}
 		at += stored
+	}
+	return nil
+}
+
+// checkPacking holds a compressed page to the size in its header. Snappy and Zstandard state a size
+// of their own that is allocated unchecked, and parquet-go answers a damaged LZ4 block by doubling
+// its buffer until memory runs out.
+func checkPacking(body *io.SectionReader, page *schema.PageHeader, codec schema.CompressionCodec) error {
+	v2 := &page.DataPageHeaderV2.V
+	levels := int64(v2.RepetitionLevelsByteLength) + int64(v2.DefinitionLevelsByteLength) // never compressed
+	length, want := body.Size()-levels, int64(page.UncompressedPageSize)-levels
+	switch {
+	case levels < 0 || length < 0 || want < 0:
+		return errors.New("its sizes disagree")
+	case length == 0 || codec == schema.Uncompressed || v2.IsCompressed.Valid && !v2.IsCompressed.V:
+		return nil
+	case codec != schema.Lz4Raw:
+		length = min(length, zstd.HeaderMaxSize)
+	}
+	packed := make([]byte, length)
+	if _, err := body.ReadAt(packed, levels); err != nil {
+		return err
+	}
+	var stated uint64
+	var frame zstd.Header
+	switch {
+	case codec == schema.Lz4Raw:
+		_, err := lz4.UncompressBlock(packed, make([]byte, want))
+		return err
+	case codec == schema.Snappy:
+		stated, _ = binary.Uvarint(packed)
+	case codec == schema.Zstd && frame.Decode(packed) == nil:
+		stated = frame.FrameContentSize
+	}
+	if stated > uint64(want) {
+		return fmt.Errorf("it unpacks to %d bytes instead of %d", stated, want)
 	}
 	return nil
 }

@@ -111,6 +111,21 @@ func TestFalseParquetHeadersAllocateNothing(t *testing.T) {
 	}
 }
 
+func TestDamagedLZ4AndSnappyPagesCauseNoLargeAllocation(t *testing.T) {
+	for _, name := range []string{"f_split_lz4.parquet", "f_groups_snappy.parquet"} {
+		whole := content(t, "testdata/parquet/"+name)
+		for at := range 300 { // the pages; the footer has a test of its own
+			for _, damage := range []string{"\x00", "\xfe\xff\xff\xff\x01"} {
+				damaged := slices.Clone(whole)
+				copy(damaged[at:], damage)
+				if n := allocated(func() { _, _ = readBytes(name, "", damaged) }); n > 100<<20 {
+					t.Errorf("%s with %q at %d: allocated %d bytes", name, damage, at, n)
+				}
+			}
+		}
+	}
+}
+
 // rewritten returns b with a change to the Thrift structure that it starts with.
 func rewritten[T any](t *testing.T, b []byte, change func(*T)) []byte {
 	t.Helper()
