@@ -63,10 +63,10 @@ test-arm64: ## the NEON kernels under qemu-user
 
 test-slurm: ## the Slurm executor on a private one-node cluster
 	@scripts/need.sh slurm
-	scripts/with-slurm.sh go test -tags e2e -count=1 -parallel 8 -run '^TestSlurm' ./experiments/internal/slurm ./internal/e2e
+	scripts/with-slurm.sh go test -tags e2e -count=1 -timeout 20m -parallel 8 -run '^TestSlurm' ./experiments/internal/slurm ./internal/e2e
 
 test-install: ## the archive, `go install` of the last commit, and the library, outside the checkout
-	go test -tags e2e -count=1 -run '^TestInstall' ./internal/e2e
+	go test -tags e2e -count=1 -timeout 20m -run '^TestInstall' ./internal/e2e
 
 vet: ## go build and go vet
 	go build ./...

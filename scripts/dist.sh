@@ -12,6 +12,7 @@ cd "$(dirname "$0")/.."
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 export CGO_ENABLED=0
+shopt -s nocaseglob
 
 # The licences of linked modules ask that their notices travel with the binary. A module's packages
 # may have their own, as fonts do.
@@ -23,7 +24,7 @@ third_party_notices() {
 	go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{"\n"}}{{.Path}} {{$.Dir}}{{end}}{{end}}' ./cmd/hvq |
 		sort -u | while read -r module dir; do
 		for file in "$dir"/{LICEN[CS]E,COPYING,NOTICE}* "$dir"/licenses/*; do
-			[[ -f $file ]] || continue
+			[[ -f $file && $file != *.go ]] || continue
 			printf '\n==== %s: %s ====\n\n' "$module" "${file##*/}"
 			cat "$file"
 		done

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -35,10 +36,10 @@ func run(t *testing.T, dir string, args ...string) string {
 }
 
 // goInstall builds hvq from the source in dir, and returns its path.
-func goInstall(t *testing.T, dir string) string {
+func goInstall(t *testing.T, dir string, flags ...string) string {
 	t.Helper()
 	bin := t.TempDir()
-	run(t, dir, "env", "GOBIN="+bin, "go", "install", "./cmd/hvq")
+	run(t, dir, slices.Concat([]string{"env", "GOBIN=" + bin, "go", "install"}, flags, []string{"./cmd/hvq"})...)
 	return filepath.Join(bin, "hvq")
 }
 

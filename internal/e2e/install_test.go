@@ -56,7 +56,7 @@ func TestInstallWithGoFromAClone(t *testing.T) {
 	t.Parallel()
 	clone := t.TempDir()
 	run(t, clone, "git", "clone", "--quiet", "file://"+checkout(t), ".")
-	hvq := goInstall(t, clone)
+	hvq := goInstall(t, clone, "-buildvcs=auto") // the default, which GOFLAGS may have changed
 	wantText(t, run(t, clone, hvq, "version"), "commit "+run(t, clone, "git", "rev-parse", "HEAD")[:12])
 	wantSmokeToWork(t, hvq, clone)
 }
