@@ -75,7 +75,7 @@ func (s *side) newSource() source {
 	}
 	w := s.graph.newWalker()
 	return func(rows []uint32, b *graph.Beam, q Query) []uint32 {
-		q.K = q.Ef
+		q.K, b.K = q.Ef, q.Ef
 		b.SetAlpha(s.alpha)
 		w.walk(b, q)
 		return append(rows, b.Nodes()...)

@@ -17,7 +17,7 @@ func (s *search) begin(q Query) Query {
 	n := s.space.Len()
 	q.K = min(max(q.K, 1), n)
 	q.Ef = min(max(q.Ef, q.K), n)
-	s.beam.Scored = 0
+	s.beam.K, s.beam.Scored = q.K, 0
 	s.beam.Aim(s.space, q.E, q.S, float32(q.Alpha), true)
 	return q
 }

@@ -43,7 +43,7 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) error {
 		ix.publish(func() { ix.graph = roomy })
 		defer ix.trim(ctx, len(ix.ids) == len(nodes))
 	}
-	done := 0
+	done, seedsBefore := 0, ix.seeds
 	edges := make([][]graph.Edge, min(len(nodes), graph.MaxBatch))
 	for batch := range graph.Batches(nodes) {
 		err := par.For(ctx, len(ix.crew()), len(batch), func(w, i int) {
@@ -52,7 +52,7 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) error {
 		if err != nil {
 			return err
 		}
-		seeds := ix.parts.seeds(ix, slices.Concat(ix.seeds, batch))
+		seeds := ix.nextSeeds(seedsBefore, batch)
 		ix.publish(func() {
 			ix.link(batch, edges)
 			ix.seeds = seeds

@@ -43,11 +43,15 @@ func (ix *Index) settle() {
 	if ix.unsettled == 0 {
 		return
 	}
+	asPublished := ix.opts.Preset == PresetPaper && ix.unsettled == len(ix.ids)
 	if ix.hiddenCount > 0 {
 		ix.bypassHidden()
 		ix.compact()
 	}
 	ix.publish(func() { ix.hidden = nil })
+	if !asPublished {
+		ix.placeOutposts()
+	}
 	ix.connect()
 	if ix.parts.reseed != nil {
 		seeds := ix.parts.reseed(ix)

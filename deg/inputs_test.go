@@ -38,7 +38,6 @@ func TestCopiesDoNotHideOtherObjects(t *testing.T) {
 	}
 }
 
-// wantFindThemselves allows one miss in 500, since a graph this sparse has the odd one without any copies.
 func wantFindThemselves(t *testing.T, ix *deg.Index, b deg.Batch, alpha float64) {
 	t.Helper()
 	var lost []uint64
@@ -49,7 +48,7 @@ func wantFindThemselves(t *testing.T, ix *deg.Index, b deg.Batch, alpha float64)
 			lost = append(lost, id)
 		}
 	}
-	if len(lost) > len(b.IDs)/500 {
+	if len(lost) > 0 {
 		t.Errorf("at α = %g, %d of %d objects do not find themselves, first %d", alpha, len(lost), len(b.IDs), lost[0])
 	}
 }

@@ -36,12 +36,13 @@ type frontiers struct {
 func (f *frontiers) reset() { f.pool, f.sizes, f.border = f.pool[:0], f.sizes[:0], f.border[:0] }
 
 // add merges points into the pool, reordering them, and keeps the first layers that together reach size.
-// The layer that crosses size stays whole, unless ties make the pool more than twice that large.
+// The layer that crosses size stays whole, unless it makes the pool more than twice that large.
 func (f *frontiers) add(points []space.Point, size int) {
 	if points = f.withinBorder(points); len(points) == 0 {
 		return
 	}
 	f.merge(points)
+	f.limitTies(max(1, size/8))
 	f.assignLayers()
 	layers, total := 0, 0
 	for ; layers < len(f.sizes) && total < size; layers++ {
@@ -93,6 +94,17 @@ func (f *frontiers) merge(points []space.Point) {
 		}
 		f.pool[old+i+1] = candidate{Point: p}
 	}
+}
+
+// limitTies keeps at most this many candidates at one point, or copies of an object would crowd out all else.
+func (f *frontiers) limitTies(most int) {
+	n := min(most, len(f.pool))
+	for _, c := range f.pool[n:] {
+		f.pool[n] = c
+		earlier := f.pool[n-most]
+		n += space.Bit(earlier.S != c.S) | space.Bit(earlier.E != c.E)
+	}
+	f.pool = f.pool[:n]
 }
 
 // assignLayers gives each candidate the first layer that does not dominate it. No earlier candidate has a

@@ -31,13 +31,18 @@ func TestParetoLayersMatchTheDefinition(t *testing.T) {
 	for seed := range uint64(500) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		levels := []int{1, 3, 10, 1000}[seed%4] // few levels make ties
-		points := make([]space.Point, rng.IntN(90))
+		points := make([]space.Point, 1+rng.IntN(90))
 		for i := range points {
 			points[i] = space.Point{ID: uint32(i), E: float32(rng.IntN(levels)), S: float32(rng.IntN(levels))}
 		}
 		size := 1 + rng.IntN(100)
+		ties := map[[2]float32]int{}
+		few := slices.DeleteFunc(slices.Clone(points), func(p space.Point) bool {
+			ties[[2]float32{p.E, p.S}]++
+			return ties[[2]float32{p.E, p.S}] > max(1, size/8)
+		})
 		var want []candidate
-		for i, layer := range peel(points) {
+		for i, layer := range peel(few) {
 			if len(want) >= size {
 				break
 			}
@@ -49,8 +54,8 @@ func TestParetoLayersMatchTheDefinition(t *testing.T) {
 
 		// The pool takes its points in two parts, as it does in GPS.
 		var f frontiers
-		cut := rng.IntN(len(points) + 1)
-		f.add(points[:cut], len(points)+1)
+		cut := rng.IntN(len(points))
+		f.add(points[:cut], 1000)
 		f.add(points[cut:], size)
 		if got := f.byLayer(); !slices.Equal(got, want) {
 			t.Fatalf("seed %d, size %d:\n got %v\nwant %v", seed, size, got, want)

@@ -48,7 +48,7 @@ func (s *Searcher) Search(q Query) ([]Hit, error) {
 	if ix.closed {
 		return nil, ErrClosed
 	}
-	s.filter, s.beam.Scored = q.Filter, 0
+	s.filter, s.beam.K, s.beam.Scored = q.Filter, q.K, 0
 	s.beam.Aim(&ix.space, q.E, q.S, float32(q.Alpha), !q.Exact)
 	if q.Exact {
 		s.scan(q.K)

@@ -15,6 +15,9 @@ type Beam struct {
 
 	// Accept, if set, says which nodes may be answers. The walk passes through the others.
 	Accept func(node uint32) bool
+	// K is how many answers the caller needs. At one distance the beam keeps only that many nodes, or a
+	// quarter of its width if that is more.
+	K int
 	// Scored counts the objects scored. The caller resets it.
 	Scored int
 
@@ -27,12 +30,12 @@ type Beam struct {
 // Start begins a search that keeps the width nearest of the nodes below n.
 func (b *Beam) Start(n, width int) {
 	b.visited.Reset(n)
-	b.pool.reset(width)
+	b.pool.reset(width, max(b.K, width/4, 1))
 }
 
 // Restart begins again from the Scorer's log, after a change of weight. No logged node is scored twice.
 func (b *Beam) Restart(width int) {
-	b.pool.reset(width)
+	b.pool.reset(width, max(b.K, width/4, 1))
 	alpha := b.Alpha()
 	// Later nodes tend to be nearer, so going backwards tightens the bound soonest.
 	for _, p := range slices.Backward(b.Log) {

@@ -29,13 +29,14 @@ func (e entry) distance() float32 { return math.Float32frombits(uint32(e >> 32))
 type pool struct {
 	entries  []entry
 	width    int
+	maxTies  int // accepted entries at one distance
 	accepted int
 	cursor   int     // all entries before it are expanded
 	bound    float32 // only a distance below it can enter
 }
 
-func (p *pool) reset(width int) {
-	*p = pool{entries: p.entries[:0], width: width, bound: float32(math.Inf(1))}
+func (p *pool) reset(width, maxTies int) {
+	*p = pool{entries: p.entries[:0], width: width, maxTies: maxTies, bound: float32(math.Inf(1))}
 }
 
 // insert adds an entry whose distance is below the bound, and returns its position.
@@ -45,6 +46,11 @@ func (p *pool) insert(e entry) int {
 	for n := len(entries); n > 0; n /= 2 {
 		half := n / 2
 		at += (n - half) & -space.Bit(entries[at+half] < e)
+	}
+	if at > 0 && entries[at-1]>>32 == e>>32 || at < len(entries) && entries[at]>>32 == e>>32 {
+		if p.crowded(e, at) {
+			return at
+		}
 	}
 	entries = append(entries, 0)
 	copy(entries[at+1:], entries[at:])
@@ -63,6 +69,31 @@ func (p *pool) insert(e entry) int {
 	}
 	p.entries = entries
 	return at
+}
+
+// crowded handles an entry whose distance maxTies accepted ones have already: the lowest nodes stay. Copies
+// of one object would otherwise fill the pool, and leave the walk no way round them.
+func (p *pool) crowded(e entry, at int) bool {
+	first, end := at, at
+	for first > 0 && p.entries[first-1]>>32 == e>>32 {
+		first--
+	}
+	for end < len(p.entries) && p.entries[end]>>32 == e>>32 {
+		end++
+	}
+	ties := 0
+	for _, tie := range p.entries[first:end] {
+		ties += space.Bit(tie&rejected == 0)
+	}
+	if ties < p.maxTies {
+		return false
+	}
+	if at < end && (e|p.entries[end-1])&rejected == 0 {
+		copy(p.entries[at+1:end], p.entries[at:])
+		p.entries[at] = e
+		p.cursor = min(p.cursor, at)
+	}
+	return true
 }
 
 // peek returns the nearest node that has not been expanded.
