@@ -1,0 +1,177 @@
+package space
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/edsrzf/mmap-go"
+
+	"github.com/hvq/hvq/internal/kernel"
+)
+
+// embedded returns n rows that lie near a subspace of the given rank.
+func embedded(seed uint64, n, dim, rank int, noise float64) *Modality {
+	rng := rand.New(rand.NewPCG(seed, 1))
+	axes := make([]float64, rank*dim)
+	for i := range axes {
+		axes[i] = rng.NormFloat64()
+	}
+	m := &Modality{Dim: dim, Rows: make([]float32, n*dim), Max: 100}
+	for row := range slices.Chunk(m.Rows, dim) {
+		for j := range row {
+			row[j] = float32(3 + noise*rng.NormFloat64())
+		}
+		for axis := range slices.Chunk(axes, dim) {
+			factor := rng.NormFloat64()
+			for j, x := range axis {
+				row[j] += float32(factor * x)
+			}
+		}
+	}
+	return m
+}
+
+func plainDistance(m *Modality, v []float32, id uint32) float64 {
+	var sum float64
+	for j, x := range m.Row(id) {
+		sum += math.Pow(float64(x)-float64(v[j]), 2)
+	}
+	return math.Sqrt(sum) / m.Max
+}
+
+func firstRows(n int) []uint32 { return spread(n, n) }
+
+// worstError returns the largest relative error of the probe's estimates for the first rows.
+func worstError(p *Probe, m *Modality, v []float32, n int) (worst float64) {
+	got := make([]float32, n)
+	p.Score(firstRows(n), got)
+	for id, d := range got {
+		if want := plainDistance(m, v, uint32(id)); float64(d) != want {
+			worst = max(worst, math.Abs(float64(d)-want)/want)
+		}
+	}
+	return worst
+}
+
+func TestEveryCodecEstimatesDistancesClosely(t *testing.T) {
+	for _, dim := range []int{32, 100, 300} {
+		m := embedded(1, 400, dim, 12, 0.05)
+		for _, codec := range candidateCodecs(m, 2) {
+			if err := codec.Check(dim); err != nil {
+				t.Fatal(err)
+			}
+			m.Codes = &Codes{Codec: codec, Rows: make([]byte, m.Len()*codec.Stride())}
+			m.Codes.Encode(m, 0, 2)
+			limit := map[int]float64{4: 0.2, 7: 0.03}[codec.Bits]
+			var p Probe
+			for id := range uint32(20) {
+				p.Aim(m, m.Row(id), true)
+				outside := worstError(&p, m, m.Row(id), m.Len())
+				p.AimAtRow(m, id)
+				if stored := worstError(&p, m, m.Row(id), m.Len()); max(outside, stored) > limit || p.escapes > m.Len()/10 {
+					t.Fatalf("%d dimensions, %s: errors of %.3f and %.3f, %d escapes", dim, m.Codes, outside, stored, p.escapes)
+				}
+			}
+		}
+	}
+}
+
+func TestCompressChoosesByTheData(t *testing.T) {
+	tight := embedded(4, 1000, 64, 0, 1e-4)
+	for i := range tight.Rows {
+		tight.Rows[i] += float32(Hash(uint64(i%(5*64))) % 100) // five clusters
+	}
+	for want, m := range map[string]*Modality{
+		"7-bit on 56 principal axes": embedded(2, 1000, 300, 16, 0.05),
+		"4-bit":                      embedded(3, 1000, 512, 300, 0),
+		"float32":                    tight,
+	} {
+		if got := Compress(m, 2).String(); got != want {
+			t.Errorf("chose %s, want %s", got, want)
+		}
+	}
+}
+
+func TestRowsThatCodesCannotResolveAreMeasuredExactly(t *testing.T) {
+	m := embedded(5, 600, 300, 16, 0.05)
+	m.Codes = Compress(m, 1)
+	strange, near := embedded(6, 50, 300, 16, 0), embedded(7, 50, 300, 0, 1e-3)
+	for name, rows := range map[string][]float32{"another subspace": strange.Rows, "a tight cluster": near.Rows} {
+		copy(m.Rows, rows)
+		for i := range rows {
+			m.Rows[i] += m.Row(599)[i%m.Dim]
+		}
+		m.Codes.Encode(m, 0, 1)
+		var p Probe
+		p.AimAtRow(m, 0)
+		if worst := worstError(&p, m, m.Row(0), 50); worst > 1e-5 {
+			t.Errorf("%s: an error of %g", name, worst)
+		}
+	}
+}
+
+func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
+	sp := &Space{E: *embedded(8, 200, 20, 5, 0.1), S: *embedded(9, 200, 2, 2, 0)}
+	e, s, dropped := sp.E.Row(0), sp.S.Row(1), 0
+	for _, alpha := range []float64{0, 0.1, 0.5, 0.9, 1} {
+		hybrid := func(id uint32) float64 {
+			return alpha*plainDistance(&sp.E, e, id) + (1-alpha)*plainDistance(&sp.S, s, id)
+		}
+		var sc Scorer
+		sc.Aim(sp, e, s, float32(alpha), false)
+		bound := hybrid(7) / 2
+		kept, distances := sc.Score(firstRows(200), float32(bound))
+		for id := range uint32(200) {
+			at := slices.Index(kept, id)
+			dropped += Bit(at < 0)
+			if at < 0 && hybrid(id) < bound || at >= 0 && math.Abs(float64(distances[at])-hybrid(id)) > 1e-6 {
+				t.Fatalf("α = %v: object %d is dropped or misjudged", alpha, id)
+			}
+		}
+	}
+	if dropped == 0 {
+		t.Error("nothing was dropped")
+	}
+}
+
+// sparse returns an array of which only the touched pages take memory.
+func sparse[T kernel.Plain](t *testing.T, bytes uint64) []T {
+	t.Helper()
+	region, err := mmap.MapRegion(nil, int(bytes), mmap.RDWR, mmap.ANON, 0)
+	if err != nil {
+		t.Skip("no room for a large mapping:", err)
+	}
+	t.Cleanup(func() { _ = region.Unmap() })
+	array, _ := kernel.View[T](region)
+	return array
+}
+
+func TestRowsAreFoundPastFourGigabytes(t *testing.T) {
+	if bits.UintSize < 64 {
+		t.Skip("needs 9 GB of address space")
+	}
+	small := embedded(10, 300, 1024, 200, 0)
+	codec := Codec{Bits: 7, Mean: Mean(small, firstRows(300))}
+	rows := uint64(1<<32/1024 + 2)
+	last, v := uint32(rows-1), small.Row(0)
+	var p Probe
+	var got [1]float32
+
+	big := &Modality{Dim: 256, Max: 1, Rows: sparse[float32](t, rows*1024)}
+	copy(big.Row(last), small.Row(1))
+	p.Aim(big, v[:256], false)
+	if p.Score([]uint32{last}, got[:]); math.Abs(float64(got[0])/plainDistance(big, v[:256], last)-1) > 1e-5 {
+		t.Errorf("float32: %v", got)
+	}
+
+	small.Codes = &Codes{Codec: codec, Rows: sparse[byte](t, rows*uint64(codec.Stride()))}
+	small.Codes.Encode(small, 0, 1)
+	copy(small.Codes.row(last), small.Codes.row(1))
+	p.Aim(small, v, true)
+	if p.Score([]uint32{last}, got[:]); math.Abs(float64(got[0])/plainDistance(small, v, 1)-1) > 0.01 {
+		t.Errorf("codes: %v", got)
+	}
+}
