@@ -46,7 +46,8 @@ func (ix *Index) add(ctx context.Context, b Batch, borrow bool) error {
 	ix.publish(func() { ix.store(b, borrow) })
 	ix.fit(first)
 	ix.unsettled += b.E.Len()
-	return ix.insert(ctx, graph.Shuffled(first, len(ix.ids), ix.opts.Seed))
+	ix.insert(ctx, graph.Shuffled(first, len(ix.ids), ix.opts.Seed))
+	return ctx.Err()
 }
 
 // store appends the batch as hidden nodes without edges.
@@ -69,6 +70,7 @@ func (ix *Index) store(b Batch, borrow bool) {
 }
 
 func storeRows(m *space.Modality, v Vectors, cosine, borrow bool) {
+	cosine = cosine && !space.Normalised(v.Data, m.Dim)
 	if borrow && !cosine {
 		m.Rows = slices.Clip(v.Data)
 		return
@@ -76,8 +78,8 @@ func storeRows(m *space.Modality, v Vectors, cosine, borrow bool) {
 	first := m.Len()
 	m.Resize(first + v.Len())
 	copy(m.Rows[first*m.Dim:], v.Data)
-	for row := first; cosine && row < m.Len(); row++ {
-		normalise(m.Row(uint32(row)))
+	if cosine {
+		space.Normalise(m.Rows[first*m.Dim:], m.Dim)
 	}
 }
 

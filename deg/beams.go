@@ -13,7 +13,7 @@ var beamAlphas = [...]float32{0.5, 0.25, 0.75, 0, 1}
 // earlier ones have scored, so that together they score far fewer objects than GPS.
 func (w *worker) sharedBeams() []candidate {
 	ix, b := w.ix, &w.beam
-	width := max(1, ix.opts.EfConstruction/int(knob("div", 4)))
+	width := max(1, ix.opts.EfConstruction/4)
 	w.startLog(width)
 	var bounds [len(beamAlphas)]float32
 	for i, alpha := range beamAlphas {

@@ -78,15 +78,3 @@ func checkValues(v []float32, cosine bool) error {
 	}
 	return fmt.Errorf("%w: column %d is %g; use finite values within ±%g", ErrValue, column, v[column], MaxValue)
 }
-
-// normalise scales a vector that is not zero to unit length.
-func normalise(v []float32) {
-	var square float64
-	for _, x := range v {
-		square += float64(x) * float64(x)
-	}
-	scale := 1 / math.Sqrt(square)
-	for i, x := range v {
-		v[i] = float32(float64(x) * scale)
-	}
-}

@@ -102,7 +102,7 @@ func (w *worker) bypass(node uint32, edges []graph.Edge) []graph.Edge {
 	}
 	w.beam.AimAtRow(&ix.space, node, 0.5)
 	w.points = w.beam.AppendPoints(w.points[:0], live)
-	return ix.parts.prune(&w.pruner, w.frontiers.order(w.points, len(w.points)), edges)
+	return ix.parts.lastPrune()(&w.pruner, w.frontiers.order(w.points, len(w.points)), edges)
 }
 
 // compact moves the last live nodes into the places of the hidden ones, to which no edge leads any more.

@@ -183,8 +183,8 @@ func TestGPSFindsTheParetoFrontier(t *testing.T) {
 func TestDiameterIsWithinTwoPercent(t *testing.T) {
 	for seed, dim := range []int{1, 2, 8, 64, 256} {
 		v := randomVectors(rand.New(rand.NewPCG(uint64(seed), 4)), 500, dim)
-		for i := 0; dim == 64 && i < v.Len(); i++ {
-			normalise(v.Row(i)) // on a sphere the centroid gives no hint
+		if dim == 64 {
+			space.Normalise(v.Data, dim) // on a sphere the centroid gives no hint
 		}
 		m, want := &space.Modality{Dim: dim, Rows: v.Data, Max: 1}, 0.0
 		for a := range uint32(v.Len()) {

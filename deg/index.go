@@ -11,7 +11,7 @@ import (
 
 // Index is a Dynamic Edge Navigation Graph with its objects. It is safe for concurrent use.
 type Index struct {
-	opts  Options // with defaults filled in; never changes
+	opts  Options // with defaults filled in; only Threads and Progress ever change
 	parts parts
 
 	// One write runs at a time and holds writer throughout. It reads freely, and takes mu only for the
@@ -20,10 +20,11 @@ type Index struct {
 	mu     sync.RWMutex
 
 	// An object is a node: a row of space, of graph and of ids.
-	space space.Space
-	graph *graph.Graph
-	seeds []uint32
-	ids   []uint64
+	space  space.Space
+	graph  *graph.Graph
+	seeds  []uint32
+	ids    []uint64
+	nextID uint64
 	// hidden marks the nodes that are no answers: deleted, or not linked yet. It is nil while there are none.
 	hidden      []bool
 	hiddenCount int
@@ -32,7 +33,6 @@ type Index struct {
 	closed      bool
 
 	// The rest belongs to the writer.
-	nextID    uint64
 	borrowed  bool // the float32 rows are the caller's
 	untrained int  // objects added since the codecs and the centroid were fitted
 	unsettled int  // objects added or deleted since reachability was checked
@@ -84,6 +84,24 @@ func Build(ctx context.Context, b Batch, o Options) (*Index, error) {
 	}
 	ix.settle()
 	return ix, nil
+}
+
+// SetThreads replaces Options.Threads for later writes. An opened index starts with all cores.
+func (ix *Index) SetThreads(threads int) error {
+	if err := (Options{Threads: threads}).Validate(); err != nil {
+		return err
+	}
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	ix.publish(func() { ix.opts.Threads, ix.workers = threads, nil })
+	return nil
+}
+
+// SetProgress replaces Options.Progress for later writes. An opened index starts with none.
+func (ix *Index) SetProgress(progress func(done, total int)) {
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	ix.publish(func() { ix.opts.Progress = progress })
 }
 
 // Close releases the index's memory and its mapped file, if it has one, once running calls have ended. Later

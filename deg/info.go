@@ -4,6 +4,7 @@ package deg
 type Info struct {
 	Objects    int
 	DimE, DimS int
+	NextID     uint64 // the first id that a Batch without IDs gets
 
 	Preset            Preset
 	M, EfConstruction int
@@ -26,7 +27,7 @@ func (ix *Index) Info() Info {
 	defer ix.mu.RUnlock()
 	o, e, s := ix.opts, &ix.space.E, &ix.space.S
 	return Info{
-		Objects: ix.liveCount(), DimE: e.Dim, DimS: s.Dim,
+		Objects: ix.liveCount(), DimE: e.Dim, DimS: s.Dim, NextID: ix.nextID,
 		Preset: o.Preset, M: o.M, EfConstruction: o.EfConstruction, Threshold: max(0, o.Threshold),
 		EMax: e.Max, SMax: s.Max, CosineE: o.CosineE, CosineS: o.CosineS,
 		CodesE: e.Codes.String(), CodesS: s.Codes.String(),

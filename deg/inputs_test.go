@@ -24,6 +24,7 @@ func TestCopiesDoNotHideOtherObjects(t *testing.T) {
 				}
 			}
 			forPresets(t, func(t *testing.T, o deg.Options) {
+				o.M = 0 // the default; the sparse graphs of other tests miss the odd object even without copies
 				m := build(t, b, o)
 				for _, alpha := range []float64{0, 0.5, 1} {
 					wantFindThemselves(t, m.ix, cut(b, 0, distinct), alpha)

@@ -1,14 +1,15 @@
 package deg
 
 import (
-	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
+
+// A pruning chooses a node's edges from its candidates, which are in Pareto order, into an empty slice.
+type pruning func(p *pruner, candidates []candidate, edges []graph.Edge) []graph.Edge
 
 // pruner chooses the edges of a node x by the paper's dynamic edge pruning. It serves one goroutine.
 //
@@ -22,6 +23,7 @@ type pruner struct {
 	// The candidates that are still in the running: their distances from x, and where they are active.
 	ids, masks []uint32
 	e, s       []float32
+	accepted   []candidate
 
 	fromZ             space.Scorer
 	deltaE, deltaS    []float32
@@ -29,9 +31,10 @@ type pruner struct {
 	atRisk, atRiskIDs []uint32
 }
 
-// prune appends to edges the first M candidates that stay active on enough of [0, 1].
+// prune chooses the first M candidates that stay active on enough of [0, 1].
 func (p *pruner) prune(candidates []candidate, edges []graph.Edge) []graph.Edge {
-	return p.accept(candidates, edges, p.m)
+	p.load(candidates)
+	return p.accept(edges, p.m, 1)
 }
 
 // keepFirst does not prune.
@@ -42,50 +45,16 @@ func (p *pruner) keepFirst(candidates []candidate, edges []graph.Edge) []graph.E
 	return edges
 }
 
-// pruneEvenly is prune, except in how it gets down to M edges. The first M in Pareto order can leave some α
-// with very few, so it drops the edges that serve the α which have the most.
-func (p *pruner) pruneEvenly(candidates []candidate, edges []graph.Edge) []graph.Edge {
-	if knob("even", 1) == 0 {
-		return p.prune(candidates, edges)
-	}
-	edges = p.accept(candidates, edges, 2*p.m)
-	if len(edges) <= p.m {
-		return edges
-	}
-	// An edge is worth more for each α that it serves, and the fewer edges came before it there.
-	var rank [gridPoints]float32
-	worth := p.deltaE[:len(edges)]
-	pw := knob("even", 1)
-	for i, e := range edges {
-		worth[i] = 0
-		for mask := e.Mask; mask != 0; mask &= mask - 1 {
-			bit := bits.TrailingZeros32(mask)
-			rank[bit]++
-			r := rank[bit]
-			if pw == 2 {
-				r *= r
-			} else if pw == 3 {
-				r = float32(math.Sqrt(float64(r)))
-			}
-			worth[i] += 1 / r
-		}
-	}
-	for len(edges) > p.m {
-		least := slices.Index(worth, slices.Min(worth))
-		edges, worth = slices.Delete(edges, least, least+1), slices.Delete(worth, least, least+1)
-	}
-	return edges
-}
-
-// accept takes candidates in order, up to limit of them, and lets each prune all those after it.
-func (p *pruner) accept(candidates []candidate, edges []graph.Edge, limit int) []graph.Edge {
-	p.load(candidates)
+// accept takes the loaded candidates in order, up to limit of them, and lets each prune all those after it.
+// A detour counts as stretch times its length.
+func (p *pruner) accept(edges []graph.Edge, limit int, stretch float32) []graph.Edge {
+	p.accepted = p.accepted[:0]
 	for len(p.ids) > 0 {
-		edges = append(edges, graph.Edge{To: p.ids[0], Mask: p.masks[0]})
-		if len(edges) == limit {
+		p.accepted = append(p.accepted, candidate{Point: space.Point{ID: p.ids[0], E: p.e[0], S: p.s[0]}})
+		if edges = append(edges, graph.Edge{To: p.ids[0], Mask: p.masks[0]}); len(edges) == limit {
 			break
 		}
-		p.pruneByFirst()
+		p.pruneByFirst(stretch)
 		p.dropFirstAndSpent()
 	}
 	return edges
@@ -106,7 +75,7 @@ func (p *pruner) load(candidates []candidate) {
 
 // pruneByFirst applies z, the first candidate, to the others. Both inequalities compare two linear
 // functions of α, so each is the sign of their difference on the grid.
-func (p *pruner) pruneByFirst() {
+func (p *pruner) pruneByFirst(stretch float32) {
 	n := len(p.ids)
 	e, s, masks, deltaE, deltaS, cuts := p.e[:n], p.s[:n], p.masks[:n], p.deltaE[:n], p.deltaS[:n], p.cuts[:n]
 	for y := range n {
@@ -126,9 +95,8 @@ func (p *pruner) pruneByFirst() {
 	}
 	p.fromZ.AimAtRow(p.space, p.ids[0], 0.5)
 	zE, zS := p.fromZ.Parts(p.atRiskIDs[:risks])
-	relax := float32(knob("relax", 1))
 	for i, y := range p.atRisk[:risks] {
-		deltaE[i], deltaS[i] = relax*zE[i]-e[y], relax*zS[i]-s[y]
+		deltaE[i], deltaS[i] = stretch*zE[i]-e[y], stretch*zS[i]-s[y]
 	}
 	kernel.NegativeMasks(&grid, deltaE[:risks], deltaS[:risks], p.shorter[:risks])
 	for i, y := range p.atRisk[:risks] {

@@ -206,7 +206,7 @@ func TestMIsAHardCap(t *testing.T) {
 	sp := randomSpace(3, 400, 24, 24)
 	p := uncapped(sp)
 	p.m = 7
-	for _, prune := range []func([]candidate, []graph.Edge) []graph.Edge{p.prune, p.pruneEvenly, p.keepFirst} {
+	for _, prune := range []func([]candidate, []graph.Edge) []graph.Edge{p.prune, p.pruneEvenly, p.pruneBothWays, p.keepFirst} {
 		if edges := prune(allCandidates(sp, 0), nil); len(edges) != p.m {
 			t.Errorf("%d edges, want %d", len(edges), p.m)
 		}

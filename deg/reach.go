@@ -40,12 +40,9 @@ func (ix *Index) connect() {
 		for r.reached[node] != graph.Always {
 			r.attach(node)
 			r.spread()
-			Repairs++
 		}
 	}
 }
-
-var Repairs int
 
 func (r *reacher) reach(node, mask uint32) {
 	r.reached[node] |= mask

@@ -34,12 +34,12 @@ func (s *Searcher) Search(q Query) ([]Hit, error) {
 	}
 	if ix.opts.CosineE {
 		s.e = append(s.e[:0], q.E...)
-		normalise(s.e)
+		space.Normalise(s.e, len(s.e))
 		q.E = s.e
 	}
 	if ix.opts.CosineS {
 		s.s = append(s.s[:0], q.S...)
-		normalise(s.s)
+		space.Normalise(s.s, len(s.s))
 		q.S = s.s
 	}
 

@@ -45,12 +45,7 @@ func centroidFrontier(ix *Index, nodes []uint32, sign float32) []uint32 {
 
 // landmarkSeeds returns a random sample of the nodes. Every query scores them all, which is cheap because
 // they stay in the cache, and so starts from one near it instead of walking in from the edge.
-func landmarkSeeds(ix *Index, nodes []uint32) []uint32 {
-	if knob("land", 64) == 0 {
-		return edgeSeeds(ix, nodes)
-	}
-	return ix.sample(nodes, int(knob("land", 64)))
-}
+func landmarkSeeds(ix *Index, nodes []uint32) []uint32 { return ix.sample(nodes, 32) }
 
 // randomSeeds returns as many random nodes as there are seeds.
 func randomSeeds(ix *Index) []uint32 { return ix.sample(ix.liveNodes(), len(ix.seeds)) }

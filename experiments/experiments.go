@@ -10,6 +10,7 @@ import (
 	"io"
 	"path/filepath"
 	"runtime"
+	"slices"
 
 	"github.com/hvq/hvq"
 	"github.com/hvq/hvq/configs"
@@ -64,6 +65,9 @@ func Run(ctx context.Context, names []string, o Options) error {
 func Reproduce(ctx context.Context, figures []string, o Options) error {
 	if len(figures) == 0 {
 		figures = configs.Figures()
+		if runtime.GOOS == "windows" { // coder/hnsw does not compile there
+			figures = slices.DeleteFunc(figures, func(name string) bool { return name == "engines" })
+		}
 	}
 	return newRequest(figures, o, profileFolder(cmp.Or(o.Profile, defaultProfile))).run(ctx)
 }

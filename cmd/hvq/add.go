@@ -3,10 +3,9 @@ package main
 import (
 	"context"
 	"fmt"
-	"runtime"
-	"sync"
 
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/progress"
 )
 
 type addCmd struct {
@@ -34,27 +33,29 @@ func (c *addCmd) Run(ctx context.Context, std *streams) error {
 	if err := checkFlagRange("--threads", c.Threads, 0, maxThreads); err != nil {
 		return err
 	}
-	defer limitThreads(c.Threads)()
 	batch, err := c.readObjects(ctx)
 	if err != nil {
 		return err
 	}
 	rows := batch.E.Len()
-	fmt.Fprintf(std.err, "add: writing %d objects to %s\n", rows, c.Index)
 	var summary string
 	err = deg.Update(ctx, c.Index, func(index *deg.Index) error {
-		before := index.Len()
+		if err := index.SetThreads(c.Threads); err != nil {
+			return err
+		}
+		bar := progress.New(std.err, "add")
+		defer bar.Close()
+		index.SetProgress(bar.Set)
+		before := index.Info()
 		if err := index.Add(ctx, batch); err != nil {
 			return fmt.Errorf("%s is unchanged: %w", c.Index, err)
 		}
-		added := index.Len() - before
+		added := index.Len() - before.Objects
 		summary = fmt.Sprintf("added %d, replaced %d; now %d objects", added, rows-added, index.Len())
-		if batch.IDs != nil {
-			return nil
+		if batch.IDs == nil {
+			summary += fmt.Sprintf("; the new ids are %d to %d", before.NextID, before.NextID+uint64(rows-1))
 		}
-		last, err := highestID(index, batch)
-		summary += fmt.Sprintf("; the new ids are %d to %d", last-uint64(rows-1), last)
-		return err
+		return nil
 	})
 	if err != nil {
 		return err
@@ -82,26 +83,4 @@ func (c *addCmd) readObjects(ctx context.Context) (b deg.Batch, err error) {
 		return b, err
 	}
 	return b, c.checkDirections(b.E, b.S, info.CosineE, info.CosineS)
-}
-
-// limitThreads sets the number of threads for an opened index, which takes it from the runtime.
-func limitThreads(threads int) (restore func()) {
-	if threads == 0 {
-		return func() {}
-	}
-	before := runtime.GOMAXPROCS(threads)
-	return func() { runtime.GOMAXPROCS(before) }
-}
-
-// highestID shows every id to the filter of an exact search. As none passes, no distance is computed.
-func highestID(index *deg.Index, batch deg.Batch) (highest uint64, err error) {
-	var mu sync.Mutex
-	note := deg.AllowFunc(func(id uint64) bool {
-		mu.Lock()
-		defer mu.Unlock()
-		highest = max(highest, id)
-		return false
-	})
-	_, err = index.Search(deg.Query{E: batch.E.Row(0), S: batch.S.Row(0), Exact: true, Filter: note})
-	return highest, err
 }

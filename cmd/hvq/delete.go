@@ -34,7 +34,6 @@ func (c *deleteCmd) Run(ctx context.Context, std *streams) error {
 	if err := checkFlagRange("--threads", c.Threads, 0, maxThreads); err != nil {
 		return err
 	}
-	defer limitThreads(c.Threads)()
 	ids, err := formats.ReadIDs(string(c.IDs))
 	if err != nil {
 		return err
@@ -47,6 +46,9 @@ func (c *deleteCmd) Run(ctx context.Context, std *streams) error {
 	var missing []uint64
 	var deleted, left int
 	err = deg.Update(ctx, c.Index, func(index *deg.Index) (err error) {
+		if err := index.SetThreads(c.Threads); err != nil {
+			return err
+		}
 		missing = slices.DeleteFunc(slices.Clone(ids), index.Contains)
 		deleted, err = index.Delete(ids...)
 		if left = index.Len(); err == nil && deleted == 0 {

@@ -63,34 +63,19 @@ func (b *Beam) Scan(nodes []uint32) {
 // Walk expands the nearest unexpanded node along the edges whose masks meet active, until none is left.
 func (b *Beam) Walk(g *Graph, active uint32) { b.WalkWithin(g, active, math.MaxInt) }
 
-var Settled = 2
-var Near = 2
-
 // WalkWithin is Walk that gives up, and returns false, once Scored has passed budget.
 func (b *Beam) WalkWithin(g *Graph, active uint32, budget int) bool {
-	// Codes are so short that the walk mostly waits for memory. So once it has stopped finding new
-	// nearest nodes, it asks for the next node's neighbours before it scores the present one's.
-	overlap := b.Estimates()
-	var waiting []uint32
 	for b.Scored <= budget {
 		node, ok := b.pool.pop()
-		if !ok && len(waiting) == 0 {
+		if !ok {
 			return true
 		}
-		var fresh []uint32
-		if ok {
-			fresh = b.visited.AddNeighbours(g, node, active)
-			b.Prefetch(fresh)
-		}
-		settled := b.pool.cursor >= Settled
+		fresh := b.visited.AddNeighbours(g, node, active)
+		b.Prefetch(fresh)
 		if next, ok := b.pool.peek(); ok {
 			g.Prefetch(next)
 		}
-		b.score(g, waiting)
-		if waiting = fresh; !overlap || !settled {
-			b.score(g, waiting)
-			waiting = nil
-		}
+		b.score(g, fresh)
 	}
 	return false
 }
@@ -104,7 +89,7 @@ func (b *Beam) score(g *Graph, nodes []uint32) {
 	kept, distances := b.Score(nodes, b.pool.bound)
 	for i, d := range distances {
 		if d < b.pool.bound {
-			if at := b.admit(kept[i], d); g != nil && at < b.pool.cursor+Near {
+			if at := b.admit(kept[i], d); g != nil && at < b.pool.cursor+2 {
 				g.Prefetch(kept[i])
 			}
 		}

@@ -18,9 +18,6 @@ const (
 	rerankStep  = 4
 )
 
-var Z0, Z1 = 1.0, 0.5
-var Reranked int
-
 // Results ends the search and returns the k nearest accepted nodes by their float32 distances, nearest
 // first. The slice is valid until the next call.
 //
@@ -40,7 +37,7 @@ func (b *Beam) Results(k int) []Result {
 		return b.results
 	}
 
-	deviations := float32(Z0 + Z1*math.Log2(float64(b.pool.width)/float64(k)))
+	deviations := float32(1 + math.Log2(float64(b.pool.width)/float64(k))/2)
 	for n := min(max(k, minReranked), len(entries)); n > 0; {
 		b.rerank(entries[:n], k, &noise)
 		entries = entries[n:]
@@ -58,7 +55,6 @@ func (b *Beam) rerank(entries []entry, k int, noise *space.Noise) {
 	for _, e := range entries {
 		b.nodes = append(b.nodes, e.node())
 	}
-	Reranked += len(entries)
 	e, s := b.ExactParts(b.nodes)
 	for i, node := range b.nodes {
 		r := Result{Point: space.Point{ID: node, E: e[i], S: s[i]}}

@@ -42,8 +42,8 @@ func (sc *Scorer) AimAtRow(sp *Space, id uint32, alpha float32) {
 	sc.SetAlpha(alpha)
 }
 
-// EagerBytes is the longest row that is cheaper to fetch in vain than to wait for.
-var EagerBytes = 192
+// eagerBytes is the longest row that is cheaper to fetch in vain than to wait for.
+const eagerBytes = 192
 
 // SetAlpha changes the weight.
 func (sc *Scorer) SetAlpha(alpha float32) {
@@ -59,7 +59,7 @@ func (sc *Scorer) SetAlpha(alpha float32) {
 	} else {
 		sc.first, sc.firstWeight, sc.second, sc.secondWeight = &sc.s, 1-alpha, &sc.e, alpha
 	}
-	sc.eager = sc.secondWeight > 0 && sc.second.m.walkBytes() <= EagerBytes
+	sc.eager = sc.secondWeight > 0 && sc.second.m.walkBytes() <= eagerBytes
 }
 
 // Alpha returns the weight.

@@ -22,11 +22,10 @@ const (
 
 	// maxEscapes bounds the share of neighbours that a codec leaves to float32.
 	maxEscapes = 0.25
+	// maxNoise bounds an estimate's standard deviation, as a share of the gap between the 10th and the
+	// 40th neighbour. Beyond it, reranking costs more than a shorter code saves.
+	maxNoise = 0.2
 )
-
-// MaxNoise bounds an estimate's standard deviation, as a share of the gap between the 10th and the
-// 40th neighbour. Beyond it, reranking costs more than a shorter code saves.
-var MaxNoise = 0.2
 
 func newTrial(m *Modality, threads int) *trial {
 	queries, rows := spread(m.Len(), trialQueries), spread(m.Len(), trialRows)
@@ -90,13 +89,8 @@ func (t *trial) passes(c Codec) bool {
 		}
 	}
 	slices.Sort(ratios)
-	if Debug {
-		println(m.Codes.String(), escapes, ratios[len(ratios)*2/3])
-	}
-	return len(ratios) > 0 && ratios[len(ratios)*2/3] <= MaxNoise && float64(escapes) <= maxEscapes*float64(m.Len())
+	return len(ratios) > 0 && ratios[len(ratios)*2/3] <= maxNoise && float64(escapes) <= maxEscapes*float64(m.Len())
 }
-
-var Debug bool
 
 // Noise accumulates the errors of estimates.
 type Noise struct{ count, sum, squares float64 }

@@ -24,8 +24,8 @@ var degKind = kind{
 	defaults: config.Method{Preset: string(deg.PresetPaper), M: 40, EfConstruction: 200, Th: new(0.1)},
 	complete: completeDEG,
 	memory: func(m config.Method, shape datasets.Shape) int64 {
-		// While it is built, a list has a quarter of slack and both distances of each edge.
-		return int64(shape.Objects)*int64(28*m.M+128) + codeBytes(m, shape)
+		// The end of a build holds two graphs of 8 bytes an edge, one with half as much room again.
+		return int64(shape.Objects)*int64(20*m.M+128) + codeBytes(m, shape)
 	},
 	build: buildDEG,
 }
