@@ -48,6 +48,15 @@ type Dataset struct {
 	EMax    float64 `toml:"e_max"`
 	SMax    float64 `toml:"s_max"`
 	Seed    uint64  `toml:"seed"`
+	MaxEf   int     `toml:"max_ef"` // leaves out larger ef, for data on which recall saturates early
+}
+
+// Efs returns those of a method's rising efs that are swept on this data set. That is at least the first.
+func (d Dataset) Efs(efs []int) []int {
+	for d.MaxEf > 0 && len(efs) > 1 && efs[len(efs)-1] > d.MaxEf {
+		efs = efs[:len(efs)-1]
+	}
+	return efs
 }
 
 // Method is a [[method]] table.

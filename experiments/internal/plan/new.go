@@ -122,6 +122,7 @@ func (p *planner) addSeries(ctx context.Context, f *Figure) error {
 			return err
 		}
 		for i, m := range f.Config.Methods {
+			m.Ef = d.Efs(m.Ef)
 			s := Series{Dataset: d, Method: m, Data: data}
 			for _, interval := range f.Config.Alpha {
 				index := p.index(data, f.Config, builtFor(m, interval), programs[i])

@@ -127,6 +127,15 @@ func TestFiguresShareIndexesAndPoints(t *testing.T) {
 	}
 }
 
+func TestMaxEfLeavesOutLargerEfButNeverAll(t *testing.T) {
+	for limit, want := range map[string]int{"20": 2, "19": 1, "5": 1} {
+		text := strings.Replace(base, "[[dataset]]", "[[dataset]]\nmax_ef = "+limit, 1)
+		if got := points(mustPlan(t, "v1", text).Data); got != want {
+			t.Errorf("max_ef = %s leaves %d points, want %d", limit, got, want)
+		}
+	}
+}
+
 func TestOracleHasOneIndexPerMiddleAndTheScanOnePointPerInterval(t *testing.T) {
 	text := strings.NewReplacer("[[0.2, 0.4]]", "[[0.2, 0.4], [0.3, 0.3], [1, 1]]", "deg", "oracle").Replace(base)
 	var got []string
