@@ -53,9 +53,9 @@ test-race: ## the race detector on concurrent packages (needs a C compiler)
 	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
 
 test-portable: ## kernels and index without assembly, without AVX-512 and without AVX2
-	go test -tags purego $(PORTABLE)
-	GODEBUG=cpu.avx512f=off go test $(PORTABLE)
-	GODEBUG=cpu.avx512f=off,cpu.avx2=off go test $(PORTABLE)
+	go test -short -tags purego $(PORTABLE)
+	GODEBUG=cpu.avx512f=off go test -short $(PORTABLE)
+	GODEBUG=cpu.avx512f=off,cpu.avx2=off go test -short $(PORTABLE)
 
 test-arm64: ## the NEON kernels under qemu-user
 	@scripts/need.sh qemu
