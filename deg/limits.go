@@ -8,4 +8,5 @@ const (
 	MaxEf      = 1 << 20   // Query.Ef and Options.EfConstruction
 	MaxM       = 1 << 10   // edges of one object
 	MaxValue   = 1e15      // magnitude of one value; squared distances then stay finite in float32
+	MaxThreads = 1 << 12   // goroutines of one write
 )

@@ -90,16 +90,14 @@ func (o Options) Validate() error {
 		return fmt.Errorf("%w: e_max is %g; use %g to %g, or 0 to measure it", ErrOption, o.EMax, minNormaliser, maxNormaliser)
 	case !validNormaliser(o.SMax):
 		return fmt.Errorf("%w: s_max is %g; use %g to %g, or 0 to measure it", ErrOption, o.SMax, minNormaliser, maxNormaliser)
-	case o.Threads < 0 || o.Threads > maxThreads:
-		return fmt.Errorf("%w: threads is %d; use 1 to %d, or 0 for all cores", ErrOption, o.Threads, maxThreads)
+	case o.Threads < 0 || o.Threads > MaxThreads:
+		return fmt.Errorf("%w: threads is %d; use 1 to %d, or 0 for all cores", ErrOption, o.Threads, MaxThreads)
 	}
 	return nil
 }
 
 // Within these bounds a normalised distance is finite in float32.
 const minNormaliser, maxNormaliser = 1e-18, 1e18
-
-const maxThreads = 1 << 12
 
 func validNormaliser(x float64) bool { return x == 0 || x >= minNormaliser && x <= maxNormaliser }
 

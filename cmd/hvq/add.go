@@ -30,7 +30,7 @@ Examples:
 }
 
 func (c *addCmd) Run(ctx context.Context, std *streams) error {
-	if err := checkFlagRange("--threads", c.Threads, 0, maxThreads); err != nil {
+	if err := checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads); err != nil {
 		return err
 	}
 	batch, err := c.readObjects(ctx)

@@ -31,7 +31,7 @@ Examples:
 var errNothingToDelete = errors.New("nothing to delete")
 
 func (c *deleteCmd) Run(ctx context.Context, std *streams) error {
-	if err := checkFlagRange("--threads", c.Threads, 0, maxThreads); err != nil {
+	if err := checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads); err != nil {
 		return err
 	}
 	ids, err := formats.ReadIDs(string(c.IDs))

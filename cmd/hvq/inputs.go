@@ -20,9 +20,6 @@ import (
 const formatsHelp = `Vectors come from .fvecs, .bvecs, .ivecs, .fbin, .u8bin, .i8bin, .npy, .csv and .tsv files (also as .gz), ` +
 	`and from .npz and .parquet. Choose columns or an array after a colon: items.parquet:embedding, towns.csv:lon,lat.`
 
-// maxThreads is far above any machine's cores.
-const maxThreads = 1 << 12
-
 // vectorFiles are the flags that name the two vectors of each object or query.
 type vectorFiles struct {
 	E string `name:"e" required:"" placeholder:"FILE" help:"The vectors that α weighs, one a row."`

@@ -72,7 +72,7 @@ func (c *searchCmd) checkFlags() error {
 	return cmp.Or(
 		checkFlagRange("-k", c.K, 1, deg.MaxK),
 		checkFlagRange("--ef", c.Ef, 0, deg.MaxEf),
-		checkFlagRange("--threads", c.Threads, 0, maxThreads),
+		checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads),
 	)
 }
 
