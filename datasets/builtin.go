@@ -23,6 +23,7 @@ var builtins = []Builtin{
 	placesSet,
 	mnistSet,
 	syntheticSet,
+	embeddingSet,
 	openImageSet,
 	insSGSet,
 	howto100MSet,

@@ -67,6 +67,10 @@ func TestBadSpecsAreRefusedInOneLine(t *testing.T) {
 		"both base_e and base_s":     {Name: "mine", BaseE: "e.fvecs"},
 		"both query_e and query_s":   {Name: "mine", BaseE: "e.fvecs", BaseS: "s.fvecs", QueryS: "q.fvecs"},
 		"keep one":                   {Source: "places", BaseE: "e.fvecs", BaseS: "s.fvecs"},
+		"shared is 1.5":              {Name: "embedding", Shared: 1.5},
+		"shared is NaN":              {Name: "embedding", Shared: math.NaN()},
+		"takes shared":               {Name: "synthetic", Shared: -1},
+		"and cross_modal":            {Name: "mine", BaseE: "e.fvecs", BaseS: "s.fvecs", CrossModal: true},
 		"absent.fvecs":               {Name: "mine", BaseE: "absent.fvecs", BaseS: "s.fvecs"},
 		"name the folder that holds": {Name: "CC3M"},
 	} {
@@ -92,6 +96,11 @@ func TestFingerprintFollowsContentNotName(t *testing.T) {
 		{Name: "synthetic"},
 		{Name: "synthetic", Seed: 1},
 		{Name: "synthetic", DimS: 2},
+		{Name: "embedding"},
+		{Name: "embedding", Seed: 1},
+		{Name: "embedding", Shared: 0.9},
+		{Name: "embedding", Shared: -1},
+		{Name: "embedding", CrossModal: true},
 	} {
 		key := fingerprint(t, spec)
 		if other, ok := seen[key]; ok {

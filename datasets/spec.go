@@ -26,6 +26,12 @@ type Spec struct {
 	DimE, DimS int     // chosen for synthetic data, checked for any other; 0 means the source's own
 	EMax, SMax float64 // 0 means the measured diameter of the base
 	Seed       uint64  // draws synthetic data, and the queries held out of files
+
+	// Shared is how much the modalities of the data set "embedding" have in common, up to 1, where
+	// both have the same neighbours. 0 means 0.4, and a negative value means nothing.
+	Shared float64
+	// CrossModal offsets the queries of "embedding" from its objects, as text is from images.
+	CrossModal bool
 }
 
 // resolve validates the spec and finds its source and shape.
@@ -36,6 +42,9 @@ func (s Spec) resolve() (Builtin, Shape, error) {
 	from, err := s.origin()
 	if err != nil {
 		return Builtin{}, Shape{}, err
+	}
+	if from.source != (embedding{}) && (s.Shared != 0 || s.CrossModal) {
+		return Builtin{}, Shape{}, errors.New(`only the data set "embedding" takes shared and cross_modal; leave them out`)
 	}
 	shape, err := from.source.shape(s)
 	if err != nil {
@@ -66,6 +75,9 @@ func (s Spec) checkNumbers() error {
 		return fmt.Errorf("e_max is %v and s_max is %v; give positive numbers, or leave them out to have them measured",
 			s.EMax, s.SMax)
 	}
+	if s.Shared > 1 || math.IsNaN(s.Shared) {
+		return fmt.Errorf("shared is %v; give a number up to 1, or a negative one to share nothing", s.Shared)
+	}
 	return nil
 }
 
@@ -85,6 +97,14 @@ func (s Spec) origin() (Builtin, error) {
 		return Builtin{}, errors.New("give both query_e and query_s, or neither to hold queries out of the base")
 	}
 	return Builtin{source: own}, nil
+}
+
+// choose returns the shape of generated data: the usual one, but for what the spec sets.
+func (s Spec) choose(usual Shape) Shape {
+	return Shape{
+		Objects: cmp.Or(s.Size, usual.Objects), Queries: cmp.Or(s.Queries, usual.Queries),
+		DimE: cmp.Or(s.DimE, usual.DimE), DimS: cmp.Or(s.DimS, usual.DimS),
+	}
 }
 
 // limit cuts what a source has down to what the spec asks for.

@@ -1,7 +1,6 @@
 package datasets
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -47,13 +46,7 @@ var syntheticSet = Builtin{
 
 type synthetic struct{}
 
-func (synthetic) shape(spec Spec) (Shape, error) {
-	usual := syntheticSet.Shape
-	return Shape{
-		Objects: cmp.Or(spec.Size, usual.Objects), Queries: cmp.Or(spec.Queries, usual.Queries),
-		DimE: cmp.Or(spec.DimE, usual.DimE), DimS: cmp.Or(spec.DimS, usual.DimS),
-	}, nil
-}
+func (synthetic) shape(spec Spec) (Shape, error) { return spec.choose(syntheticSet.Shape), nil }
 
 func (synthetic) version(_ context.Context, spec Spec) (string, error) {
 	return fmt.Sprint("synthetic ", syntheticVersion, " ", spec.Seed), nil

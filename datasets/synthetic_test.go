@@ -6,8 +6,15 @@ import (
 	"testing"
 )
 
-func TestSyntheticRowsDependOnlyOnSeedAndRow(t *testing.T) {
-	spec := Spec{Name: "synthetic", Size: 1500, Queries: 20, DimE: 33, DimS: 2, Seed: 4}
+func TestGeneratedRowsDependOnlyOnSeedAndRow(t *testing.T) {
+	for _, name := range []string{"synthetic", "embedding"} {
+		t.Run(name, func(t *testing.T) { checkRowsDependOnlyOnSeedAndRow(t, name) })
+	}
+}
+
+func checkRowsDependOnlyOnSeedAndRow(t *testing.T, name string) {
+	t.Helper()
+	spec := Spec{Name: name, Size: 1500, Queries: 20, DimE: 33, DimS: 2, Seed: 4}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
 	whole := load(t, spec)
 	runtime.GOMAXPROCS(1)

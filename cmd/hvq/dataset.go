@@ -31,16 +31,22 @@ func (datasetListCmd) Run(std *streams) error {
 type datasetExportCmd struct {
 	Name    string `arg:"" help:"A name from 'hvq dataset list'."`
 	Dir     string `arg:"" help:"The folder to write to. It is created, and files of the same names are replaced."`
-	Size    int    `placeholder:"N" help:"Write at most this many objects (default: all, or 100,000 synthetic ones)."`
+	Size    int    `placeholder:"N" help:"Write at most this many objects (default: as many as 'hvq dataset list' shows)."`
 	Queries int    `placeholder:"N" help:"Write at most this many queries (default: 1,000)."`
-	DimE    int    `name:"dim-e" placeholder:"N" help:"Dimension of e in synthetic data (default: 768; 2 gives locations)."`
-	DimS    int    `name:"dim-s" placeholder:"N" help:"Dimension of s in synthetic data (default: 768; 2 gives locations)."`
-	Seed    uint64 `placeholder:"N" help:"Seed of synthetic data."`
+	DimE    int    `name:"dim-e" placeholder:"N" help:"Dimension of e in generated data (default: as listed; 2 gives locations in 'synthetic')."`
+	DimS    int    `name:"dim-s" placeholder:"N" help:"Dimension of s in generated data (default: as listed; 2 gives locations in 'synthetic')."`
+	Seed    uint64 `placeholder:"N" help:"Seed of generated data."`
 	From    string `placeholder:"DIR" help:"A local copy of MNIST, or the folder with the authors' data sets."`
+
+	Shared     float64 `placeholder:"X" help:"How much e and s of 'embedding' share, up to 1 (default: 0.4; --shared=-1 for nothing)."`
+	CrossModal bool    `help:"Offset the queries of 'embedding' from its objects, as text is from images."`
 }
 
 func (c *datasetExportCmd) Run(ctx context.Context, std *streams) error {
-	spec := datasets.Spec{Name: c.Name, Dir: c.From, Size: c.Size, Queries: c.Queries, DimE: c.DimE, DimS: c.DimS, Seed: c.Seed}
+	spec := datasets.Spec{
+		Name: c.Name, Dir: c.From, Size: c.Size, Queries: c.Queries, DimE: c.DimE, DimS: c.DimS, Seed: c.Seed,
+		Shared: c.Shared, CrossModal: c.CrossModal,
+	}
 	// Without a folder to read, only the command line can be at fault.
 	if _, err := datasets.Describe(spec); err != nil && c.From == "" {
 		return usageError{err}
