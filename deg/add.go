@@ -98,7 +98,7 @@ func (ix *Index) fit(first int) {
 		switch {
 		case refit && ix.opts.Codes == CodesAuto:
 			codes := space.Compress(m, ix.opts.Threads)
-			ix.publish(func() { m.Codes = codes })
+			ix.publish(func() { m.SetCodes(codes) })
 		case m.Codes != nil:
 			m.Codes.Encode(m, first, ix.opts.Threads) // no search reads a hidden, unlinked node
 		}

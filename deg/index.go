@@ -114,7 +114,8 @@ func (ix *Index) Close() (err error) {
 			err = ix.backing.Close()
 		}
 		for _, m := range ix.space.Both() {
-			m.Rows, m.Codes, m.Guard = nil, nil, nil
+			m.Rows, m.Guard = nil, nil
+			m.SetCodes(nil)
 		}
 		ix.graph, ix.seeds, ix.ids, ix.hidden, ix.hiddenCount = graph.New(0, ix.opts.M, true), nil, nil, nil, 0
 		ix.nodeOf, ix.backing, ix.closed = lazyNodes{}, nil, true

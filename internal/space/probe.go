@@ -6,9 +6,13 @@ import "github.com/hvq/hvq/internal/kernel"
 // It serves one goroutine, and allocates only while its buffers grow.
 type Probe struct {
 	m     *Modality
-	codes *Codes // nil when Score is exact
-	v     []float32
+	codes *Codes  // nil when Score is exact
 	unit  float32 // 1 / m.Max
+
+	// The vector is v or, if that is nil, a row of m. A view of the row would keep all rows alive while the
+	// probe lies idle, even after m has moved them.
+	v   []float32
+	row uint32
 
 	// The vector in the terms of a row's trailer.
 	code              []int8
@@ -50,7 +54,8 @@ func (p *Probe) Aim(m *Modality, v []float32, coded bool) {
 // AimAtRow points the probe at a stored row, by way of its code if it has one.
 func (p *Probe) AimAtRow(m *Modality, id uint32) {
 	c := m.Codes
-	p.reset(m, m.Row(id), c)
+	p.reset(m, nil, c)
+	p.row = id
 	if c == nil {
 		return
 	}
@@ -113,8 +118,15 @@ func (p *Probe) Exact(ids []uint32, out []float32) {
 		p.m.Guard(ids)
 	}
 	out = out[:len(ids)]
-	kernel.L2Batch(p.v, p.m.Rows, ids, out)
+	kernel.L2Batch(p.vector(), p.m.Rows, ids, out)
 	for i, square := range out {
 		out[i] = sqrt(square) * p.unit
 	}
+}
+
+func (p *Probe) vector() []float32 {
+	if p.v != nil {
+		return p.v
+	}
+	return p.m.Row(p.row)
 }

@@ -45,6 +45,14 @@ func (m *Modality) Resize(n int) {
 	}
 }
 
+// SetCodes replaces the codes. It empties the old ones, which idle probes may still point to.
+func (m *Modality) SetCodes(c *Codes) {
+	if m.Codes != nil {
+		*m.Codes = Codes{}
+	}
+	m.Codes = c
+}
+
 // Move copies the vector and the code of one row over another's.
 func (m *Modality) Move(to, from uint32) {
 	copy(m.Row(to), m.Row(from))
