@@ -9,19 +9,21 @@ CXXFLAGS  ?= -O3 -march=native
 VERSION   ?= $(patsubst v%,%,$(shell git describe --tags --always --dirty 2>/dev/null || echo dev))
 COMMIT    ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null || echo unknown)
 
+# The commit whose exported API every later one keeps.
+RELEASE := 28a31e9
 STAMP := -X main.version=$(VERSION) -X main.commit=$(COMMIT)
 # The shell reads DATA from the environment, so spaces and quotes in it stay text.
 REPRODUCE = bin/hvq reproduce --profile $(PROFILE) $(if $(DATA),--data "$$DATA") $(ARGS)
 # Packages that start goroutines or are called from several.
-CONCURRENT := ./deg/... ./baselines/... ./datasets ./internal/... ./experiments/internal/sweep ./experiments/internal/external
+CONCURRENT := ./deg/... ./baselines/... ./datasets ./internal/... ./experiments/internal/sweep ./experiments/internal/external ./peers/deg
 PORTABLE   := ./internal/kernel ./deg
 
-export DATA
+export DATA REV
 # One setting for every target also lets them share Go's build cache.
 export CGO_ENABLED := 0
 
 .PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-install \
-	vet lint fmt generate check-generated fuzz bench bench-peers bench-million dist clean
+	vet lint fmt generate check-generated fuzz bench bench-against bench-peers bench-million dist clean
 # Timings must not share the machine with another target.
 .NOTPARALLEL:
 
@@ -87,6 +89,12 @@ fuzz: ## run each fuzz target for FUZZTIME=30s
 
 bench: ## Go benchmarks; BENCH=regexp chooses among them
 	go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem ./...
+
+bench-against: ## this tree's deg against an earlier commit's, as in REV=28a31e9
+	$(if $(REV),,$(error name the commit to compare with, as in REV=$(RELEASE)))
+	@scripts/build-against.sh "$$REV" $(RELEASE)
+	@$(MAKE) --no-print-directory build
+	bin/hvq run bin/against/against.toml $(ARGS)
 
 bench-peers: build bin/hnswlib-peer ## DEG against C++ hnswlib (needs g++ and libhnswlib-dev)
 	bin/hvq run configs/bench/peers.toml $(ARGS)

@@ -1,0 +1,78 @@
+// Command deg serves package deg as an external method of hvq, under protocol 1 of
+// docs/external-methods.md. Its one optional argument is the preset, fast by default.
+//
+// scripts/build-against.sh compiles these files inside earlier commits too, so of this module they
+// may use only the exported API of release 28a31e9.
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"runtime"
+
+	"github.com/hvq/hvq/deg"
+)
+
+func main() {
+	if err := serve(context.Background(), os.Args[1:], os.Stdin, os.Stdout); err != nil {
+		fmt.Println("error", err)
+		os.Exit(1)
+	}
+}
+
+// serve builds an index and answers passes until its input ends.
+func serve(ctx context.Context, args []string, in io.Reader, out io.Writer) error {
+	if len(args) > 1 {
+		return errors.New("too many arguments; give at most the preset, fast or paper")
+	}
+	requests, answers := bufio.NewScanner(in), bufio.NewWriter(out)
+	requests.Buffer(nil, math.MaxInt) // a pass is one line, with a weight for each query
+	s, err := readSettings(requests)
+	if err != nil {
+		return err
+	}
+	if len(args) == 1 {
+		s.options.Preset = deg.Preset(args[0])
+	}
+	r, err := start(ctx, s, out)
+	if err != nil {
+		return err
+	}
+	for requests.Scan() {
+		p, err := parsePass(requests.Text(), r.queries.E.Len())
+		if err != nil {
+			return err
+		}
+		results, wall, err := r.run(p)
+		if err != nil {
+			return err
+		}
+		if err := writeResults(answers, results, wall); err != nil {
+			return err
+		}
+	}
+	return requests.Err()
+}
+
+// start answers the build request.
+func start(ctx context.Context, s settings, out io.Writer) (*runner, error) {
+	if err := s.options.Validate(); err != nil {
+		return nil, err
+	}
+	queries, err := s.queries.read()
+	if err != nil {
+		return nil, err
+	}
+	s.options.Progress = func(done, total int) { fmt.Fprintln(out, "progress", done, total) }
+	index, buildTime, err := loadOrBuild(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	runtime.GC() // so that the build's garbage is not collected during a pass
+	return &runner{index: index, queries: queries}, writeBuilt(out, index.Info(), buildTime)
+}

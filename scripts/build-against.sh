@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Usage: build-against.sh REV RELEASE
+# Builds peers/deg on this tree as bin/deg-peer and on the commit REV as bin/deg-peer-old, and writes
+# bin/against/against.toml, which is configs/bench/against.toml with that commit's name filled in.
+# RELEASE is the oldest commit that the driver compiles on.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+release=$2 old=$(mktemp -d)
+trap 'rm -rf "$old"' EXIT
+commit=$(scripts/export.sh "$1" "$old")
+if ! git merge-base --is-ancestor "$release" "$commit"; then
+	echo "commit $commit does not descend from release $release, whose API the driver needs; choose that or a later one" >&2
+	exit 1
+fi
+
+# Both sides get this tree's driver, so that they differ by the library alone.
+rm -rf "$old/peers/deg"
+cp -R peers/deg "$old/peers"
+
+# hvq keys stored results by a program's content, so the same source must give the same bytes.
+build() { CGO_ENABLED=0 GOWORK=off go -C "$1" build -trimpath -buildvcs=false -o "$2" ./peers/deg; }
+mkdir -p bin/against
+build . "$PWD/bin/deg-peer"
+build "$old" "$PWD/bin/deg-peer-old"
+sed "/^#/!s/REV/$commit/g" configs/bench/against.toml >bin/against/against.toml
+git --no-pager log -1 --format='bin/deg-peer-old is commit %h: %s' "$commit" --
