@@ -27,8 +27,8 @@ func (ix *Index) Add(ctx context.Context, b Batch) error {
 	if err := ix.check(b); err != nil {
 		return err
 	}
-	if err := ix.own(); err != nil {
-		return err
+	if ix.closed {
+		return ErrClosed
 	}
 	if b.IDs != nil {
 		ix.nodes()
@@ -43,44 +43,73 @@ func (ix *Index) add(ctx context.Context, b Batch, borrow bool) error {
 		return err
 	}
 	first := len(ix.ids)
-	ix.publish(func() { ix.store(b, borrow) })
+	if err := ix.store(b, borrow); err != nil {
+		return err
+	}
 	ix.fit(first)
 	ix.unsettled += b.E.Len()
 	ix.insert(ctx, graph.Shuffled(first, len(ix.ids), ix.opts.Seed))
 	return ctx.Err()
 }
 
-// store appends the batch as hidden nodes without edges.
-func (ix *Index) store(b Batch, borrow bool) {
-	first, n := len(ix.ids), b.E.Len()
-	storeRows(&ix.space.E, b.E, ix.opts.CosineE, borrow)
-	storeRows(&ix.space.S, b.S, ix.opts.CosineS, borrow)
+// store appends the batch as hidden nodes without edges. It fills the room behind the arrays, which no search
+// reads, and then lengthens them.
+func (ix *Index) store(b Batch, borrow bool) error {
+	first, n := len(ix.ids), len(ix.ids)+b.E.Len()
+	rows := [2]newRows{
+		takeRows(&ix.space.E, b.E, ix.opts.CosineE, borrow),
+		takeRows(&ix.space.S, b.S, ix.opts.CosineS, borrow),
+	}
+	if err := ix.reserve(n); err != nil {
+		return err
+	}
 	ix.borrowed = borrow
-	ix.graph.Resize(first + n)
-	ix.ids = space.Resize(ix.ids, first+n)
-	for i := range n {
-		id := ix.nextID
-		if b.IDs != nil {
-			id = b.IDs[i]
-		}
-		ix.ids[first+i] = id
-		ix.nextID = max(ix.nextID, min(id, math.MaxUint64-1)+1)
-		ix.hide(uint32(first + i))
+	for i, m := range ix.space.Both() {
+		rows[i].writeBehind(m)
+	}
+	nextID := writeIDs(ix.ids[first:n], b.IDs, ix.nextID)
+	ix.publish(func() {
+		ix.setLen(n)
+		ix.nextID = nextID
+		ix.hideFrom(first)
+	})
+	return nil
+}
+
+// newRows are vectors that have yet to be copied into a modality.
+type newRows struct {
+	values    []float32
+	normalise bool
+}
+
+// takeRows returns what m must copy of v. That is nothing if it can borrow v, as only an empty m does.
+func takeRows(m *space.Modality, v Vectors, cosine, borrow bool) newRows {
+	normalise := cosine && !space.Normalised(v.Data, m.Dim)
+	if borrow && !normalise {
+		m.Rows = slices.Clip(v.Data)
+		return newRows{}
+	}
+	return newRows{values: v.Data, normalise: normalise}
+}
+
+func (r newRows) writeBehind(m *space.Modality) {
+	room := m.Rows[len(m.Rows):][:len(r.values)]
+	copyInPieces(room, r.values)
+	if r.normalise {
+		space.Normalise(room, m.Dim)
 	}
 }
 
-func storeRows(m *space.Modality, v Vectors, cosine, borrow bool) {
-	cosine = cosine && !space.Normalised(v.Data, m.Dim)
-	if borrow && !cosine {
-		m.Rows = slices.Clip(v.Data)
-		return
+// writeIDs fills ids with the given ones or else counts on from next, and returns the next id after that.
+func writeIDs(ids, given []uint64, next uint64) uint64 {
+	for i := range ids {
+		ids[i] = next
+		if given != nil {
+			ids[i] = given[i]
+		}
+		next = max(next, min(ids[i], math.MaxUint64-1)+1)
 	}
-	first := m.Len()
-	m.Resize(first + v.Len())
-	copy(m.Rows[first*m.Dim:], v.Data)
-	if cosine {
-		space.Normalise(m.Rows[first*m.Dim:], m.Dim)
-	}
+	return next
 }
 
 // fit gives the nodes from first on their codes. Each time that half of the objects are new, it fits the
@@ -88,19 +117,20 @@ func storeRows(m *space.Modality, v Vectors, cosine, borrow bool) {
 func (ix *Index) fit(first int) {
 	ix.untrained += len(ix.ids) - first
 	refit := 2*ix.untrained >= len(ix.ids)
+	threads := ix.backgroundThreads()
 	for _, m := range ix.space.Both() {
 		// Until now all vectors were the same, so no edge depends on this normaliser.
-		if m.Max == 0 {
-			if d := diameter(Vectors{Dim: m.Dim, Data: m.Rows}, ix.opts.Threads); d >= minNormaliser {
+		if m.Max == 0 && varies(m, first) {
+			if d := diameter(Vectors{Dim: m.Dim, Data: m.Rows}, threads); d >= minNormaliser {
 				ix.publish(func() { m.Max = d })
 			}
 		}
 		switch {
 		case refit && ix.opts.Codes == CodesAuto:
-			codes := space.Compress(m, ix.opts.Threads)
+			codes := space.Compress(m, threads)
 			ix.publish(func() { m.SetCodes(codes) })
 		case m.Codes != nil:
-			m.Codes.Encode(m, first, ix.opts.Threads) // no search reads a hidden, unlinked node
+			m.Codes.Encode(m, first, threads) // no search reads a hidden, unlinked node
 		}
 	}
 	if refit {

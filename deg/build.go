@@ -3,7 +3,6 @@ package deg
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/par"
@@ -20,6 +19,7 @@ type worker struct {
 	points    []space.Point
 	nodes     []uint32
 	edges     []graph.Edge
+	draft     graph.Draft
 }
 
 // crew returns the writer's workers, one for each thread.
@@ -41,73 +41,78 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 	prune := ix.parts.lastPrune()
 	if len(nodes) >= len(ix.ids)/8 {
 		prune = ix.parts.prune
-		roomy := ix.graph.WithCap(ix.opts.M + ix.opts.M/2)
-		ix.publish(func() { ix.graph = roomy })
+		ix.setCap(ix.opts.M + ix.opts.M/2)
 		defer ix.trim(ctx)
 	}
 	done, seedsBefore := 0, ix.seeds
 	edges := make([][]graph.Edge, min(len(nodes), graph.MaxBatch))
-	for batch := range graph.Batches(nodes) {
-		err := par.For(ctx, len(ix.crew()), len(batch), func(w, i int) {
-			edges[i] = ix.workers[w].newEdges(batch[i], prune, edges[i][:0])
+	together := min(max(1, ix.liveCount()/4), maxTogether)
+	for batch := range graph.BatchesOfAtLeast(nodes, together) {
+		err := ix.forEach(ctx, len(batch), func(w *worker, i int) {
+			edges[i] = w.newEdges(batch[i], batch[max(0, i+1-together):i], prune, edges[i][:0])
 		})
 		if err != nil {
 			return
 		}
-		seeds := ix.nextSeeds(seedsBefore, batch)
-		ix.publish(func() {
-			ix.link(batch, edges, prune)
-			ix.seeds = seeds
-			for _, node := range batch {
-				ix.reveal(node)
-			}
-		})
+		ix.link(batch, edges, prune, ix.nextSeeds(seedsBefore, batch))
 		if done += len(batch); ix.opts.Progress != nil {
 			ix.opts.Progress(done, len(nodes))
 		}
 	}
 }
 
-// newEdges appends the edges of a node that is not in the graph yet.
-func (w *worker) newEdges(node uint32, prune pruning, edges []graph.Edge) []graph.Edge {
+// maxTogether is how many nodes join a standing graph at once, even at the start of a write. No search finds
+// the others, so each scores those before it one by one, which costs little beside its search.
+const maxTogether = 64
+
+// newEdges appends the edges of a node that is not in the graph yet. Its peers join the graph with it.
+func (w *worker) newEdges(node uint32, peers []uint32, prune pruning, edges []graph.Edge) []graph.Edge {
 	w.beam.AimAtRow(&w.ix.space, node, 0.5)
-	return prune(&w.pruner, w.ix.parts.candidates(w), edges)
+	candidates := w.ix.parts.candidates(w)
+	if len(peers) > 0 {
+		w.points = w.beam.AppendPoints(w.points[:0], peers)
+		for _, c := range candidates {
+			w.points = append(w.points, c.Point)
+		}
+		candidates = w.frontiers.order(w.points, max(len(candidates), w.ix.opts.M))
+	}
+	return prune(&w.pruner, candidates, edges)
 }
 
-// link gives batch[i] the edges edges[i], and their targets the reverse edges. The caller holds mu.
-func (ix *Index) link(batch []uint32, edges [][]graph.Edge, prune pruning) {
-	for i, node := range batch {
-		ix.graph.Set(node, edges[i])
-	}
-	graph.Reverse(len(ix.crew()), batch, edges, func(w int, node uint32, e graph.Edge) {
+// link gives batch[i] the edges edges[i] and their targets the reverse edges, and reveals the batch.
+func (ix *Index) link(batch []uint32, edges [][]graph.Edge, prune pruning, seeds []uint32) {
+	ix.publishInSteps(func(pause func()) {
+		for i, node := range batch {
+			ix.graph.Set(node, edges[i])
+			pause()
+		}
+	})
+	crew, yielder := ix.crew(), ix.yielder()
+	graph.Reverse(len(crew), batch, edges, func(w int, node uint32, e graph.Edge) {
 		// A triangle looks the same from both ends of its longest side, so until the node is pruned again the
 		// reverse edge has the forward edge's range.
-		if at := slices.Index(ix.graph.Targets(node), e.To); at >= 0 {
-			ix.graph.Masks(node)[at] |= e.Mask
-		} else if !ix.graph.Append(node, e) {
-			ix.workers[w].pruneAgain(node, prune, e.To)
+		if g, row := crew[w].edit(node); !g.Append(row, e) {
+			crew[w].pruneAgain(node, prune, e.To)
+		}
+		yielder.Yield(w)
+	})
+	ix.publishInSteps(func(pause func()) {
+		ix.applyDrafts(pause)
+		ix.seeds = seeds
+		for _, node := range batch {
+			ix.reveal(node)
 		}
 	})
 }
 
-// pruneAgain chooses a node's edges afresh from its neighbours and some more nodes.
-func (w *worker) pruneAgain(node uint32, prune pruning, more ...uint32) {
-	w.nodes = append(append(w.nodes[:0], w.ix.graph.Targets(node)...), more...)
-	w.beam.AimAtRow(&w.ix.space, node, 0.5)
-	w.points = w.beam.AppendPoints(w.points[:0], w.nodes)
-	w.edges = prune(&w.pruner, w.frontiers.order(w.points, len(w.points)), w.edges[:0])
-	w.ix.graph.Set(node, w.edges)
-}
-
 // trim prunes all nodes once more and gives the spare room back. Once ctx is done it merely cuts the rows.
 func (ix *Index) trim(ctx context.Context) {
-	for batch := range slices.Chunk(graph.Range(0, len(ix.ids)), graph.MaxBatch) {
-		ix.publish(func() {
-			_ = par.For(ctx, len(ix.crew()), len(batch), func(w, i int) {
-				ix.workers[w].pruneAgain(batch[i], ix.parts.lastPrune())
-			})
-		})
-	}
-	tight := ix.graph.WithCap(ix.opts.M)
-	ix.publish(func() { ix.graph = tight })
+	ix.rewire(ctx, graph.Range(0, len(ix.ids)), func(w *worker, node uint32) { w.pruneAgain(node, ix.parts.lastPrune()) })
+	ix.setCap(ix.opts.M)
+}
+
+// setCap sets how many edges a node's row can hold.
+func (ix *Index) setCap(capacity int) {
+	g := ix.graph.WithCap(capacity)
+	ix.publish(func() { *ix.graph = *g })
 }

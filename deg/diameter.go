@@ -15,6 +15,16 @@ import (
 // measures by default. The estimate is the distance of a real pair, so it is never too large.
 func Diameter(v Vectors) float64 { return diameter(v, 0) }
 
+// varies reports whether a row from first on is far enough from row 0 to give m a normaliser.
+func varies(m *space.Modality, first int) bool {
+	for row := first; row < m.Len(); row++ {
+		if kernel.L2(m.Row(0), m.Row(uint32(row))) >= minNormaliser*minNormaliser {
+			return true
+		}
+	}
+	return false
+}
+
 // diameter starts from the rows farthest from the centroid, and sweeps on to the rows farthest from
 // those until nothing new turns up.
 func diameter(v Vectors, threads int) float64 {
@@ -25,7 +35,10 @@ func diameter(v Vectors, threads int) float64 {
 	m := &space.Modality{Dim: v.Dim, Rows: v.Data}
 	rows := graph.Range(0, v.Len())
 	squares := make([]float32, len(rows))
-	kernel.L2Batch(space.Mean(m, rows), m.Rows, rows, squares)
+	mean := space.Mean(m, rows)
+	for part := range slices.Chunk(rows, graph.MaxBatch) { // a kernel cannot be preempted
+		kernel.L2Batch(mean, m.Rows, part, squares[part[0]:][:len(part)])
+	}
 	from := slices.Clone(rows)
 	slices.SortFunc(from, func(a, b uint32) int { return cmp.Compare(squares[b], squares[a]) })
 	from = from[:min(starts, len(from))]

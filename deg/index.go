@@ -33,6 +33,7 @@ type Index struct {
 	closed      bool
 
 	// The rest belongs to the writer.
+	private   bool // Build has not returned the index yet, so no search can be waiting
 	borrowed  bool // the float32 rows are the caller's
 	untrained int  // objects added since the codecs and the centroid were fitted
 	unsettled int  // objects added or deleted since reachability was checked
@@ -79,10 +80,12 @@ func Build(ctx context.Context, b Batch, o Options) (*Index, error) {
 	if err := ix.check(b); err != nil {
 		return nil, err
 	}
+	ix.private = true
 	if err := ix.add(ctx, b, o.Borrow); err != nil {
 		return nil, err
 	}
 	ix.settle()
+	ix.private = false
 	return ix, nil
 }
 
@@ -119,42 +122,7 @@ func (ix *Index) Close() (err error) {
 		}
 		ix.graph, ix.seeds, ix.ids, ix.hidden, ix.hiddenCount = graph.New(0, ix.opts.M, true), nil, nil, nil, 0
 		ix.nodeOf, ix.backing, ix.closed = lazyNodes{}, nil, true
-	})
-	return err
-}
-
-// publish makes a change while no search runs. The caller holds writer.
-func (ix *Index) publish(change func()) {
-	ix.mu.Lock()
-	defer ix.mu.Unlock()
-	change()
-}
-
-// own makes the arrays writable, by copying those that belong to the caller or to a mapped file.
-func (ix *Index) own() (err error) {
-	if ix.closed {
-		return ErrClosed
-	}
-	if !ix.borrowed && ix.backing == nil {
-		return nil
-	}
-	if ix.backing != nil {
-		if err := ix.backing.VerifyAll(); err != nil {
-			return err
-		}
-	}
-	ix.publish(func() {
-		for _, m := range ix.space.Both() {
-			m.Rows, m.Guard = space.Clone(m.Rows), nil
-			if m.Codes != nil && ix.backing != nil {
-				m.Codes.Rows = space.Clone(m.Codes.Rows)
-			}
-		}
-		if ix.backing != nil {
-			ix.graph.Words, ix.ids = space.Clone(ix.graph.Words), space.Clone(ix.ids)
-			err = ix.backing.Close()
-		}
-		ix.borrowed, ix.backing = false, nil
+		ix.workers, ix.centroid = nil, [2][]float32{}
 	})
 	return err
 }

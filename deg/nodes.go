@@ -16,13 +16,26 @@ type lazyNodes struct {
 
 // nodes returns the map from ids to nodes. The caller holds writer or mu, and mu to change the map.
 func (ix *Index) nodes() map[uint64]uint32 {
-	ix.nodeOf.once.Do(func() {
-		ix.nodeOf.byID = make(map[uint64]uint32, len(ix.ids))
-		for _, node := range ix.liveNodes() {
-			ix.nodeOf.byID[ix.ids[node]] = node
+	ix.nodeOf.once.Do(func() { ix.nodeOf.byID = ix.mapNodes() })
+	return ix.nodeOf.byID
+}
+
+func (ix *Index) mapNodes() map[uint64]uint32 {
+	byID := make(map[uint64]uint32, ix.liveCount())
+	for _, node := range ix.liveNodes() {
+		byID[ix.ids[node]] = node
+	}
+	return byID
+}
+
+// shrinkNodes makes the map afresh, since a map keeps the memory of its deleted keys.
+func (ix *Index) shrinkNodes() {
+	byID := ix.mapNodes()
+	ix.publish(func() {
+		if ix.nodeOf.byID != nil {
+			ix.nodeOf.byID = byID
 		}
 	})
-	return ix.nodeOf.byID
 }
 
 func (ix *Index) live(node uint32) bool { return ix.hidden == nil || !ix.hidden[node] }
@@ -38,6 +51,13 @@ func (ix *Index) hide(node uint32) {
 	ix.hidden = append(ix.hidden, make([]bool, len(ix.ids)-len(ix.hidden))...)
 	ix.hidden[node] = true
 	ix.hiddenCount++
+}
+
+// hideFrom hides the new nodes from first on. The caller holds mu.
+func (ix *Index) hideFrom(first int) {
+	ix.hidden = append(ix.hidden, make([]bool, first-len(ix.hidden))...)
+	ix.hidden = append(ix.hidden, slices.Repeat([]bool{true}, len(ix.ids)-first)...)
+	ix.hiddenCount += len(ix.ids) - first
 }
 
 // reveal makes a newly linked node an answer, in place of any other with its id. The caller holds mu, and

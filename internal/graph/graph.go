@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/hvq/hvq/internal/kernel"
-	"github.com/hvq/hvq/internal/space"
 )
 
 // Always is the mask of an edge that is active at every α.
@@ -104,12 +103,14 @@ func (g *Graph) Set(node uint32, edges []Edge) {
 // Move copies one node's edges over another's.
 func (g *Graph) Move(to, from uint32) { copy(g.row(to), g.row(from)) }
 
-// Resize sets the number of rows. New nodes have no edges.
-func (g *Graph) Resize(n int) { g.Words = space.Resize(g.Words, n*g.Stride()) }
+// SetLen sets the number of rows, within the capacity of Words. New rows hold whatever was there.
+func (g *Graph) SetLen(n int) { g.Words = g.Words[:n*g.Stride()] }
 
-// WithCap returns a copy of a Masked graph with another capacity. Edges beyond it are lost.
+// WithCap returns a copy of a Masked graph with another capacity, and room for more nodes. Edges beyond the
+// capacity are lost.
 func (g *Graph) WithCap(capacity int) *Graph {
-	c := New(g.Len(), capacity, true)
+	c := &Graph{Cap: capacity, Masked: true}
+	c.Words = kernel.AllocWithRoom[uint32](g.Len() * c.Stride())
 	for node := range uint32(g.Len()) {
 		row := c.row(node)
 		row[0] = uint32(copy(row[1:1+capacity], g.Targets(node)))

@@ -11,7 +11,7 @@ import (
 // to the graph; then the edges and their reverses are written, each node's by one goroutine. That needs
 // no lock, and gives the same graph on any number of threads.
 
-// MaxBatch bounds a batch, and with it the time for which searches must wait while its edges are written.
+// MaxBatch bounds a batch, and with it the memory for the edges that wait to be written.
 const MaxBatch = 1024
 
 // Range returns the nodes from first up to, but without, end.
@@ -34,10 +34,13 @@ func Shuffled(first, end int, seed uint64) []uint32 {
 
 // Batches cuts new nodes into batches. The nodes of one batch cannot see each other, so a batch is at
 // most a 64th of the nodes before it.
-func Batches(nodes []uint32) iter.Seq[[]uint32] {
+func Batches(nodes []uint32) iter.Seq[[]uint32] { return BatchesOfAtLeast(nodes, 1) }
+
+// BatchesOfAtLeast is Batches for a caller that lets each node see the least-1 nodes before it in its batch.
+func BatchesOfAtLeast(nodes []uint32, least int) iter.Seq[[]uint32] {
 	return func(yield func([]uint32) bool) {
 		for done := 0; done < len(nodes); {
-			size := min(max(1, done/64), MaxBatch, len(nodes)-done)
+			size := min(max(least, done/64), MaxBatch, len(nodes)-done)
 			if !yield(nodes[done : done+size]) {
 				return
 			}

@@ -22,7 +22,7 @@ type File struct {
 	damage   atomic.Pointer[error]
 }
 
-// Read reads each section of a file into aligned, writable memory of its own.
+// Read reads each section of a file into aligned, writable memory of its own, with room to grow.
 func Read(path string) (*File, error) {
 	return with(path, func(file *os.File, l *layout) (*File, error) {
 		f, err := readFrame(file, l)
@@ -30,7 +30,7 @@ func Read(path string) (*File, error) {
 			return nil, err
 		}
 		for _, s := range f.sections {
-			s.data = kernel.Alloc[byte](int(s.length))
+			s.data = kernel.AllocWithRoom[byte](int(s.length))
 			if _, err := file.ReadAt(s.data, s.offset); err != nil {
 				return nil, err
 			}

@@ -55,9 +55,11 @@ func (f *File) Verify(i int) error {
 		adviseRandom(f.pages(s), false)
 		defer adviseRandom(f.pages(s), true)
 	}
-	par.All(0, int(s.blocks()), func(_, block int) {
+	yielder := par.NewYielder(0) // a mapped file is being searched meanwhile
+	par.All(len(yielder), int(s.blocks()), func(worker, block int) {
 		if !s.isVerified(uint32(block)) && f.Err() == nil {
 			f.verify(s, uint32(block))
+			yielder.Yield(worker)
 		}
 	})
 	return f.Err()

@@ -26,27 +26,18 @@ func Alloc[T Plain](n int) []T {
 	return s
 }
 
-// Grow returns s with length n. The contents are kept and any new part is zero.
-// When s is too small it moves to an Alloc at least a quarter larger.
-func Grow[T Plain](s []T, n int) []T {
-	if n > cap(s) {
-		grown := Alloc[T](max(n, cap(s)+cap(s)/4))
-		copy(grown, s)
-		return grown[:n]
-	}
-	if n > len(s) {
-		clear(s[len(s):n])
-	}
-	return s[:n]
-}
+// AllocWithRoom is Alloc with capacity for an eighth more. Fresh pages of the
+// room take no memory until they are written.
+func AllocWithRoom[T Plain](n int) []T { return Alloc[T](n + n/8)[:n] }
 
 // Bytes returns the memory of s, without copying it.
 func Bytes[T Plain](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*sizeOf[T]())
 }
 
-// View returns b as a slice of T, without copying it. It reports false if the
-// address or the length of b is not a multiple of the size of T.
+// View returns b and its spare capacity as a slice of T, without copying it. It
+// reports false if the address or the length of b is not a multiple of the size
+// of T.
 func View[T Plain](b []byte) ([]T, bool) {
 	if len(b) == 0 {
 		return nil, true
@@ -55,7 +46,7 @@ func View[T Plain](b []byte) ([]T, bool) {
 	if len(b)%size != 0 || address(b)%uintptr(size) != 0 {
 		return nil, false
 	}
-	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), len(b)/size), true
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), cap(b)/size)[:len(b)/size], true
 }
 
 // Prefetch asks the processor to load the first n elements of each listed row.

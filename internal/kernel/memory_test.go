@@ -25,29 +25,11 @@ func TestAllocIsZeroAlignedAndExact(t *testing.T) {
 	checkAlloc[uint64](t)
 }
 
-func TestGrowKeepsContentsAndClearsTheRest(t *testing.T) {
-	s := Grow([]int32{1, 2, 3, 4}[:2], 3)
-	if !slices.Equal(s, []int32{1, 2, 0}) {
-		t.Errorf("within capacity: %v", s)
-	}
-	if s = Grow(s, 6); !slices.Equal(s, []int32{1, 2, 0, 0, 0, 0}) || address(s)%cacheLine != 0 {
-		t.Errorf("past capacity: %v at %#x", s, address(s))
-	}
-	if s = Grow(s, 1); !slices.Equal(s, []int32{1}) {
-		t.Errorf("shrunk: %v", s)
-	}
-}
-
-func TestGrowCopiesLinearlyAndWastesAQuarterAtMost(t *testing.T) {
-	var s []byte
-	copied := 0
-	for n := 1; n <= 10000; n++ {
-		if n > cap(s) {
-			copied += len(s)
-		}
-		if s = Grow(s, n); cap(s) > n+n/4 || copied > 6*n {
-			t.Fatalf("length %d: capacity %d after copying %d", n, cap(s), copied)
-		}
+func TestAViewKeepsTheRoomOfAnAllocation(t *testing.T) {
+	b := AllocWithRoom[byte](80)
+	view, ok := View[uint32](b)
+	if !ok || len(b) != 80 || cap(b) != 90 || len(view) != 20 || cap(view) != 22 {
+		t.Errorf("%d of %d bytes give %d of %d words, %t", len(b), cap(b), len(view), cap(view), ok)
 	}
 }
 

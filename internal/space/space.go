@@ -37,11 +37,12 @@ func (m *Modality) Row(id uint32) []float32 {
 	return m.Rows[start : start+m.Dim : start+m.Dim]
 }
 
-// Resize sets the number of rows, keeping those that remain. New rows have no valid code yet.
-func (m *Modality) Resize(n int) {
-	m.Rows = Resize(m.Rows, n*m.Dim)
+// SetLen sets the number of rows, within the capacity of the vectors and the codes. New rows hold whatever
+// was there.
+func (m *Modality) SetLen(n int) {
+	m.Rows = m.Rows[:n*m.Dim]
 	if c := m.Codes; c != nil {
-		c.Rows = Resize(c.Rows, n*c.Stride())
+		c.Rows = c.Rows[:n*c.Stride()]
 	}
 }
 
@@ -67,18 +68,6 @@ func (m *Modality) walkBytes() int {
 		return m.Codes.Stride()
 	}
 	return 4 * m.Dim
-}
-
-// Resize returns s with length n. It gives memory back once half of it lies unused.
-func Resize[T kernel.Plain](s []T, n int) []T {
-	switch {
-	case n >= len(s):
-		return kernel.Grow(s, n)
-	case n < cap(s)/2:
-		return Clone(s[:n])
-	}
-	clear(s[n:])
-	return s[:n]
 }
 
 // Clone copies s into aligned memory of its own.
