@@ -24,7 +24,7 @@ func Compress(m *Modality, threads int) *Codes {
 	trial := newTrial(m, threads)
 	for _, codec := range candidateCodecs(m, threads) {
 		if trial.passes(codec) {
-			codes := &Codes{Codec: codec, Rows: kernel.Alloc[byte](m.Len() * codec.Stride())}
+			codes := &Codes{Codec: codec, Rows: kernel.AllocWithRoom[byte](m.Len() * codec.Stride())}
 			codes.Encode(m, 0, threads)
 			return codes
 		}
