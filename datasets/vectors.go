@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"github.com/dustin/go-humanize"
-	"github.com/pbnjay/memory"
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 func newVectors(rows, dim int) deg.Vectors {
@@ -42,9 +42,9 @@ func prefix(v deg.Vectors, rows int) deg.Vectors {
 
 // checkMemory refuses an allocation that would end the process.
 func checkMemory(s Shape) error {
-	if need, have := uint64(s.Bytes()), memory.TotalMemory(); have > 0 && need > have {
-		return fmt.Errorf("its vectors take %s and this machine has %s of memory; use fewer objects",
-			humanize.IBytes(need), humanize.IBytes(have))
+	if need, have := s.Bytes(), memory.Limit(); have > 0 && need > have {
+		return fmt.Errorf("its vectors take %s and this process may use %s of memory; use fewer objects",
+			humanize.IBytes(uint64(need)), humanize.IBytes(uint64(have)))
 	}
 	return nil
 }

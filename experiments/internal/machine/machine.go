@@ -9,10 +9,10 @@ import (
 	"runtime/debug"
 	"strings"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/klauspost/cpuid/v2"
 
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 // CPU returns the processor's name and the kernels that run on it.
@@ -23,13 +23,7 @@ func CPU() string {
 
 // Memory returns the bytes that this process may use: those of the machine, or of its control group
 // if that has fewer. It is 0 when neither is known.
-func Memory() int64 {
-	total, _ := memlimit.FromSystem()
-	if limit, err := memlimit.FromCgroup(); err == nil && (total == 0 || limit < total) {
-		total = limit
-	}
-	return int64(total)
-}
+func Memory() int64 { return memory.Limit() }
 
 // WatchGrowth returns a function that reports how far resident memory has risen, at its highest, since
 // the call. That function returns false where the system does not tell, which is outside Linux.
