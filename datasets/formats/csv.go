@@ -99,11 +99,16 @@ func (m csvMatrix) probe() (Shape, error) {
 
 // count returns the number of rows, once it is clear that the text can hold that many values.
 func (m csvMatrix) count() (int, error) {
-	rows, bytes := 0, 0
+	rows, bytes, most := 0, 0, m.budget.mostRows(floatBytes*m.dim)
 	err := m.scan(m.stream, func(r record) error {
-		rows++
+		if rows++; rows > most {
+			return m.budget.exceeded(floatBytes * m.dim)
+		}
 		for _, column := range m.columns {
 			bytes += len(r.cells[column])
+		}
+		if rows > bytes/m.dim {
+			return errEnough
 		}
 		return nil
 	})
@@ -118,7 +123,7 @@ func (m csvMatrix) read() (deg.Vectors, error) {
 	if err != nil {
 		return deg.Vectors{}, err
 	}
-	v, err := allocate(Shape{Rows: rows, Dim: m.dim})
+	v, err := m.budget.allocate(Shape{Rows: rows, Dim: m.dim})
 	if err != nil {
 		return v, err
 	}

@@ -18,7 +18,10 @@ type dense struct {
 	byColumn    bool
 }
 
-const binHeaderBytes = 8
+const (
+	binHeaderBytes = 8
+	oneArrayOnly   = "check the header, and that the file holds one array only"
+)
 
 // openBin opens an fbin, u8bin or i8bin file, whose header is the rows and the dimension as uint32.
 func openBin(e element) func(*source) (matrix, error) {
@@ -54,7 +57,7 @@ func (d dense) checkLength(length int64) error {
 	if have == want {
 		return nil
 	}
-	detail := "check the header, and that the file holds one array only"
+	detail := oneArrayOnly
 	switch {
 	case have < want && d.byColumn:
 		detail = "copy or export the file again"
@@ -65,13 +68,29 @@ func (d dense) checkLength(length int64) error {
 		d.rows, d.dim, want, have, detail)
 }
 
-// values returns a reader at the first value, once the file is known to hold them all.
-func (d dense) values() (*bufio.Reader, error) {
-	length, err := d.length()
-	if err != nil {
-		return nil, err
+// checkSize finds out whether the file holds all its values, and whether the memory does at valueBytes each.
+func (d dense) checkSize(valueBytes int) error {
+	// What is cheap to know comes first, as unpacking takes long.
+	if _, err := d.probe(); err != nil {
+		return err
 	}
-	if err := d.checkLength(length); err != nil {
+	if err := d.budget.check(d.shape(), valueBytes); err != nil {
+		return err
+	}
+	most := int64(d.headerBytes) + d.rows*d.dim*int64(d.element.size) + probeBytes
+	length, err := d.length(most)
+	switch {
+	case err != nil:
+		return err
+	case length > most:
+		return fmt.Errorf("wrong size: the header claims %d × %d values, but far more follows it; %s", d.rows, d.dim, oneArrayOnly)
+	}
+	return d.checkLength(length)
+}
+
+// values returns a reader at the first value, once checkSize has passed.
+func (d dense) values(valueBytes int) (*bufio.Reader, error) {
+	if err := d.checkSize(valueBytes); err != nil {
 		return nil, err
 	}
 	r, err := d.open()
@@ -83,11 +102,11 @@ func (d dense) values() (*bufio.Reader, error) {
 }
 
 func (d dense) read() (deg.Vectors, error) {
-	r, err := d.values()
+	r, err := d.values(floatBytes)
 	if err != nil {
 		return deg.Vectors{}, err
 	}
-	v, err := allocate(d.shape())
+	v, err := d.budget.allocate(d.shape())
 	if err != nil {
 		return v, err
 	}
@@ -123,7 +142,7 @@ func (d dense) ids() ([]uint64, error) {
 	if d.element.kind == 'f' || d.dim != 1 {
 		return nil, errNotIDs
 	}
-	r, err := d.values()
+	r, err := d.values(idBytes)
 	if err != nil {
 		return nil, err
 	}

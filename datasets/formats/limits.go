@@ -1,16 +1,20 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/dustin/go-humanize"
-	"github.com/pbnjay/memory"
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/memory"
 )
+
+// The sizes of a value and of an id in memory.
+const floatBytes, idBytes = 4, 8
 
 var errNoVectors = errors.New("holds no vectors")
 
@@ -27,15 +31,39 @@ func checkShape(rows, dim int64) error {
 	return nil
 }
 
-// allocate makes room for a shape that the file is known to hold.
-func allocate(s Shape) (deg.Vectors, error) {
-	if err := checkShape(int64(s.Rows), int64(s.Dim)); err != nil {
-		return deg.Vectors{}, err
+// budget is the bytes of memory that the values of one file may take.
+type budget int64
+
+func memoryBudget() budget { return budget(cmp.Or(memory.Limit(), math.MaxInt64)) }
+
+// mostRows returns how many rows of a given size are within the limits.
+func (b budget) mostRows(rowBytes int) int { return int(min(deg.MaxObjects, int64(b)/int64(rowBytes))) }
+
+// exceeded is the error for a file whose rows were counted only until they passed mostRows.
+func (b budget) exceeded(rowBytes int) error {
+	if most := b.mostRows(rowBytes); most < deg.MaxObjects {
+		return fmt.Errorf("has more than the %d rows that fit in the %s of memory that this process may use; use fewer rows",
+			most, humanize.IBytes(uint64(b)))
 	}
-	// The runtime answers an impossible allocation with a crash, not an error.
-	if need, have := 4*uint64(s.Rows)*uint64(s.Dim), memory.TotalMemory(); have > 0 && need > have {
-		return deg.Vectors{}, fmt.Errorf("%d × %d values need %s, but this machine has %s; use fewer rows",
-			s.Rows, s.Dim, humanize.IBytes(need), humanize.IBytes(have))
+	return fmt.Errorf("has more than the limit of %d rows; use fewer rows", deg.MaxObjects)
+}
+
+// check refuses rows that do not fit, since an impossible allocation ends the process without an error.
+func (b budget) check(s Shape, valueBytes int) error {
+	if err := checkShape(int64(s.Rows), int64(s.Dim)); err != nil {
+		return err
+	}
+	if need := int64(valueBytes) * int64(s.Rows) * int64(s.Dim); need > int64(b) {
+		return fmt.Errorf("%d × %d values need %s, but this process may use %s of memory; use fewer rows",
+			s.Rows, s.Dim, humanize.IBytes(uint64(need)), humanize.IBytes(uint64(b)))
+	}
+	return nil
+}
+
+// allocate makes room for a shape that the file is known to hold.
+func (b budget) allocate(s Shape) (deg.Vectors, error) {
+	if err := b.check(s, floatBytes); err != nil {
+		return deg.Vectors{}, err
 	}
 	return deg.Vectors{Dim: s.Dim, Data: kernel.Alloc[float32](s.Rows * s.Dim)}, nil
 }

@@ -91,8 +91,12 @@ func readColumn[T any](src *source, parse func(line int, cell string) (T, error)
 		return nil, fmt.Errorf("line %d has %d values; put one on each line, or choose a column as in FILE.csv:NAME or FILE.csv:#1",
 			t.sample[0].line, len(t.columns))
 	}
-	values := []T{}
+	// A slice that grows by copying takes about twice its size, and a weight is as large as an id.
+	values, most := []T{}, t.budget.mostRows(2*idBytes)
 	err = t.scan(t.stream, func(r record) error {
+		if len(values) == most {
+			return t.budget.exceeded(2 * idBytes)
+		}
 		value, err := parse(r.line, r.cells[t.columns[0]])
 		if err != nil {
 			return t.cellError(r, t.columns[0], err)

@@ -1,8 +1,10 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -16,6 +18,7 @@ type parquetMatrix struct {
 	columns []*parquetColumn
 	shape   Shape
 	size    int64
+	budget  budget
 }
 
 func openParquet(src *source) (_ matrix, err error) {
@@ -27,10 +30,10 @@ func openParquet(src *source) (_ matrix, err error) {
 	if err != nil {
 		return nil, damagedParquet(err)
 	}
-	if err := checkShape(file.NumRows(), 1); err != nil {
+	if err := cmp.Or(checkShape(file.NumRows(), 1), checkRowCount(file.Metadata())); err != nil {
 		return nil, err
 	}
-	m := parquetMatrix{shape: Shape{Rows: int(file.NumRows())}, size: src.size}
+	m := parquetMatrix{shape: Shape{Rows: int(file.NumRows())}, size: src.size, budget: src.budget}
 	if m.columns, err = chooseParquetColumns(leaves(file, src, file.Root()), src.selector); err != nil {
 		return nil, err
 	}
@@ -119,8 +122,24 @@ func (c *parquetColumn) under(name string) bool {
 
 func (m parquetMatrix) probe() (Shape, error) { return m.shape, nil }
 
+// checkWhole finds out whether all rows can be decoded into values of a given size within the memory.
+func (m parquetMatrix) checkWhole(valueBytes int) error {
+	if err := m.budget.check(m.shape, valueBytes); err != nil {
+		return err
+	}
+	for _, c := range m.columns {
+		if err := c.checkPages(math.MaxInt64); err != nil {
+			return c.locate(err)
+		}
+	}
+	return nil
+}
+
 func (m parquetMatrix) read() (v deg.Vectors, err error) {
 	defer recoverParquet(&err)
+	if err := m.checkWhole(floatBytes); err != nil {
+		return v, err
+	}
 	// More values than bytes may be good compression or a false footer. Decoding them all tells.
 	if int64(m.shape.Rows)*int64(m.shape.Dim) > m.size {
 		for _, c := range m.columns {
@@ -129,7 +148,7 @@ func (m parquetMatrix) read() (v deg.Vectors, err error) {
 			}
 		}
 	}
-	if v, err = allocate(m.shape); err != nil {
+	if v, err = m.budget.allocate(m.shape); err != nil {
 		return v, err
 	}
 	offset := 0
@@ -155,6 +174,9 @@ func (m parquetMatrix) ids() (ids []uint64, err error) {
 	c := m.columns[0]
 	if m.shape.Dim != 1 || !c.isInteger() {
 		return nil, errNotIDs
+	}
+	if err := m.checkWhole(idBytes); err != nil {
+		return nil, err
 	}
 	e := c.integer()
 	err = c.scan(func(row int, values []parquet.Value) error {

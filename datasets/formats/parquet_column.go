@@ -119,15 +119,13 @@ func unscaled(v parquet.Value) float64 {
 // errEnough ends a scan early.
 var errEnough = errors.New("enough rows")
 
-// prepare checks the column's type and headers, and takes its width from the first row.
+// prepare checks the column's type and first pages, and takes its width from the first row.
 func (c *parquetColumn) prepare() error {
 	if c.converter() == nil {
 		return errors.New("holds neither numbers nor flat lists of numbers; choose another column")
 	}
-	for _, group := range c.file.Metadata().RowGroups {
-		if err := checkPages(c.src, &group.Columns[c.leaf.Index()].MetaData); err != nil {
-			return damagedParquet(err)
-		}
+	if err := c.checkPages(deg.MaxDim); err != nil {
+		return err
 	}
 	err := c.scanRows(func(_ int, values []parquet.Value) error {
 		c.width = len(values)
@@ -150,12 +148,12 @@ func (c *parquetColumn) scan(visit func(row int, values []parquet.Value) error) 
 			return raggedError(row, len(values), c.width)
 		}
 		if got++; got > want {
-			return nil
+			return damagedParquet(fmt.Errorf("the footer claims %d rows, but there are more", want))
 		}
 		return visit(row, values)
 	})
 	if err == nil && got != want {
-		return damagedParquet(fmt.Errorf("the footer claims %d rows, but there are %d", want, got))
+		return rowCountError(want, got)
 	}
 	return err
 }

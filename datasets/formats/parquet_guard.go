@@ -1,15 +1,14 @@
 package formats
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
+	"slices"
 
-	"github.com/klauspost/compress/zstd"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	schema "github.com/parquet-go/parquet-go/format"
-	"github.com/pierrec/lz4/v4"
 )
 
 const (
@@ -58,13 +57,56 @@ func (b *boundedLists) ReadList() (thrift.List, error) {
 	return list, err
 }
 
-// checkPages walks the page headers of a column chunk, because parquet-go allocates whatever
-// they claim before it reads the page.
-func checkPages(src *source, chunk *schema.ColumnMetaData) error {
-	at := chunk.DataPageOffset
-	if chunk.DictionaryPageOffset != 0 {
-		at = chunk.DictionaryPageOffset
+// checkRowCount holds the footer's number of rows to that of its row groups.
+func checkRowCount(footer *schema.FileMetaData) error {
+	var rows int64
+	for _, group := range footer.RowGroups {
+		rows += group.NumRows
 	}
+	if rows != footer.NumRows {
+		return rowCountError(footer.NumRows, rows)
+	}
+	return nil
+}
+
+func rowCountError(claimed, found int64) error {
+	return damagedParquet(fmt.Errorf("the footer claims %d rows, but there are %d", claimed, found))
+}
+
+// checkPages checks the pages of a column before parquet-go reads them: all their headers, and
+// their content until more than the given number of values has been seen.
+func (c *parquetColumn) checkPages(values int64) error {
+	checker := pageChecker{leaf: c.leaf}
+	var body []byte
+	for _, group := range c.file.Metadata().RowGroups {
+		chunk := &group.Columns[c.leaf.Index()].MetaData
+		err := walkPages(c.src, chunk, func(page *schema.PageHeader, at int64) error {
+			if values < 0 {
+				return nil
+			}
+			values -= valuesIn(page)
+			body = slices.Grow(body[:0], int(page.CompressedPageSize))[:page.CompressedPageSize]
+			if _, err := c.src.file.ReadAt(body, at); err != nil {
+				return err
+			}
+			return checker.check(page, chunk.Codec, body)
+		})
+		if err != nil {
+			return damagedParquet(err)
+		}
+	}
+	return nil
+}
+
+// valuesIn is 0 for a dictionary.
+func valuesIn(page *schema.PageHeader) int64 {
+	return int64(max(page.DataPageHeader.V.NumValues, page.DataPageHeaderV2.V.NumValues))
+}
+
+// walkPages visits the pages of a column chunk, each with the offset of its content, as long as the
+// sizes in their headers are credible.
+func walkPages(src *source, chunk *schema.ColumnMetaData, visit func(page *schema.PageHeader, at int64) error) error {
+	at := cmp.Or(chunk.DictionaryPageOffset, chunk.DataPageOffset)
 	if at < 0 || chunk.TotalCompressedSize < 0 || chunk.TotalCompressedSize > src.size-at {
 		return fmt.Errorf("a column claims %d bytes at offset %d", chunk.TotalCompressedSize, at)
 	}
@@ -80,52 +122,27 @@ func checkPages(src *source, chunk *schema.ColumnMetaData) error {
 			return fmt.Errorf("page header at offset %d: %w", at, err)
 		}
 		at += int64(r.BytesRead())
-		stored := int64(page.CompressedPageSize)
-		unpacked := max(page.UncompressedPageSize, page.DataPageHeader.V.NumValues,
-			page.DataPageHeaderV2.V.NumValues, page.DictionaryPageHeader.V.NumValues)
-		if stored < 0 || stored > end-at || int64(unpacked) > pageAllowance+maxPageRatio*stored {
-			return fmt.Errorf("the page at offset %d claims %d bytes that unpack to %d", at, stored, unpacked)
+		if err = checkPageHeader(&page, end-at, chunk.NumValues); err == nil {
+			err = visit(&page, at)
 		}
-		if err := checkPacking(io.NewSectionReader(src.file, at, stored), &page, chunk.Codec); err != nil {
+		if err != nil {
 			return fmt.Errorf("the page at offset %d: %w", at, err)
 		}
-		at += stored
+		at += int64(page.CompressedPageSize)
 	}
 	return nil
 }
 
-// checkPacking holds a compressed page to the size in its header. Snappy and Zstandard state a size
-// of their own that is allocated unchecked, and parquet-go answers a damaged LZ4 block by doubling
-// its buffer until memory runs out.
-func checkPacking(body *io.SectionReader, page *schema.PageHeader, codec schema.CompressionCodec) error {
-	v2 := &page.DataPageHeaderV2.V
-	levels := int64(v2.RepetitionLevelsByteLength) + int64(v2.DefinitionLevelsByteLength) // never compressed
-	length, want := body.Size()-levels, int64(page.UncompressedPageSize)-levels
+func checkPageHeader(page *schema.PageHeader, bytesLeft, chunkValues int64) error {
+	stored, entries := int64(page.CompressedPageSize), page.DictionaryPageHeader.V.NumValues
+	unpacked := max(int64(page.UncompressedPageSize), valuesIn(page), int64(entries))
 	switch {
-	case levels < 0 || length < 0 || want < 0:
-		return errors.New("its sizes disagree")
-	case length == 0 || codec == schema.Uncompressed || v2.IsCompressed.Valid && !v2.IsCompressed.V:
-		return nil
-	case codec != schema.Lz4Raw:
-		length = min(length, zstd.HeaderMaxSize)
-	}
-	packed := make([]byte, length)
-	if _, err := body.ReadAt(packed, levels); err != nil {
-		return err
-	}
-	var stated uint64
-	var frame zstd.Header
-	switch {
-	case codec == schema.Lz4Raw:
-		_, err := lz4.UncompressBlock(packed, make([]byte, want))
-		return err
-	case codec == schema.Snappy:
-		stated, _ = binary.Uvarint(packed)
-	case codec == schema.Zstd && frame.Decode(packed) == nil:
-		stated = frame.FrameContentSize
-	}
-	if stated > uint64(want) {
-		return fmt.Errorf("it unpacks to %d bytes instead of %d", stated, want)
+	case stored < 0 || stored > bytesLeft || unpacked > pageAllowance+maxPageRatio*stored:
+		return fmt.Errorf("it claims %d bytes that unpack to %d", stored, unpacked)
+	case valuesIn(page) > chunkValues:
+		return fmt.Errorf("it claims %d values in a column of %d", valuesIn(page), chunkValues)
+	case min(page.DataPageHeader.V.NumValues, page.DataPageHeaderV2.V.NumValues) < 0, entries > page.UncompressedPageSize:
+		return errPageSizes
 	}
 	return nil
 }

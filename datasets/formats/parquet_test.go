@@ -5,9 +5,11 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	schema "github.com/parquet-go/parquet-go/format"
 
@@ -121,6 +123,75 @@ func TestDamagedLZ4AndSnappyPagesCauseNoLargeAllocation(t *testing.T) {
 				if n := allocated(func() { _, _ = readBytes(name, "", damaged) }); n > 100<<20 {
 					t.Errorf("%s with %q at %d: allocated %d bytes", name, damage, at, n)
 				}
+			}
+		}
+	}
+}
+
+// encodedColumns has a column for each encoding that states counts of its own.
+type encodedColumns struct {
+	Listed []float32 `parquet:"listed,list"`
+	Coded  float32   `parquet:"coded,optional,dict"`
+	Delta  int64     `parquet:"delta,delta"`
+	Fixed  [9]byte   `parquet:"fixed,decimal(0:20),delta"`
+}
+
+func encodedParquet(t *testing.T, rows int, options ...parquet.WriterOption) ([]byte, deg.Vectors) {
+	t.Helper()
+	var items []encodedColumns
+	want := deg.Vectors{Dim: 5}
+	for i := range rows {
+		item := encodedColumns{[]float32{1, float32(i)}, float32(1 + i/20%3), int64(i * i), [9]byte{8: byte(i)}}
+		items, want.Data = append(items, item), append(want.Data, 1, float32(i), item.Coded, float32(i*i), float32(byte(i)))
+	}
+	var file bytes.Buffer
+	if err := parquet.Write(&file, items, options...); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes(), want
+}
+
+func TestSoundParquetPagesPassInEveryEncodingAndCodec(t *testing.T) {
+	for _, codec := range []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Brotli, &parquet.Zstd, &parquet.Lz4Raw} {
+		for version := 1; version <= 2; version++ {
+			for _, rows := range []int{1, 129, 1000} {
+				file, want := encodedParquet(t, rows, parquet.Compression(codec), parquet.DataPageVersion(version), parquet.PageBufferSize(2000))
+				wantRows(t, write(t, "a.parquet", file)+":listed..fixed", want)
+			}
+		}
+	}
+}
+
+func TestADamagedRunLengthCausesNoLargeAllocation(t *testing.T) {
+	for version := 1; version <= 2; version++ {
+		whole, _ := encodedParquet(t, 30, parquet.DataPageVersion(version))
+		named := 0
+		for at := range len(whole) - 8 - int(binary.LittleEndian.Uint32(whole[len(whole)-8:])) {
+			damaged := slices.Clone(whole)
+			copy(damaged[at:], "\xfe\xff\xff\xff\x01") // 2²⁸ - 1 repeats
+			var err error
+			if n := allocated(func() { _, err = readBytes("a.parquet", "listed..fixed", damaged) }); n > 20<<20 {
+				t.Errorf("version %d, damaged at %d: allocated %d bytes", version, at, n)
+			}
+			if err != nil && strings.Contains(err.Error(), "a run claims") {
+				named++
+			}
+		}
+		if named == 0 {
+			t.Errorf("version %d: the damage never met a run length", version)
+		}
+	}
+}
+
+func TestAPageThatUnpacksBeyondItsHeaderIsRefused(t *testing.T) {
+	for _, codec := range []compress.Codec{&parquet.Snappy, &parquet.Gzip, &parquet.Brotli, &parquet.Zstd, &parquet.Lz4Raw} {
+		packed, err := codec.Encode(nil, make([]byte, 5000))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, size := range []int{100, 4999, 5000} {
+			if _, err := new(pageChecker).unpack(codec.CompressionCodec(), packed, size); (err == nil) != (size == 5000) {
+				t.Errorf("%s, 5000 bytes stated as %d: %v", codec, size, err)
 			}
 		}
 	}

@@ -2,7 +2,6 @@ package formats
 
 import (
 	"bufio"
-	"bytes"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -30,41 +29,25 @@ func openSource(spec string) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	content, size, err := rereadable(f)
-	if err != nil {
-		_ = f.Close()
-		return nil, err
-	}
-	src := newSource(path, selector, content, size)
-	src.close = func() { _ = f.Close() }
-	return src, nil
-}
-
-// rereadable gives random access to f. Only a pipe, as for ids on standard input, is held in memory.
-func rereadable(f *os.File) (io.ReaderAt, int64, error) {
 	info, err := f.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		src := newSource(path, selector, f, info.Size())
+		src.close = func() { _ = f.Close() }
+		return src, nil
+	}
+	defer func() { _ = f.Close() }()
 	switch {
 	case err != nil:
-		return nil, 0, err
+		return nil, err
 	case info.IsDir():
-		return nil, 0, errors.New("is a folder; name a file in it")
-	case info.Mode().IsRegular():
-		return f, info.Size(), nil
+		return nil, errors.New("is a folder; name a file in it")
 	}
-	if ext, _ := extension(f.Name()); byExtension[ext].open != nil && !byExtension[ext].text {
-		return nil, 0, errors.New("is a pipe or device, which cannot be read twice; save it to a file")
-	}
-	const mostPiped = 1 << 30
-	content, err := io.ReadAll(io.LimitReader(f, mostPiped+1))
-	if len(content) > mostPiped {
-		return nil, 0, errors.New("is a pipe or device of more than 1 GiB; save it to a file")
-	}
-	return bytes.NewReader(content), int64(len(content)), err
+	return pipeSource(path, selector, f)
 }
 
 func newSource(path, selector string, file io.ReaderAt, size int64) *source {
-	src := &source{path: path, selector: selector, file: file}
-	src.size = size
+	src := &source{path: path, selector: selector, file: file, close: func() {}}
+	src.size, src.budget = size, memoryBudget()
 	src.ext, src.compressed = extension(path)
 	src.raw = func() (io.Reader, error) { return io.NewSectionReader(file, 0, size), nil }
 	src.unpack = func(r io.Reader) (io.Reader, error) { return r, nil }
@@ -99,6 +82,7 @@ type stream struct {
 	unpack     func(io.Reader) (io.Reader, error)
 	size       int64 // of raw
 	compressed bool
+	budget     budget
 }
 
 func (s stream) open() (*bufio.Reader, error) {
@@ -113,7 +97,8 @@ func (s stream) open() (*bufio.Reader, error) {
 }
 
 // length returns the number of bytes that open gives. Archives state it too, but may be wrong.
-func (s stream) length() (int64, error) {
+// It stops unpacking once it has passed most, and then returns most + 1.
+func (s stream) length(most int64) (int64, error) {
 	if !s.compressed {
 		return s.size, nil
 	}
@@ -121,7 +106,7 @@ func (s stream) length() (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return io.Copy(io.Discard, r)
+	return io.Copy(io.Discard, io.LimitReader(r, most+1))
 }
 
 // estimate is a cheap length: it extrapolates from the start of a long compressed stream.

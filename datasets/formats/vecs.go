@@ -49,7 +49,7 @@ func (f vecs) probe() (Shape, error) {
 
 func (f vecs) shape(length int64) (Shape, error) {
 	rows := length / f.stride()
-	if length%f.stride() != 0 {
+	if length%f.stride() != 0 && rows <= deg.MaxObjects {
 		return Shape{}, f.findBrokenRow(length)
 	}
 	return Shape{Rows: int(rows), Dim: f.dim}, checkShape(rows, int64(f.dim))
@@ -87,16 +87,25 @@ func raggedError(row, got, want int) error {
 	return fmt.Errorf("row %d (counting from 0) has %d values, but row 0 has %d; all rows must be equally long", row, got, want)
 }
 
+// count returns the exact shape, without unpacking more rows than fit in the memory.
+func (f vecs) count() (Shape, error) {
+	most := int64(f.budget.mostRows(floatBytes*f.dim)) * f.stride()
+	length, err := f.length(most)
+	switch {
+	case err != nil:
+		return Shape{}, err
+	case f.compressed && length > most:
+		return Shape{}, f.budget.exceeded(floatBytes * f.dim)
+	}
+	return f.shape(length)
+}
+
 func (f vecs) read() (deg.Vectors, error) {
-	length, err := f.length()
+	shape, err := f.count()
 	if err != nil {
 		return deg.Vectors{}, err
 	}
-	shape, err := f.shape(length)
-	if err != nil {
-		return deg.Vectors{}, err
-	}
-	v, err := allocate(shape)
+	v, err := f.budget.allocate(shape)
 	if err != nil {
 		return v, err
 	}
