@@ -24,6 +24,9 @@ type files struct {
 // Save writes the index to a file. If it fails or the process dies, the old file stays whole. Searches go
 // on meanwhile, and writes wait. Options.Threads, Borrow and Progress are not saved.
 //
+// Save follows symbolic links, and refuses a read-only file with [fs.ErrPermission]. A replaced file keeps its
+// permissions, and its owner and group as far as the system lets this user give a file away.
+//
 // If the index was opened from this file or saved to it before, and another writer has replaced the file
 // since, Save fails with ErrConflict. Writers that share a file take turns with [Update].
 func (ix *Index) Save(path string) error {

@@ -8,7 +8,7 @@ import (
 
 // Update opens the index in a file, lets change work on it, saves it and closes it. It holds the file's
 // lock throughout, so the updates of several goroutines or processes take turns and none is lost. Readers
-// need no lock.
+// need no lock. A file that is read-only or cannot be locked is refused before change is called.
 //
 // If change fails, or ctx ends before the saving starts, Update returns that error and leaves the file as it
 // was. Within change, calling Update on the same file or saving another index to it would wait for ever.

@@ -141,3 +141,20 @@ func TestOtherWritersWaitForAnUpdate(t *testing.T) {
 	}))
 	wantError(t, <-saved, deg.ErrConflict)
 }
+
+func TestAReadOnlyFileIsRefusedBeforeTheChange(t *testing.T) {
+	path := smallFile(t)
+	before := readFile(t, path)
+	must(t, os.Chmod(path, 0o444))
+	wantError(t, empty(t, deg.Options{}).ix.Save(path), fs.ErrPermission, path, "read-only")
+	wantError(t, deg.Update(t.Context(), path, func(*deg.Index) error { return errors.New("called") }), fs.ErrPermission)
+	wantContent(t, path, before)
+}
+
+func TestSavingThroughADanglingLinkCreatesItsTarget(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "index.hvq")
+	link, ix := otherName(t, path), empty(t, deg.Options{}).ix
+	must(t, ix.Save(link))
+	must(t, deg.Update(t.Context(), path, adding(t.Context(), 1)))
+	wantError(t, ix.Save(link), deg.ErrConflict)
+}

@@ -33,7 +33,7 @@ func (c *addCmd) Run(ctx context.Context, std *streams) error {
 	if err := checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads); err != nil {
 		return err
 	}
-	batch, err := c.readObjects(ctx)
+	batch, err := c.readObjects(ctx, std)
 	if err != nil {
 		return err
 	}
@@ -64,12 +64,12 @@ func (c *addCmd) Run(ctx context.Context, std *streams) error {
 	return err
 }
 
-func (c *addCmd) readObjects(ctx context.Context) (b deg.Batch, err error) {
+func (c *addCmd) readObjects(ctx context.Context, std *streams) (b deg.Batch, err error) {
 	info, err := describeIndex(c.Index)
 	if err != nil {
 		return b, err
 	}
-	if err := checkIndexWritable(c.Index); err != nil {
+	if err := checkIndexWritable(std, c.Index); err != nil {
 		return b, err
 	}
 	e, s, err := c.probe()

@@ -45,7 +45,7 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if c.Output == "" {
 		return usagef("--output is empty; name the index file")
 	}
-	if err := checkIndexWritable(c.Output, c.E, c.S, string(c.IDs)); err != nil {
+	if err := checkIndexWritable(std, c.Output, c.E, c.S, string(c.IDs)); err != nil {
 		return err
 	}
 	batch, err := c.readObjects(ctx)

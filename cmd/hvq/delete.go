@@ -38,7 +38,7 @@ func (c *deleteCmd) Run(ctx context.Context, std *streams) error {
 	if err != nil {
 		return err
 	}
-	if err := checkIndexWritable(c.Index); err != nil {
+	if err := checkIndexWritable(std, c.Index); err != nil {
 		return err
 	}
 	slices.Sort(ids)

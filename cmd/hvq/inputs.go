@@ -4,16 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/alecthomas/kong"
 
 	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/atomicfile"
 )
 
 // formatsHelp goes into the help of each command that reads vectors.
@@ -145,30 +141,6 @@ func checkFlagRange(flag string, value, least, most int) error {
 		return usagef("%s is %d; use %d to %d", flag, value, least, most)
 	}
 	return nil
-}
-
-// checkIndexWritable finds out before long work whether an index can be saved as path, and that it
-// would replace none of the inputs.
-func checkIndexWritable(path string, inputs ...string) error {
-	if old, err := os.Stat(path); err == nil {
-		if !old.Mode().IsRegular() {
-			return fmt.Errorf("cannot write %s: it is a folder or device; name a file", path)
-		}
-		for _, input := range inputs {
-			if in, err := os.Stat(formats.Path(input)); err == nil && os.SameFile(old, in) {
-				return usagef("the index %s would replace an input file; choose another name", path)
-			}
-		}
-	}
-	target := atomicfile.Resolve(path)
-	trial, err := os.CreateTemp(filepath.Dir(target), filepath.Base(target)+".*.tmp")
-	if onPath, ok := errors.AsType[*fs.PathError](err); ok {
-		err = onPath.Err
-	}
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w; choose a folder that exists and is writable", path, err)
-	}
-	return errors.Join(trial.Close(), os.Remove(trial.Name()))
 }
 
 func openIndex(path string, mapped bool) (*deg.Index, error) {

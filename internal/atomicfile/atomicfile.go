@@ -13,7 +13,8 @@ import (
 )
 
 // Write calls fill with a buffered writer on a temporary file beside path, syncs that file and
-// renames it to path. A replaced file keeps its permissions, and a symbolic link is followed.
+// renames it to path. A symbolic link is followed. A replaced file keeps its permissions, and its owner
+// and group as far as the system lets this user give a file away.
 func Write(path string, fill func(io.Writer) error) error {
 	if err := write(Resolve(path), fill); err != nil {
 		// The temporary name would only confuse.
@@ -33,45 +34,82 @@ func WriteBytes(path string, content []byte) error {
 	})
 }
 
-// Resolve returns the file that Write replaces when it is given path.
+// Resolve returns the file that Write replaces or creates when it is given path.
 func Resolve(path string) string {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
+	const maxLinks = 255
+	for range maxLinks {
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			return target
+		}
+		target, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(target) {
+			// Join would cancel a ".." against a folder that may be a link itself.
+			dir, _ := filepath.Split(path)
+			target = dir + target
+		}
+		path = target
 	}
 	return path
 }
 
 const tempExt = ".tmp"
 
+// createTemp creates the file that is to replace path, and describes the old one, which is nil if there is none.
+func createTemp(path string) (f *os.File, old fs.FileInfo, err error) {
+	mode := fs.FileMode(0o600) // private until it has the old file's permissions
+	if old, err = os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		mode = 0o666
+	} else if err != nil {
+		return nil, nil, err
+	}
+	f, err = os.OpenFile(path+"."+rand.Text()[:8]+tempExt, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	return f, old, err
+}
+
+func discard(temp *os.File) {
+	_ = temp.Close()
+	_ = os.Remove(temp.Name())
+}
+
+// folder returns the folder of path. Unlike filepath.Dir, it leaves each ".." for the system to follow.
+func folder(path string) string {
+	dir, _ := filepath.Split(path)
+	return dir + "."
+}
+
 func write(path string, fill func(io.Writer) error) (err error) {
-	temp := path + "." + rand.Text()[:8] + tempExt
-	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, old, err := createTemp(path)
 	if err != nil {
 		return err
 	}
 	defer func() {
 		if err != nil {
-			_ = f.Close()
-			_ = os.Remove(temp)
+			discard(f)
 		}
 	}()
-	if old, err := os.Stat(path); err == nil {
-		if err := f.Chmod(old.Mode().Perm()); err != nil {
-			return err
-		}
-	}
 	w := bufio.NewWriterSize(f, 1<<16)
 	if err := fill(w); err != nil {
 		return err
 	}
-	if err := errors.Join(w.Flush(), f.Sync(), f.Close()); err != nil {
+	if err := w.Flush(); err != nil {
 		return err
 	}
-	if err := os.Rename(temp, path); err != nil {
+	if old != nil {
+		if _, err := copyAccess(f, path, old); err != nil {
+			return err
+		}
+	}
+	if err := errors.Join(f.Sync(), f.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(f.Name(), path); err != nil {
 		return err
 	}
 	// Syncing the folder makes the rename durable. Not every system allows it.
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+	if dir, err := os.Open(folder(path)); err == nil {
 		_ = dir.Sync()
 		_ = dir.Close()
 	}

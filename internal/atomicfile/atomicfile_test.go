@@ -97,3 +97,21 @@ func TestALinkIsFollowedAndPermissionsAreKept(t *testing.T) {
 		t.Errorf("the mode is %v, want 0640", info.Mode())
 	}
 }
+
+func TestADanglingLinkIsFollowed(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs Unix links")
+	}
+	t.Chdir(t.TempDir())
+	must(t, os.MkdirAll("a/b", 0o700))
+	// Seen from short, the folder above is a.
+	for link, target := range map[string]string{"short": "a/b", "a/b/second": "../file", "first": "short/second", "loop": "loop"} {
+		must(t, os.Symlink(target, link))
+	}
+	must(t, atomicfile.WriteBytes("first", []byte("new")))
+	wantContent(t, "a/file", "new")
+	wantContent(t, "first", "new")
+	if err := atomicfile.WriteBytes("loop", nil); err == nil {
+		t.Error("a link to itself is replaced")
+	}
+}

@@ -7,11 +7,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/hvq/hvq/internal/atomicfile"
+	"github.com/hvq/hvq/internal/filelock"
 )
 
 // Canonical returns the one name that all paths to a file share, whether or not it exists yet.
@@ -25,39 +23,43 @@ func Canonical(path string) string {
 	return filepath.Join(dir, name)
 }
 
-// Lock waits until no other goroutine or process holds the writers' lock of a file, and takes it. The lock
-// is on a file beside it, because saving replaces the file itself. The system frees it if the process dies.
+// Lock waits until no other goroutine or process holds the writers' lock of a file, and takes it. It fails
+// if the file may not be replaced.
 func Lock(ctx context.Context, path string) (unlock func(), err error) {
-	const retry = 10 * time.Millisecond
-	name := Canonical(path) + ".lock"
-	for {
-		lock := flock.New(name, flock.SetPermissions(0o666))
-		if _, err := lock.TryLockContext(ctx, retry); err != nil {
-			return nil, fmt.Errorf("lock %s: %w", path, Cause(err))
-		}
-		current, err := isCurrent(lock)
-		if current {
-			return func() {
-				_ = os.Remove(name) // Windows refuses, and the empty file does no harm
-				_ = lock.Unlock()
-			}, nil
-		}
-		_ = lock.Unlock()
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("lock %s: %w", path, Cause(err))
-		}
+	if err := atomicfile.CheckTarget(path); err != nil {
+		return nil, cannotWrite(path, err)
 	}
+	if unlock, err = filelock.Lock(ctx, lockName(path)); err != nil {
+		return nil, cannotWrite(path, err)
+	}
+	return unlock, nil
 }
 
-// isCurrent reports whether the locked file still has its name. Each holder removes it before letting go,
-// and a lock on a removed file keeps nobody out.
-func isCurrent(lock *flock.Flock) (bool, error) {
-	held, err := lock.Stat()
-	if err != nil {
-		return false, err
+// lockName names a file beside path, because saving replaces the file itself.
+func lockName(path string) string { return Canonical(path) + ".lock" }
+
+// CheckWritable finds out whether an index could be saved as path, without changing that file or waiting for
+// another writer. If the file would not keep its owner or group, warning says so.
+func CheckWritable(path string) (warning string, err error) {
+	if warning, err = atomicfile.Rehearse(path); err != nil {
+		return "", cannotWrite(path, err)
 	}
-	named, err := os.Stat(lock.Path())
-	return err == nil && os.SameFile(held, named), err
+	// Saving reads the old file's digest.
+	if old, err := os.Open(path); err == nil {
+		_ = old.Close()
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		return "", cannotWrite(path, fmt.Errorf("%w; make it readable or choose another name", Cause(err)))
+	}
+	if unlock, err := filelock.TryLock(lockName(path)); err == nil {
+		unlock()
+	} else if !errors.Is(err, filelock.ErrHeld) {
+		return "", cannotWrite(path, err)
+	}
+	return warning, nil
+}
+
+func cannotWrite(path string, cause error) error {
+	return fmt.Errorf("cannot write %s: %w", path, cause)
 }
 
 // Cause strips the operation and the path from an error of package os, for a message that names its own.
