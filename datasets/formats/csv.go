@@ -21,6 +21,9 @@ func openCSV(src *source) (matrix, error) {
 	if len(t.sample) == 0 {
 		return nil, errNoVectors
 	}
+	if len(t.columns) > deg.MaxDim {
+		return nil, checkShape(1, int64(len(t.columns)))
+	}
 	if src.selector == "" {
 		if err := t.checkAllCoordinates(); err != nil {
 			return nil, err
@@ -41,24 +44,38 @@ func openCSV(src *source) (matrix, error) {
 }
 
 // parseRow appends the values of a record to row.
-func (m csvMatrix) parseRow(row []float32, r record, numbers *numberParser) ([]float32, error) {
+func (m csvMatrix) parseRow(row []float32, r record, numbers *numberParser) (_ []float32, err error) {
 	for _, column := range m.columns {
-		items, isList := listItems(r.cells[column])
-		if !isList {
-			items = r.cells[column : column+1]
+		if cell := r.cells[column]; isList(cell) {
+			row, err = appendList(row, r.line, cell, numbers)
+		} else {
+			row, err = appendValue(row, r.line, cell, numbers)
 		}
-		for _, item := range items {
-			x, err := numbers.parse(r.line, item)
-			if err == nil && !usable(float32(x)) {
-				err = errors.New(fault(float32(x)))
-			}
-			if err != nil {
-				return nil, m.cellError(r, column, err)
-			}
-			row = append(row, float32(x))
+		if err != nil {
+			return nil, m.cellError(r, column, err)
 		}
 	}
 	return row, nil
+}
+
+func appendList(row []float32, line int, cell string, numbers *numberParser) (_ []float32, err error) {
+	for item := range listItems(cell) {
+		if len(row) >= deg.MaxDim {
+			return nil, fmt.Errorf("has too many values; the dimension must be from 1 to %d", deg.MaxDim)
+		}
+		if row, err = appendValue(row, line, item, numbers); err != nil {
+			return nil, err
+		}
+	}
+	return row, nil
+}
+
+func appendValue(row []float32, line int, text string, numbers *numberParser) ([]float32, error) {
+	x, err := numbers.parse(line, text)
+	if err == nil && !usable(float32(x)) {
+		err = errors.New(fault(float32(x)))
+	}
+	return append(row, float32(x)), err
 }
 
 // scanVectors visits every row of s, parsed. The slice is reused.

@@ -57,6 +57,23 @@ var sameTables = []struct{ name, text, selector string }{
 	{"bare quotes between tabs", "name\tlon\tlat\n5\" disk\t2.35\t48.85\n\t-0.125\t51.5\nc\t13\t52.52\n", "lon..lat"},
 	{"positions", "Paris,2.35,48.85\nLondon,-0.125,51.5\nBerlin,13,52.52\n", "#2..#3"},
 	{"lists", "name,at\na,\"[2.35, 48.85]\"\nb,\"[-0.125\n  51.5 ]\"\nc,\"[13,52.52]\"\n", "at"},
+	{"bars inside a cell", "id,tags,lon,lat\n1,12|45|7,2.35,48.85\n2,3|9|11,-0.125,51.5\n3,1|2|3,13,52.52\n", "lon,lat"},
+	{"semicolons inside a cell", "tags,lon,lat\n12;45,2.35,48.85\n3;9;4,-0.125,51.5\n1;2,13,52.52\n", "#2,#3"},
+	{"bars inside a cell without header", "1,2|3|4|5|6|7,2.35,48.85\n2,2|3|4|5|6|7,-0.125,51.5\n3,2|3|4|5|6|7,13,52.52\n", "#3,#4"},
+	{"bars inside the last row alone", "a,2.35,48.85\nb,-0.125,51.5\n1|2|c,13,52.52\n", "#2,#3"},
+	{"semicolons inside a cell between bars", "tags|lon|lat\n1;2|2.35|48.85\n3;4|-0.125|51.5\n5;6|13|52.52\n", "lon,lat"},
+	{"commas inside a cell between semicolons", "1,2,3;2,35;48,85\n4,5,6;-0,125;51,5\n7,8,9;13,0;52,52\n", "#2,#3"},
+	{"tabs inside a cell", "note,lon,lat\n1\t2,2.35,48.85\n3\t4,-0.125,51.5\n5\t6,13,52.52\n", "lon,lat"},
+	{"columns numbered from one chosen", "1,2" + townsCSV[7:], "1..2"},
+	{"years chosen", "name,2019,2024\na,2.35,48.85\nb,-0.125,51.5\nc,13,52.52\n", "2019,2024"},
+	{"an index and columns numbered from one", "\"\",\"1\",\"2\"\n\"1\",2.35,48.85\n\"2\",-0.125,51.5\n\"3\",13,52.52\n", ""},
+	{"columns numbered from one after a name", "id,1,2\n5,2.35,48.85\n6,-0.125,51.5\n7,13,52.52\n", "#2,#3"},
+	{"wrapped arrays alone", "at\n\"[ 2.35\n 48.85]\"\n\"[-0.125\n 51.5]\"\n\"[13.\n 52.52]\"\n", ""},
+	{"some wrapped arrays without header", "\"[ 2.35\r\n 48.85]\"\r\n\"[-0.125\r\n 51.5]\"\r\n[13. 52.52]\r\n", ""},
+	{"wrapped arrays under pandas' 0", "0\n\"[ 2.35\n 48.85]\"\n\"[-0.125\n 51.5]\"\n\"[13.\n 52.52]\"\n", ""},
+	{"wrapped arrays beside pandas' index", ",0\n0,\"[ 2.35\n 48.85]\"\n1,\"[-0.125\n 51.5]\"\n2,\"[13.\n 52.52]\"\n", ""},
+	{"quoted labels between spaces", "\"name\" \"lon\" \"lat\"\n\"Le Mans\" 2.35 48.85\n\"a \"\"b\"\"\" -0.125 51.5\n\"\" 13 \"52.52\"\n", "lon,lat"},
+	{"NumPy's comments", "# 3 2\n# lon lat\n2.35 48.85\n# 1\n-0.125 51.5\n13 52.52\n", "lon,lat"},
 	{"a lone column of lists", "\"at, deg\"\n\"[2.35, 48.85]\"\n\"[-0.125, 51.5]\"\n\"[13, 52.52]\"\n", "at, deg"},
 }
 
@@ -76,6 +93,15 @@ func TestAmbiguousOrFaultyTablesAreRefusedWithTheCause(t *testing.T) {
 		{"id column", "lon,lat,id\n2.35,48.85,9\n", "", `column "id" looks like an index`},
 		{"row names without a name", "lon,lat\n1,2.35,48.85\n2,-0.125,51.5\n", "lon,lat", "line 1 has 2 names but line 2 has 3 cells"},
 		{"numbered columns or a row", "0,1\n2.35,48.85\n", "", "line 1 counts 0, 1"},
+		{"columns numbered from one", "1,2,3,4\n0.3,0.8,0.3,-1.3\n", "", "choose its columns as FILE:1..4"},
+		{"years", "name,2019,2020\na,0.5,1.5\n", "#2,#3", "choose its columns as FILE:2019..2020"},
+		{"wavelengths", "400 450 500\n0.5 0.1 0.7\n", "", "may be a header"},
+		{"unevenly rising names", "1,2,4,8\n0.5,0.1,0.7,0.2\n", "", "may be a header"},
+		{"numbered columns above whole numbers", "1,2,3,4,5,6,7,8\n0,0,9,255,3,0,0,1\n", "", "may be a header"},
+		{"names with fractions", "0.5,1.0,1.5,2.0,2.5,3.0,3.5,4.0\n0,0,9,2.5,3,0,0,1\n", "", "may be a header"},
+		{"a position without its hash", "1,25\n2,35\n", "1", "from #1 to #2"},
+		{"an empty first cell", ",5\n3,4\n", "", "line 1, column #1 is empty"},
+		{"two delimiters alike", "1,2,3|5|7\n4,5,6|8|9\n", "#2", "may end at '|' or at ','"},
 		{"text column", "name,lon\nParis,2.35\n", "", `column "name" holds no plain numbers`},
 		{"unquoted decimal commas", "lon,lat\n2,35,48,85\n", "", "2 names but line 2 has 4 cells"},
 		{"one column of decimal commas", "depth\n2,35\n7,5\n", "", "use decimal points"},
@@ -105,6 +131,54 @@ func TestAmbiguousOrFaultyTablesAreRefusedWithTheCause(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) { wantRefusal(t, write(t, "a.csv", c.text)+":"+c.selector, c.want) })
 	}
+}
+
+func TestRowsThatHappenToRiseAreRows(t *testing.T) {
+	for _, text := range []string{"1,2\n3,4\n", "1,2,3\n4,5,6\n", "1,2,3\n9,0,4\n", "13,52\n2.35,48.85\n", "0.1,0.2,0.3\n0.7,0.1,0.5\n", "0,0,0,0\n0.5,0.1,0.7,0.2\n"} {
+		if v, err := readBytes("a.csv", "", []byte(text)); err != nil || v.Len() != 2 {
+			t.Errorf("%q gave %v, %v", text, v, err)
+		}
+	}
+}
+
+func TestAnyWordMayLabelAVector(t *testing.T) {
+	words := []string{"#", `"`, "#tag", "##", ",", ";", "|", "1,000", "1;2", "1990", "'", `""`, "[", "]", "nan", "...", "\u00a0"}
+	for delimiter, words := range map[string][]string{"\t": words, " ": slices.Concat(words, []string{`"no`, `no"`, `"""`, `"a"b`})} {
+		for _, word := range words {
+			for at := range towns.Len() {
+				rows := []string{"the 2.35 48.85", "of -0.125 51.5", "and 13 52.52"}
+				rows[at] = word + rows[at][strings.Index(rows[at], " "):]
+				for _, top := range []string{"", "word x y\n", "# made by hand\n", map[string]string{" ": "3 2\n"}[delimiter]} {
+					text := top + strings.Join(rows, "\n")
+					text = strings.ReplaceAll(strings.ReplaceAll(text, " ", delimiter), "#\tmade\tby\t", "# made by ")
+					if got, err := readBytes("a.txt", "#2..#3", []byte(text)); err != nil || !slices.Equal(got.Data, towns.Data) {
+						t.Errorf("%q gave %v, %v", text, got.Data, err)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAnOverlongLineIsRefusedInLittleMemory(t *testing.T) {
+	for _, c := range []struct {
+		head, unit string
+		megabytes  int
+		want       string
+	}{
+		{"", "0.5,", 2, "line 1 has more than 262144 cells"},
+		{"x y\n1 2\n", "1 ", 1, "line 3 has more than 262144 cells"},
+		{strings.Repeat("1\t2.5\n", 200), "1\t", 500, "line 201 has more than 262144 cells"},
+		{strings.Repeat("1\t2.5\n", 200), "1111", 500, "line 201 is longer than 16 MiB"},
+		{strings.Repeat("1,2.5\n", 200) + `"`, "1,2\n", 500, "line 201 has a stray or unclosed quote"},
+	} {
+		text := slices.Concat(gzipped(t, []byte(c.head)), slices.Repeat(gzipped(t, bytes.Repeat([]byte(c.unit), 1<<20/len(c.unit))), c.megabytes))
+		path := write(t, "a.csv.gz", text)
+		if n := allocated(func() { wantRefusal(t, path, c.want) }); n > 200<<20 {
+			t.Errorf("%s: allocated %d bytes", c.want, n)
+		}
+	}
+	wantRefusal(t, write(t, "a.csv", "["+strings.Repeat("1 ", deg.MaxDim+1)+"]"), "dimension must be")
 }
 
 func TestOneLongListDoesNotSizeTheMatrix(t *testing.T) {
@@ -143,7 +217,7 @@ func TestAnyTableFromACSVWriterReadsBack(t *testing.T) {
 		}
 		records := [][]string{[]string{"label", "v0", "v1", "v2", "v3"}[:1+dim]}
 		for row := range slices.Chunk(values, dim) {
-			cells := []string{rapid.StringMatching(`[a-cé ,;|"#\n]{0,6}`).Draw(t, "label")}
+			cells := []string{rapid.StringMatching(`[a-c1é ,;|"#\n]{0,6}`).Draw(t, "label")}
 			for _, x := range row {
 				cells = append(cells, strings.Replace(strconv.FormatFloat(float64(x), 'e', -1, 32), ".", mark, 1))
 			}

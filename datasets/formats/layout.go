@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 )
@@ -21,29 +19,33 @@ const (
 
 // layout is how a text file arranges its table.
 type layout struct {
-	delimiter rune
-	header    []string // nil if there is none
-	width     int
-	sample    []record // the first rows of data; empty if there are none
+	dialect
+	header []string // nil if there is none
+	width  int
+	sample []record // the first rows of data; empty if there are none
 }
 
 // layoutHints is what the caller knows about a table.
 type layoutHints struct {
 	oneValue bool // a line is expected to hold one number, so "0,5" is a half
-	byName   bool // columns are chosen by name, so there is a header
+	selector string
 }
 
+// byName reports whether columns are chosen by name, so that there is a header.
+func (h layoutHints) byName() bool { return h.selector != "" && !strings.HasPrefix(h.selector, "#") }
+
 func detectLayout(s stream, hints layoutHints) (layout, error) {
-	delimiter, records, err := detectDelimiter(s, hints)
-	if err != nil {
-		return layout{}, err
+	first := detectDialect(s, hints)
+	if first.err != nil {
+		return layout{}, first.err
 	}
-	l := layout{delimiter: delimiter}
+	l, records := layout{dialect: first.dialect}, first.records
 	start := slices.IndexFunc(records, isData)
 	if start < 0 {
 		return l, checkNoData(records)
 	}
-	if err = l.findHeader(records, start, hints); l.header != nil {
+	err := l.findHeader(records, start, hints)
+	if l.header != nil {
 		return l, err
 	}
 	numbered, doubt := isNumberedHeader(records[start:], hints)
@@ -64,57 +66,21 @@ func checkNoData(records []record) error {
 		records[1].line, quote(records[1].cells[0]))
 }
 
-var (
-	// separatorLine is how Excel is told the delimiter.
-	separatorLine = regexp.MustCompile(`^(?i)sep=([,;|])$`)
-	oneList       = regexp.MustCompile(`^\[[^\]]*\]$`)
-	digits        = regexp.MustCompile(`^[-+]?\d+$`)
-)
-
-// detectDelimiter takes the first delimiter that splits most lines into cells with a number among
-// them. The comma comes late because it may be a decimal mark.
-func detectDelimiter(s stream, hints layoutHints) (rune, []record, error) {
-	lines, err := sample(s, noDelimiter)
-	if len(lines) > 0 {
-		first, last := lines[0].cells[0], lines[len(lines)-1].cells[0]
-		switch stated := separatorLine.FindStringSubmatch(first); {
-		case strings.ContainsRune(first, 0):
-			return 0, nil, errors.New("is not text; give it the extension of its format")
-		case stated != nil:
-			records, err := sample(s, rune(stated[1][0]))
-			return rune(stated[1][0]), records[min(1, len(records)):], err
-		case oneList.MatchString(last):
-			return noDelimiter, lines, err
-		}
-	}
-	candidates := "\t;|, "
-	if hints.oneValue {
-		candidates = "\t;|,"
-	}
-	for _, delimiter := range candidates {
-		records, splitErr := sample(s, delimiter)
-		if splitsWell(records) && (delimiter != ',' || !hints.oneValue || !allDecimalCommas(records)) {
-			return delimiter, records, splitErr
-		}
-		if delimiter == ',' && splitErr != nil && len(records) > 0 && len(records[len(records)-1].cells) > 1 {
-			return 0, nil, splitErr
-		}
-	}
-	return noDelimiter, lines, err
-}
-
-// sample returns the first records, along with the error that cut them short, if any.
-func sample(s stream, delimiter rune) ([]record, error) {
+// sample returns the first records in a dialect.
+func sample(s stream, d dialect) split {
 	var records []record
 	cells, bytes := 0, 0
-	err := scanRecords(s, delimiter, func(r record) error {
+	err := scanRecords(s, d, func(r record) error {
 		if r.isComment() && len(records) > 0 && records[len(records)-1].isComment() {
 			records = records[:len(records)-1] // only the last of a block can be the header
 		}
 		r.cells = slices.Clone(r.cells)
-		records = append(records, r)
-		cells, bytes = cells+len(r.cells), bytes+len(r.cells[0])
-		if len(records) == sampleRecords || len(records) > 2*maxTitles && (cells > sampleCells || bytes > probeBytes) {
+		records, cells = append(records, r), cells+len(r.cells)
+		for _, cell := range r.cells {
+			bytes += len(cell)
+		}
+		long, huge := cells > sampleCells || bytes > probeBytes, cells > 2*maxRecordCells || bytes > maxRecordBytes
+		if len(records) == sampleRecords || long && len(records) > 2*maxTitles || huge && len(records) > 1 {
 			return errEnough
 		}
 		return nil
@@ -122,67 +88,12 @@ func sample(s stream, delimiter rune) ([]record, error) {
 	if errors.Is(err, errEnough) {
 		err = nil
 	}
-	return records, err
-}
-
-// splitsWell judges the records from the first that has a number, since titles need not split.
-func splitsWell(records []record) bool {
-	records = slices.DeleteFunc(slices.Clone(records), record.isComment)
-	good := func(r record) bool { return len(r.cells) > 1 && slices.ContainsFunc(r.cells, isNumeric) }
-	first := slices.IndexFunc(records, func(r record) bool { return slices.ContainsFunc(r.cells, isNumeric) })
-	if first < 0 {
-		return false
-	}
-	rest := len(records) - first
-	return 2*len(slices.DeleteFunc(records[first:], func(r record) bool { return !good(r) })) >= rest
-}
-
-// allDecimalCommas reports whether every comma in a comma-split sample stands between two runs of digits.
-func allDecimalCommas(records []record) bool {
-	return !slices.ContainsFunc(records, func(r record) bool {
-		return len(r.cells) > 1 && !r.isComment() && (len(r.cells) > 2 || !digits.MatchString(r.cells[0]) || !isNumeric(r.cells[0]+"."+r.cells[1]) || r.cells[1] == "")
-	})
+	return split{d, records, err}
 }
 
 // isData reports whether a record near the top is a row, if a faulty one, and not a title or header.
 func isData(r record) bool {
-	if r.isComment() {
-		return false
-	}
-	isWord := func(cell string) bool {
-		return cell != "" && !brokenNumber.MatchString(cell) && !spreadsheetError.MatchString(cell)
-	}
-	return slices.ContainsFunc(r.cells, isNumeric) || !slices.ContainsFunc(r.cells, isWord)
-}
-
-// isNumberedHeader recognises the names 0, 1, 2… that pandas gives to the columns of an array.
-func isNumberedHeader(records []record, hints layoutHints) (bool, error) {
-	first, count, overNumbers := records[0], 0, false
-	if len(records) < 2 || first.width() < 2 {
-		return false, nil
-	}
-	next := records[1].cells
-	for i, cell := range first.cells[:first.width()] {
-		switch {
-		case cell == strconv.Itoa(count):
-			count++
-		case isNumeric(cell):
-			return false, nil
-		case i < len(next) && isNumeric(next[i]):
-			overNumbers = true
-		}
-	}
-	fractions := slices.ContainsFunc(next, func(cell string) bool { return isNumeric(cell) && !isInteger(cell) })
-	switch {
-	case count > 0 && hints.byName, count > 0 && first.cells[0] == "" && overNumbers:
-		return true, nil
-	case count < 2:
-		return false, nil
-	case overNumbers, count > 3 && fractions:
-		return true, nil
-	}
-	return false, fmt.Errorf("line %d counts 0, 1, … and may be pandas' column names or a row; "+
-		"if names, choose them as FILE:0..%d, and if a row, put a header above it", first.line, count-1)
+	return !r.isComment() && (r.hasNumber() || !slices.ContainsFunc(r.cells, isWord))
 }
 
 // findHeader looks among the records above the first row of data, which is records[start].
@@ -192,7 +103,7 @@ func (l *layout) findHeader(records []record, start int, hints layoutHints) erro
 	if start > maxTitles {
 		return fmt.Errorf("has no number before line %d; remove the text above the header", first.line)
 	}
-	fits := func(r record) bool { return r.width() >= first.width() && r.width() <= len(first.cells) }
+	fits := first.fitsUnder
 	// What follows a header is data even if it has no number. Above one column, titles fit too, and
 	// are told by their spaces.
 	at := slices.IndexFunc(records[:start], func(r record) bool {

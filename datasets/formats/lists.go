@@ -20,10 +20,46 @@ func negativeIDError(row int, id int64) error {
 // that is not nil.
 func ReadIDs(spec string) ([]uint64, error) { return withSource(spec, (*source).ids) }
 
+// IDList is the ids in a file, and whether the first is sure to be one.
+type IDList struct {
+	IDs []uint64
+	// Doubt is set if the first id may be a header instead: the 0 that pandas writes above a column
+	// without a name, in a .csv or .tsv file. It names the file and the cure for either case.
+	Doubt error
+}
+
+// ReadIDList is [ReadIDs] for callers that warn about a doubtful first id, or refuse it.
+func ReadIDList(spec string) (IDList, error) { return withSource(spec, (*source).idList) }
+
 func (src *source) ids() ([]uint64, error) {
-	if src.isText() {
-		return readColumn(src, func(_ int, cell string) (uint64, error) { return parseID(cell) })
+	list, err := src.idList()
+	return list.IDs, err
+}
+
+func (src *source) idList() (list IDList, err error) {
+	if !src.isText() {
+		list.IDs, err = readBinaryIDs(src)
+		return list, err
 	}
+	t, err := openTable(src, true)
+	if err != nil {
+		return list, err
+	}
+	list.IDs, err = readColumn(t, func(_ int, cell string) (uint64, error) { return parseID(cell) })
+	if err == nil && (src.ext == ".csv" || src.ext == ".tsv") && t.startsWithLoneZero() {
+		list.Doubt = fmt.Errorf(`%s: the 0 on line %d may be an id or the header that pandas writes; `+
+			`if a header, give the file as %s:0, and if an id, put the line "id" above it`, src.path, t.sample[0].line, src.path)
+	}
+	return list, err
+}
+
+// startsWithLoneZero reports whether a table without a header starts with a row whose one number is
+// a 0 in the chosen column.
+func (t *table) startsWithLoneZero() bool {
+	return t.header == nil && len(t.sample) > 0 && t.sample[0].cells[t.columns[0]] == "0" && len(t.sample[0].numbers()) == 1
+}
+
+func readBinaryIDs(src *source) ([]uint64, error) {
 	m, err := src.matrix()
 	if err != nil {
 		return nil, err
@@ -42,9 +78,13 @@ func (src *source) alphas() ([]float64, error) {
 	if !src.isText() {
 		return readBinaryAlphas(src)
 	}
+	t, err := openTable(src, true)
+	if err != nil {
+		return nil, err
+	}
 	// No weight has thousands, so a comma is a decimal mark wherever it stands.
 	var numbers numberParser
-	return readColumn(src, func(line int, cell string) (float64, error) {
+	return readColumn(t, func(line int, cell string) (float64, error) {
 		alpha, err := numbers.parse(line, cell)
 		if err == nil && !isAlpha(alpha) {
 			err = fmt.Errorf("has %s; α must be from 0 to 1", quote(cell))
@@ -82,18 +122,14 @@ func readBinaryAlphas(src *source) ([]float64, error) {
 }
 
 // readColumn parses the one column that a text file has, or that its spec chooses.
-func readColumn[T any](src *source, parse func(line int, cell string) (T, error)) ([]T, error) {
-	t, err := openTable(src, true)
-	if err != nil {
-		return nil, err
-	}
+func readColumn[T any](t *table, parse func(line int, cell string) (T, error)) ([]T, error) {
 	if len(t.columns) > 1 {
 		return nil, fmt.Errorf("line %d has %d values; put one on each line, or choose a column as in FILE.csv:NAME or FILE.csv:#1",
 			t.sample[0].line, len(t.columns))
 	}
 	// A slice that grows by copying takes about twice its size, and a weight is as large as an id.
 	values, most := []T{}, t.budget.mostRows(2*idBytes)
-	err = t.scan(t.stream, func(r record) error {
+	err := t.scan(t.stream, func(r record) error {
 		if len(values) == most {
 			return t.budget.exceeded(2 * idBytes)
 		}

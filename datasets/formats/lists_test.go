@@ -34,6 +34,32 @@ func TestIDFilesAsPeopleSaveThemGiveTheSameIDs(t *testing.T) {
 	wantIDs(t, write(t, "none.txt", "id\n"))
 }
 
+func TestAFirstZeroThatMayBePandasHeaderIsDoubted(t *testing.T) {
+	for _, c := range []struct {
+		name, text, selector string
+		want                 []uint64
+		doubted              bool
+	}{
+		{"a.csv", "0\n3\n", "", []uint64{0, 3}, true},
+		{"a.TSV", "\uFEFF\"0\"\r\n3\r\n", "", []uint64{0, 3}, true},
+		{"a.csv", "0\n", "", []uint64{0}, true},
+		{"a.csv", "0,name\n3,ant\n", ":#1", []uint64{0, 3}, true},
+		{"a.csv", "0\n3\n", ":0", []uint64{3}, false},
+		{"a.csv", "0\n", ":0", []uint64{}, false},
+		{"a.csv", ",0\n0,3\n", "", []uint64{3}, false},
+		{"a.csv", "id\n0\n3\n", "", []uint64{0, 3}, false},
+		{"a.csv", "3\n0\n", "", []uint64{3, 0}, false},
+		{"a.csv", "0,2.5\n3,1.5\n", ":#1", []uint64{0, 3}, false},
+		{"a.txt", "0\n3\n", "", []uint64{0, 3}, false},
+		{"sold", "0\n3\n", "", []uint64{0, 3}, false},
+	} {
+		list, err := ReadIDList(write(t, c.name, c.text) + c.selector)
+		if err != nil || !slices.Equal(list.IDs, c.want) || (list.Doubt != nil) != c.doubted {
+			t.Errorf("%+v gave %+v, %v", c, list, err)
+		}
+	}
+}
+
 func TestIDsKeepAll64Bits(t *testing.T) {
 	text := write(t, "a.txt", "7\n0\n18446744073709551615\n9007199254740993\n12\n")
 	for _, spec := range []string{text, "testdata/numpy/arrays.npz:ids", "testdata/numpy/arrays_compressed.npz:ids", columnsParquet + ":id"} {

@@ -4,13 +4,18 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 )
 
+// maxNumberBytes is far more than a number takes. Longer cells are spared the patterns, which are slow.
+const maxNumberBytes = 1 << 12
+
 var (
+	digits = regexp.MustCompile(`^[-+]?\d+$`)
 	// maybeThousands is a number such as 1,234 or 1.234, which is a thousand times larger to some readers.
 	maybeThousands   = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
 	grouped          = regexp.MustCompile(`^[-+−]?\d{1,3}([,.'’ \x{a0}\x{202f}]\d{2,3})+([.,]\d+)?$`)
@@ -21,6 +26,9 @@ var (
 
 // parseNumber reads a number with a decimal point or comma. One out of range comes back infinite.
 func parseNumber(cell string) (float64, bool) {
+	if len(cell) > maxNumberBytes {
+		return 0, false
+	}
 	x, err := strconv.ParseFloat(cell, 64)
 	if errors.Is(err, strconv.ErrSyntax) {
 		x, err = strconv.ParseFloat(strings.ReplaceAll(strings.Replace(cell, ",", ".", 1), "−", "-"), 64)
@@ -28,20 +36,30 @@ func parseNumber(cell string) (float64, bool) {
 	return x, !errors.Is(err, strconv.ErrSyntax) && !strings.Contains(cell, "_")
 }
 
-// listItems splits a cell such as "[0.1, 0.2]", which is how pandas saves a list or an array.
-func listItems(cell string) ([]string, bool) {
-	if len(cell) < 2 || cell[0] != '[' || cell[len(cell)-1] != ']' {
-		return nil, false
-	}
-	return strings.FieldsFunc(cell[1:len(cell)-1], func(c rune) bool { return c == ',' || unicode.IsSpace(c) }), true
+// isList recognises a cell such as "[0.1, 0.2]", which is how pandas saves a list or an array.
+func isList(cell string) bool { return len(cell) > 1 && cell[0] == '[' && cell[len(cell)-1] == ']' }
+
+// isOneList tells a list from a line of several.
+func isOneList(cell string) bool { return isList(cell) && strings.Count(cell, "]") == 1 }
+
+// listItems splits a cell that isList.
+func listItems(cell string) iter.Seq[string] {
+	return strings.FieldsFuncSeq(cell[1:len(cell)-1], func(c rune) bool { return c == ',' || unicode.IsSpace(c) })
 }
 
 func isNumeric(cell string) bool {
-	if items, ok := listItems(cell); ok && len(items) > 0 {
-		cell = items[0]
+	if isList(cell) {
+		for cell = range listItems(cell) {
+			break
+		}
 	}
 	_, ok := parseNumber(cell)
 	return ok
+}
+
+// isWord tells a name or a label from a number that is missing or mistyped.
+func isWord(cell string) bool {
+	return len(cell) > maxNumberBytes || cell != "" && !brokenNumber.MatchString(cell) && !spreadsheetError.MatchString(cell)
 }
 
 func isInteger(cell string) bool {

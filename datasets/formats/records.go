@@ -1,15 +1,13 @@
 package formats
 
 import (
-	"bufio"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
-
-	"github.com/hvq/hvq/internal/textfile"
 )
 
 // noDelimiter makes each line one cell: it is a control character that text does not hold.
@@ -41,19 +39,37 @@ func (r record) hasHash() bool {
 	return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "#") && r.width() == 1 && !spreadsheetError.MatchString(first)
 }
 
+func (r record) hasNumber() bool { return slices.ContainsFunc(r.cells, isNumeric) }
+
+// isRow reports whether a record has several cells, and a number among them.
+func (r record) isRow() bool { return len(r.cells) > 1 && r.hasNumber() }
+
+// fitsUnder reports whether header has a name for each cell of r that is not padding.
+func (r record) fitsUnder(header record) bool {
+	return header.width() >= r.width() && header.width() <= len(r.cells)
+}
+
+// dialect is how the lines of a file divide into cells.
+type dialect struct {
+	delimiter rune
+	// labelledWidth is the width of space-separated rows that start with a word, or else 0.
+	labelledWidth int
+}
+
 // scanRecords visits the records of s until visit fails. Their cells are reused between calls.
-func scanRecords(s stream, delimiter rune, visit func(record) error) error {
+func scanRecords(s stream, d dialect, visit func(record) error) error {
 	in, err := s.open()
 	if err != nil {
 		return err
 	}
-	r := csv.NewReader(lineFeeds{bufio.NewReader(textfile.NewReader(in))})
-	r.Comma, r.FieldsPerRecord, r.ReuseRecord = delimiter, -1, true
-	r.TrimLeadingSpace = delimiter != '\t'
-	// Writers of tab-separated text commonly leave quotes unescaped.
-	r.LazyQuotes = delimiter == '\t' || delimiter == ' ' || delimiter == noDelimiter
+	lines := newLineReader(in, d.delimiter)
+	next := d.delimitedRecords(lines)
+	if d.delimiter == ' ' {
+		next = d.spacedRecords(lines)
+	}
 	for atTop := true; ; {
-		rec, err := nextRecord(r)
+		lines.record = recordSize{}
+		rec, err := next()
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
@@ -68,27 +84,71 @@ func scanRecords(s stream, delimiter rune, visit func(record) error) error {
 	}
 }
 
-func nextRecord(r *csv.Reader) (record, error) {
-	cells, err := r.Read()
-	if syntax, ok := errors.AsType[*csv.ParseError](err); ok {
-		return record{}, quoteError(syntax.StartLine)
-	}
-	if err != nil {
-		return record{}, err
-	}
-	line, _ := r.FieldPos(0)
-	for i, cell := range cells {
-		// With lazy quotes, a quote that is not closed would swallow the rows after it.
-		if r.LazyQuotes && strings.Contains(cell, "\n") && (r.Comma != '\t' || strings.Contains(cell, "\t")) {
-			return record{}, quoteError(line)
+func (d dialect) delimitedRecords(lines *lineReader) func() (record, error) {
+	r := csv.NewReader(lines)
+	r.Comma, r.FieldsPerRecord, r.ReuseRecord = d.delimiter, -1, true
+	r.TrimLeadingSpace = d.delimiter != '\t'
+	// Writers of tab-separated text commonly leave quotes unescaped.
+	r.LazyQuotes = d.delimiter == '\t' || d.delimiter == noDelimiter
+	return func() (record, error) {
+		cells, err := r.Read()
+		if syntax, ok := errors.AsType[*csv.ParseError](err); ok {
+			return record{}, quoteError(syntax.StartLine)
 		}
-		cells[i] = strings.TrimFunc(cell, isPadding)
+		if err != nil {
+			return record{}, err
+		}
+		line, _ := r.FieldPos(0)
+		for i, cell := range cells {
+			// With lazy quotes, a quote that is not closed would swallow the rows after it.
+			if r.LazyQuotes && strings.Contains(cell, "\n") && (r.Comma != '\t' || strings.Contains(cell, "\t")) && !isOneList(cell) {
+				return record{}, quoteError(line)
+			}
+			cells[i] = strings.TrimFunc(cell, isPadding)
+		}
+		return record{line: line, cells: cells}, nil
 	}
-	if r.Comma == ' ' && len(cells) > 1 && cells[0] == "#" {
-		cells = cells[1:]
-		cells[0] = "# " + cells[0]
+}
+
+// spacedRecords splits each line by itself, since words such as " and "no stand unescaped in such files.
+func (d dialect) spacedRecords(lines *lineReader) func() (record, error) {
+	var cells []string
+	return func() (record, error) {
+		line, err := lines.next()
+		if err != nil {
+			return record{}, err
+		}
+		if cells = splitAtSpaces(cells[:0], string(line)); len(cells) > maxRecordCells {
+			return record{}, fmt.Errorf("line %d %w", lines.number, errTooWide)
+		}
+		if len(cells) > 1 && cells[0] == "#" && (len(cells) != d.labelledWidth || countFunc(cells, isNumeric) < len(cells)-1) {
+			cells[1] = "# " + cells[1]
+			return record{line: lines.number, cells: cells[1:]}, nil
+		}
+		return record{line: lines.number, cells: cells}, nil
 	}
-	return record{line: line, cells: cells}, nil
+}
+
+// splitAtSpaces stops one cell past maxRecordCells. A quote that its line does not close is plain text.
+func splitAtSpaces(cells []string, line string) []string {
+	line = strings.TrimRightFunc(line, isPadding)
+	for closable := true; len(cells) <= maxRecordCells; {
+		if line = strings.TrimLeft(line, " \t"); line == "" {
+			break
+		}
+		cell, rest, _ := strings.Cut(line, " ")
+		if closable && line[0] == '"' {
+			var inside, after string
+			if inside, after, closable = strings.Cut(line[1:], `" `); !closable {
+				inside, closable = strings.CutSuffix(line[1:], `"`)
+			}
+			if closable {
+				cell, rest = strings.ReplaceAll(inside, `""`, `"`), after
+			}
+		}
+		cells, line = append(cells, strings.TrimFunc(cell, isPadding)), rest
+	}
+	return cells
 }
 
 func quoteError(line int) error {
@@ -98,24 +158,4 @@ func quoteError(line int) error {
 // isPadding includes the invisible marks that pasting and joining files leave, and DOS's end of file.
 func isPadding(c rune) bool {
 	return unicode.IsSpace(c) || c == '\uFEFF' || c == '\u200B' || c == '\x1a'
-}
-
-// lineFeeds turns a carriage return that ends a line by itself into a line feed.
-type lineFeeds struct{ r *bufio.Reader }
-
-func (l lineFeeds) Read(p []byte) (int, error) {
-	n, err := l.r.Read(p)
-	for i, c := range p[:n] {
-		if c != '\r' {
-			continue
-		}
-		next := p[i+1 : n]
-		if len(next) == 0 {
-			next, _ = l.r.Peek(1) // textfile repeats an error on the next Read
-		}
-		if len(next) == 0 || next[0] != '\n' {
-			p[i] = '\n'
-		}
-	}
-	return n, err
 }

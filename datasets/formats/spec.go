@@ -5,6 +5,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // Path returns the file that spec names, without its columns or array.
@@ -90,7 +91,7 @@ func sequence(from, to int) []int {
 // quote shows text from a file in an error: escaped, and short enough for one line.
 func quote(text string) string {
 	const most = 40
-	if runes := []rune(text); len(runes) > most {
+	if runes := []rune(text[:min(len(text), utf8.UTFMax*(most+1))]); len(runes) > most {
 		text = string(runes[:most]) + "…"
 	}
 	return strconv.Quote(text)

@@ -25,8 +25,7 @@ var (
 )
 
 func openTable(src *source, oneValue bool) (*table, error) {
-	byName := src.selector != "" && !strings.HasPrefix(src.selector, "#")
-	l, err := detectLayout(src.stream, layoutHints{oneValue: oneValue && src.selector == "", byName: byName})
+	l, err := detectLayout(src.stream, layoutHints{oneValue: oneValue && src.selector == "", selector: src.selector})
 	if err != nil {
 		return nil, err
 	}
@@ -135,7 +134,7 @@ func (t *table) scan(s stream, visit func(record) error) error {
 		return nil
 	}
 	var total sighting
-	err := scanRecords(s, t.delimiter, func(r record) error {
+	err := scanRecords(s, t.dialect, func(r record) error {
 		if r.line < t.sample[0].line || t.skips(r) {
 			return nil
 		}

@@ -1,0 +1,171 @@
+package formats
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// delimiters are in the order of preference among equals. The comma comes late because it may be a
+// decimal mark, and the space last because it also pads cells.
+const delimiters = "\t;|, "
+
+// separatorLine is how Excel is told the delimiter.
+var separatorLine = regexp.MustCompile(`^(?i)sep=([,;|])$`)
+
+// split is the first records of a file in one dialect.
+type split struct {
+	dialect
+	records []record
+	err     error // what cut the records short
+}
+
+// detectDialect finds how a file's lines divide into cells. The error of the split that it returns
+// is the file's.
+func detectDialect(s stream, hints layoutHints) split {
+	lines := sample(s, dialect{delimiter: noDelimiter})
+	if n := len(lines.records); n > 0 {
+		first, last := lines.records[0].cells[0], lines.records[n-1].cells[0]
+		switch stated := separatorLine.FindStringSubmatch(first); {
+		case strings.ContainsRune(first, 0):
+			return split{err: errors.New("is not text; give it the extension of its format")}
+		case stated != nil:
+			told := sample(s, dialect{delimiter: rune(stated[1][0])})
+			told.records = told.records[min(1, len(told.records)):]
+			return told
+		case isOneList(last):
+			return lines
+		}
+	}
+	best, found := bestSplit(s, hints)
+	switch {
+	case !found && best.err != nil:
+		return best
+	case !found:
+		return lines
+	case best.delimiter == ' ':
+		return best.asWordVectors(s)
+	}
+	return best
+}
+
+// bestSplit tries every delimiter. If none gives a table, the split holds what may be the reason.
+func bestSplit(s stream, hints layoutHints) (best split, found bool) {
+	var bestFit fit
+	var rival rune
+	var reason error
+	for _, delimiter := range delimiters {
+		if delimiter == ' ' && hints.oneValue {
+			continue
+		}
+		next := sample(s, dialect{delimiter: delimiter})
+		if !splitsWell(next.records) || delimiter == ',' && hints.oneValue && allDecimalCommas(next.records) {
+			if n := len(next.records); errors.Is(next.err, errTooWide) || delimiter == ',' && n > 0 && len(next.records[n-1].cells) > 1 {
+				reason = cmp.Or(reason, next.err)
+			}
+			continue
+		}
+		switch nextFit := next.fit(); {
+		case !found, nextFit.rows > 2*bestFit.rows:
+			best, bestFit, found, rival = next, nextFit, true, 0
+		case bestFit.rows > 2*nextFit.rows, delimiter == ' ':
+		case nextFit.compare(bestFit) > 0:
+			best, bestFit, rival = next, nextFit, 0
+		case nextFit.compare(bestFit) == 0 && nextFit.mixed > 0 && best.delimiter != '\t':
+			rival = delimiter
+		}
+	}
+	switch {
+	case !found:
+		return split{err: reason}, false
+	case rival != 0:
+		return split{err: fmt.Errorf("has cells that may end at %q or at %q; say which in a first line such as sep=%c", best.delimiter, rival, rival)}, false
+	}
+	return best, true
+}
+
+// splitsWell judges the records from the first that has a number, since titles need not split.
+func splitsWell(records []record) bool {
+	records = withoutComments(records)
+	first := slices.IndexFunc(records, record.hasNumber)
+	return first >= 0 && 2*countFunc(records[first:], record.isRow) >= len(records)-first
+}
+
+func withoutComments(records []record) []record {
+	return slices.DeleteFunc(slices.Clone(records), record.isComment)
+}
+
+func countFunc[T record | string](items []T, counts func(T) bool) (n int) {
+	for _, item := range items {
+		if counts(item) {
+			n++
+		}
+	}
+	return n
+}
+
+// fit is the evidence for a delimiter, which another that only occurs inside cells lacks.
+type fit struct {
+	rows    float64 // the share of records that split into cells with a number among them
+	headed  int     // 1 if a line above the rows is as wide as they are
+	regular int     // 1 if all rows are equally wide
+	mixed   float64 // the cells in a row that are no number and hold another delimiter
+	points  float64 // the decimal points in those cells
+}
+
+// fit judges a split that splitsWell.
+func (s split) fit() fit {
+	records := withoutComments(s.records)
+	start := slices.IndexFunc(records, record.hasNumber)
+	rows := records[start:]
+	f := fit{rows: float64(countFunc(rows, record.isRow)) / float64(len(records))}
+	if above := s.records[:slices.IndexFunc(s.records, func(r record) bool { return r.line == rows[0].line })]; rows[0].isRow() && slices.ContainsFunc(above, rows[0].fitsUnder) {
+		f.headed = 1
+	}
+	if !slices.ContainsFunc(rows, func(r record) bool { return len(r.cells) != len(rows[0].cells) }) {
+		f.regular = 1
+	}
+	others := strings.NewReplacer(" ", "", string(s.delimiter), "").Replace(delimiters)
+	for _, r := range rows {
+		for _, cell := range r.cells {
+			if strings.ContainsAny(cell, others) && !isNumeric(cell) {
+				f.mixed, f.points = f.mixed+1, f.points+float64(strings.Count(cell, "."))
+			}
+		}
+	}
+	f.mixed, f.points = f.mixed/float64(len(rows)), f.points/float64(len(rows))
+	return f
+}
+
+// compare is positive if f is the better fit.
+func (f fit) compare(other fit) int {
+	return cmp.Or(f.headed-other.headed, f.regular-other.regular, cmp.Compare(other.mixed, f.mixed), cmp.Compare(other.points, f.points))
+}
+
+// asWordVectors adapts a split at spaces to files whose rows start with a word, as GloVe's do: the
+// word may be "#", and word2vec and fastText put the count and the dimension on the first line.
+func (s split) asWordVectors(text stream) split {
+	rows := slices.DeleteFunc(slices.Clone(s.records), func(r record) bool { return r.hasHash() || !r.isRow() })
+	at := slices.IndexFunc(rows, func(r record) bool { return !isNumeric(r.cells[0]) && r.width() == rows[len(rows)-1].width() })
+	if at < 0 {
+		return s
+	}
+	width := rows[at].width()
+	s = sample(text, dialect{delimiter: ' ', labelledWidth: width})
+	if len(s.records) > 1 && width > 2 {
+		if first := s.records[0]; first.width() == 2 && isInteger(first.cells[0]) && first.cells[1] == fmt.Sprint(width-1) {
+			s.records = s.records[1:]
+		}
+	}
+	return s
+}
+
+// allDecimalCommas reports whether every comma in a comma-split sample stands between two runs of digits.
+func allDecimalCommas(records []record) bool {
+	return !slices.ContainsFunc(records, func(r record) bool {
+		return len(r.cells) > 1 && !r.isComment() && (len(r.cells) > 2 || !digits.MatchString(r.cells[0]) || !isNumeric(r.cells[0]+"."+r.cells[1]) || r.cells[1] == "")
+	})
+}
