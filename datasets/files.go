@@ -14,6 +14,7 @@ import (
 
 	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/columnorder"
 )
 
 // files is a data set on disk. Either both query files are named or neither.
@@ -38,7 +39,24 @@ func (f files) shape(spec Spec) (Shape, error) {
 		}
 		shapes = append(shapes, shape)
 	}
-	return f.combine(spec, shapes)
+	shape, err := f.combine(spec, shapes)
+	if err != nil || f.holdsOut() {
+		return shape, err
+	}
+	return shape, cmp.Or(checkColumnOrder(f.baseE, f.queryE), checkColumnOrder(f.baseS, f.queryS))
+}
+
+// checkColumnOrder refuses queries whose columns bear the names of the base's in another order.
+func checkColumnOrder(base, query string) error {
+	baseNames, err := formats.Columns(base)
+	if err != nil {
+		return err
+	}
+	queryNames, err := formats.Columns(query)
+	if err != nil {
+		return err
+	}
+	return columnorder.Check(formats.Path(query), queryNames, base, baseNames)
 }
 
 // combine checks that the shapes of the given files fit together, and cuts them to the spec.
@@ -70,7 +88,7 @@ func (f files) combine(spec Spec, shapes []formats.Shape) (Shape, error) {
 
 func (f files) version(ctx context.Context, spec Spec) (string, error) {
 	// The limits count too, because a shape that is an estimate may not show them.
-	version := fmt.Sprint("files 1 ", spec.Size, spec.Queries)
+	version := fmt.Sprint("files 2 ", spec.Size, spec.Queries)
 	if f.holdsOut() {
 		version += fmt.Sprint(" holding out by ", spec.Seed)
 	}

@@ -85,6 +85,20 @@ func TestFilesThatDoNotFitTogetherAreNamed(t *testing.T) {
 	}
 }
 
+func TestQueryColumnsInAnotherOrderThanTheBaseAreRefused(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFile(t, "base.csv", []byte("lon,lat\n10,50\n50,10\n"))
+	writeFile(t, "query.csv", []byte("lat,lon\n50,10\n"))
+	const swapped, chosen = "query.csv", "query.csv:lon,lat"
+	for _, queries := range [][2]string{{swapped, chosen}, {chosen, swapped}} {
+		_, err := Load(t.Context(), Spec{BaseE: "base.csv", BaseS: "base.csv", QueryE: queries[0], QueryS: queries[1]})
+		wantError(t, err, "base.csv has lon,lat", "as in "+chosen)
+	}
+	if set := load(t, Spec{BaseE: "base.csv", BaseS: "base.csv", QueryE: chosen, QueryS: chosen}); !slices.Equal(set.QueryS.Data, set.BaseS.Row(0)) {
+		t.Errorf("the query is %v", set.QueryS.Data)
+	}
+}
+
 func TestFingerprintFollowsEditsAndColumnsButNotPaths(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const table = "a,b,c\n1,2,3\n4,5,6\n7,8,9\n"

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,15 +35,16 @@ func (c *deleteCmd) Run(ctx context.Context, std *streams) error {
 	if err := checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads); err != nil {
 		return err
 	}
-	ids, err := formats.ReadIDs(string(c.IDs))
-	if err != nil {
+	list, err := formats.ReadIDList(string(c.IDs))
+	// A deletion cannot be undone, so a doubt is reason enough to stop.
+	if err = cmp.Or(err, list.Doubt); err != nil {
 		return err
 	}
 	if err := checkIndexWritable(std, c.Index); err != nil {
 		return err
 	}
-	slices.Sort(ids)
-	ids = slices.Compact(ids)
+	slices.Sort(list.IDs)
+	ids := slices.Compact(list.IDs)
 	var missing []uint64
 	var deleted, left int
 	err = deg.Update(ctx, c.Index, func(index *deg.Index) (err error) {

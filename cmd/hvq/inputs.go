@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/alecthomas/kong"
@@ -100,6 +101,15 @@ func (f vectorFiles) checkDirections(e, s deg.Vectors, cosineE, cosineS bool) er
 		return nil
 	}
 	return errors.Join(check(f.E, e, cosineE), check(f.S, s, cosineS))
+}
+
+// readIDs takes a doubtful first id for an id, and says so.
+func readIDs(file string, warnings io.Writer) ([]uint64, error) {
+	list, err := formats.ReadIDList(file)
+	if list.Doubt != nil {
+		fmt.Fprintf(warnings, "warning: %v; it is read as an id\n", list.Doubt)
+	}
+	return list.IDs, err
 }
 
 // readDistinctIDs returns nil when no file is named.

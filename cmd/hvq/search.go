@@ -94,6 +94,9 @@ func (c *searchCmd) readQueries(ctx context.Context, info deg.Info, warnings io.
 	if err != nil {
 		return nil, err
 	}
+	if err := c.checkColumns(c.Index, warnings); err != nil {
+		return nil, err
+	}
 	alphas, err := c.readAlphas(e.Len())
 	if err != nil {
 		return nil, err
@@ -131,7 +134,7 @@ func (c *searchCmd) readFilter(warnings io.Writer) (*deg.Filter, error) {
 	if c.Allow == "" {
 		return nil, nil
 	}
-	ids, err := formats.ReadIDs(string(c.Allow))
+	ids, err := readIDs(string(c.Allow), warnings)
 	if err == nil && len(ids) == 0 {
 		fmt.Fprintf(warnings, "warning: %s holds no ids, so nothing can be found\n", c.Allow)
 	}
