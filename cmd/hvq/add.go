@@ -79,7 +79,10 @@ func (c *addCmd) readObjects(ctx context.Context, std *streams) (b deg.Batch, er
 	if err := c.checkDimensions(e.Dim, s.Dim, c.Index, info); err != nil {
 		return b, err
 	}
-	if b, err = c.readBatch(ctx, e, s, string(c.IDs)); err != nil {
+	if err := c.checkColumns(c.Index, std.err); err != nil {
+		return b, err
+	}
+	if b, err = c.readBatch(ctx, e, s, string(c.IDs), std.err); err != nil {
 		return b, err
 	}
 	return b, c.checkDirections(b.E, b.S, info.CosineE, info.CosineS)

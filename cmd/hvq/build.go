@@ -48,7 +48,7 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if err := checkIndexWritable(std, c.Output, c.E, c.S, string(c.IDs)); err != nil {
 		return err
 	}
-	batch, err := c.readObjects(ctx)
+	batch, err := c.readObjects(ctx, std)
 	if err != nil {
 		return err
 	}
@@ -69,18 +69,19 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if err := index.Save(c.Output); err != nil {
 		return err
 	}
+	c.recordColumns(c.Output, std.err)
 	info := index.Info()
 	_, err = fmt.Fprintf(std.out, "%s: %d objects of dimensions %d + %d (e_max %.6g, s_max %.6g)\n",
 		c.Output, info.Objects, info.DimE, info.DimS, info.EMax, info.SMax)
 	return err
 }
 
-func (c *buildCmd) readObjects(ctx context.Context) (deg.Batch, error) {
+func (c *buildCmd) readObjects(ctx context.Context, std *streams) (deg.Batch, error) {
 	e, s, err := c.probe()
 	if err != nil {
 		return deg.Batch{}, err
 	}
-	batch, err := c.readBatch(ctx, e, s, string(c.IDs))
+	batch, err := c.readBatch(ctx, e, s, string(c.IDs), std.err)
 	if err != nil {
 		return batch, err
 	}

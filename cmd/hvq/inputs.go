@@ -52,7 +52,7 @@ func (f vectorFiles) checkDimensions(e, s int, path string, index deg.Info) erro
 }
 
 // readBatch reads objects from files whose shapes probe has given, with their ids if idFile is set.
-func (f vectorFiles) readBatch(ctx context.Context, e, s formats.Shape, idFile string) (b deg.Batch, err error) {
+func (f vectorFiles) readBatch(ctx context.Context, e, s formats.Shape, idFile string, warnings io.Writer) (b deg.Batch, err error) {
 	if !e.Estimated && !s.Estimated {
 		if err := f.checkRows(e.Rows, s.Rows); err != nil {
 			return b, err
@@ -64,7 +64,7 @@ func (f vectorFiles) readBatch(ctx context.Context, e, s formats.Shape, idFile s
 		}
 		return nil
 	}
-	if b.IDs, err = readDistinctIDs(idFile); err != nil {
+	if b.IDs, err = readDistinctIDs(idFile, warnings); err != nil {
 		return b, err
 	}
 	if err := checkIDs(e.Rows); err != nil && !e.Estimated {
@@ -113,11 +113,11 @@ func readIDs(file string, warnings io.Writer) ([]uint64, error) {
 }
 
 // readDistinctIDs returns nil when no file is named.
-func readDistinctIDs(file string) ([]uint64, error) {
+func readDistinctIDs(file string, warnings io.Writer) ([]uint64, error) {
 	if file == "" {
 		return nil, nil
 	}
-	ids, err := formats.ReadIDs(file)
+	ids, err := readIDs(file, warnings)
 	if err != nil {
 		return nil, err
 	}
