@@ -17,6 +17,7 @@ const (
 	redrawEvery = 200 * time.Millisecond
 	logEvery    = 10 * time.Second
 	barWidth    = 20
+	leastTitle  = 20 // columns, for which the bar itself gives way
 	eraseLine   = "\r\x1b[K"
 )
 
@@ -27,6 +28,8 @@ type Bar struct {
 	title   string
 	columns int // of the terminal; 0 when w is none
 	now     func() time.Time
+	// whole, if set, tells how far the run is when that share of this job is done.
+	whole func(now time.Time, share float64) string
 
 	mu           sync.Mutex
 	start, shown time.Time
@@ -87,20 +90,30 @@ func (b *Bar) Close() {
 	}
 	// A job that never reported, perhaps because it was refused, leaves no trace.
 	if b.total > 0 {
-		_, _ = fmt.Fprintf(b.w, "%s: %d%% in %s\n", b.title, 100*b.done/b.total, Duration(b.now().Sub(b.start)))
+		_, _ = fmt.Fprintf(b.w, "%s: %d%% in %s%s\n", b.title, 100*b.done/b.total, Duration(b.now().Sub(b.start)), b.ofWhole(b.now()))
 	}
 }
 
 func (b *Bar) status(now time.Time) string {
 	left := float64(now.Sub(b.start)) * float64(b.total-b.done) / float64(b.done)
-	return fmt.Sprintf("%d%%, ETA %s", 100*b.done/b.total, Duration(time.Duration(left)))
+	return fmt.Sprintf("%d%%, ETA %s", 100*b.done/b.total, Duration(time.Duration(left))) + b.ofWhole(now)
+}
+
+func (b *Bar) ofWhole(now time.Time) string {
+	if b.whole == nil {
+		return ""
+	}
+	return b.whole(now, float64(b.done)/float64(b.total))
 }
 
 // line fits the terminal, because a line that wraps cannot be erased.
 func (b *Bar) line(now time.Time) string {
 	filled := barWidth * b.done / b.total
 	tail := fmt.Sprintf(" [%-*s] %s", barWidth, strings.Repeat("=", filled), b.status(now))
-	return fmt.Sprintf("%.*s%s", max(0, b.columns-1-len(tail)), b.title, tail)
+	if len(tail)+leastTitle >= b.columns {
+		tail = ": " + b.status(now)
+	}
+	return fmt.Sprintf("%.*s%.*s", max(0, b.columns-1-len(tail)), b.title, b.columns-1, tail)
 }
 
 // Duration formats d as precisely as someone who waits for it cares.

@@ -46,3 +46,15 @@ func TestAJobWithoutStepsLeavesNoTrace(t *testing.T) {
 		t.Errorf("got %q", out)
 	}
 }
+
+func TestTheWholeRunTakesItsPaceFromTheWeightThatIsDone(t *testing.T) {
+	out := &strings.Builder{}
+	whole := NewWhole(out, 10)
+	whole.Next("first", 1).Close()
+	bar := whole.Next("second", 2)
+	bar.start, bar.now = whole.start.Add(20*time.Second), func() time.Time { return whole.start.Add(30 * time.Second) }
+	bar.Set(1, 2)
+	if want := "second: 50%, ETA 10s; whole run 20%, ETA 2m0s\n"; out.String() != want {
+		t.Errorf("got %q, want %q", out, want)
+	}
+}
