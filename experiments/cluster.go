@@ -103,7 +103,7 @@ func (r request) prepared(d *plan.Data) bool {
 	cache := r.cache()
 	for _, i := range d.Indexes {
 		for _, s := range i.Sweeps {
-			if !cache.Has(truthOf(i, s).marker(d)) {
+			if !cache.Has(truthOf(s).marker(d)) {
 				return false
 			}
 		}
@@ -158,7 +158,7 @@ func Task(ctx context.Context, path string, log io.Writer) error {
 }
 
 func (r request) prepare(ctx context.Context, d *plan.Data) error {
-	data, err := r.newWorker(nil, checkpoints{}).load(ctx, d)
+	data, err := r.newWorker(nil, checkpoints{}, nil).load(ctx, d)
 	for key := range data.truths {
 		err = cmp.Or(err, r.cache().Mark(key.marker(d)))
 	}
@@ -170,7 +170,7 @@ func (r request) measureIndex(ctx context.Context, d *plan.Data) error {
 	c := r.taskCheckpoints(d.Indexes[0])
 	missing := plan.Missing([]*plan.Data{d}, r.cache())
 	for _, rest := range missing {
-		if err := r.newWorker(missing, c).measure(ctx, rest); err != nil {
+		if err := r.newWorker(missing, c, nil).measure(ctx, rest); err != nil {
 			return err
 		}
 	}

@@ -3,7 +3,6 @@ package experiments
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 
@@ -15,7 +14,8 @@ import (
 
 // collect gathers the points of a figure from the cache.
 func (r request) collect(f plan.Figure) (store.Result, error) {
-	c := collector{cache: r.cache(), figure: f, Result: store.Result{Run: r.describeRun(f)}}
+	c := collector{cache: r.cache(), Result: store.Result{Run: r.describeRun(f)}}
+	c.samples = chooseTurns(f.Series, c.cache)
 	for _, s := range f.Series {
 		if !c.addSeries(s) {
 			return store.Result{}, fmt.Errorf("%s: %s on %s is not in %s; run again to measure it",
@@ -44,77 +44,88 @@ func (r request) describeRun(f plan.Figure) store.Run {
 	return run
 }
 
-type collector struct {
-	store.Result
-	cache  store.Cache
-	figure plan.Figure
+// chooseTurns returns the samples of each sweep by its key, all from one turns: those that the most of the
+// sweeps took part in, and the latest among equals.
+func chooseTurns(series []plan.Series, cache store.Cache) map[string]store.Samples {
+	stored, members := map[string]store.Samples{}, map[string]int{}
+	efs := map[string][]int{}
+	for _, s := range series {
+		for _, sweep := range slices.Concat(s.Sweeps...) {
+			efs[sweep.Key] = append(efs[sweep.Key], s.Method.Ef...)
+		}
+	}
+	for key := range efs {
+		stored[key] = cache.Samples(key)
+		for _, turns := range stored[key].Turns(efs[key]) {
+			members[turns]++
+		}
+	}
+	for key, samples := range stored {
+		best := ""
+		for _, turns := range samples.Turns(efs[key]) {
+			if members[turns] >= members[best] {
+				best = turns
+			}
+		}
+		stored[key] = slices.DeleteFunc(samples, func(s store.Sample) bool { return s.Turns != best })
+	}
+	return stored
 }
 
-// addSeries reports whether all of s is stored.
+// collector turns series into a result.
+type collector struct {
+	store.Result
+	cache   store.Cache
+	samples map[string]store.Samples // by the key of the sweep
+}
+
+// addSeries reports whether all of s has been measured.
 func (c *collector) addSeries(s plan.Series) bool {
 	dataset, ok := c.cache.Dataset(s.Data.Key)
 	if !ok {
 		return false
 	}
-	dataset.Name, dataset.Roles = s.Dataset.Name, s.Dataset.Roles
+	dataset.Name, dataset.Roles, dataset.Source, dataset.Shared = s.Dataset.Name, s.Dataset.Roles, s.Dataset.Source, s.Dataset.Shared
 	if !slices.ContainsFunc(c.Run.Datasets, func(d store.Dataset) bool { return d.Name == dataset.Name }) {
 		c.Run.Datasets = append(c.Run.Datasets, dataset)
 	}
 	base := store.Point{
 		Dataset: dataset.Name, Method: s.Method.Name, Label: s.Method.Label,
-		Objects: dataset.Objects, BuildThreads: c.figure.Config.BuildThreads,
+		Objects: dataset.Objects, BuildThreads: s.Indexes[0].Threads,
 	}
-	if !c.addCost(&base, s.Indexes) {
-		return false
-	}
-	if len(s.Sweeps) == 0 {
-		c.Points = append(c.Points, base)
-	}
-	for _, sweep := range s.Sweeps {
-		samples := c.cache.Samples(sweep.Key)
-		for _, ef := range s.Method.Ef {
-			sample, ok := samples[ef]
-			if !ok {
-				return false
-			}
-			c.Points = append(c.Points, withSample(base, sweep, sample))
-			c.Run.CPUs = append(c.Run.CPUs, sample.CPU)
-		}
-	}
-	return true
-}
-
-// addCost sums over the indexes, because a method that needs one for each α pays for them all.
-func (c *collector) addCost(p *store.Point, indexes []*plan.Index) bool {
-	for _, i := range indexes {
+	var costs []store.Cost
+	for _, i := range s.Indexes {
 		cost, ok := c.cache.Cost(i.Key)
 		if !ok {
 			return false
 		}
-		p.BuildSeconds = round(p.BuildSeconds+cost.BuildSeconds, 6)
-		p.AvgDegree = round(p.AvgDegree+cost.AvgDegree, 3)
-		p.IndexBytes += cost.IndexBytes
-		p.PeakBytes = max(p.PeakBytes, cost.PeakBytes)
-		p.CPU = cost.CPU
-		c.Run.CPUs = append(c.Run.CPUs, cost.CPU)
+		costs, c.Run.CPUs = append(costs, cost), append(c.Run.CPUs, cost.CPU)
+	}
+	base = base.WithCosts(costs, s.Dataset.Seeds)
+	if len(s.Sweeps) == 0 {
+		c.Points = append(c.Points, base)
+	}
+	for _, seeds := range s.Sweeps {
+		base.AlphaLo, base.AlphaHi, base.K, base.Threads = seeds[0].Interval.Lo, seeds[0].Interval.Hi, seeds[0].K, seeds[0].Threads
+		for _, ef := range s.Method.Ef {
+			if !c.addPoint(base, seeds, ef) {
+				return false
+			}
+		}
 	}
 	return true
 }
 
-func withSample(p store.Point, sweep *plan.Sweep, s store.Sample) store.Point {
-	p.AlphaLo, p.AlphaHi, p.K, p.Threads = sweep.Interval.Lo, sweep.Interval.Hi, sweep.K, sweep.Threads
-	p.Ef, p.Queries, p.CPU = s.Ef, s.Queries, s.CPU
-	p.Recall, p.Dists, p.P50, p.P99 = round(s.Recall, 6), round(s.Dists, 3), round(s.P50, 3), round(s.P99, 3)
-	for _, qps := range s.QPS {
-		p.QPSRepeats = append(p.QPSRepeats, round(qps, 3))
+func (c *collector) addPoint(base store.Point, seeds []*plan.Sweep, ef int) bool {
+	var samples []store.Sample
+	for _, sweep := range seeds {
+		at := slices.IndexFunc(c.samples[sweep.Key], func(s store.Sample) bool { return s.Ef == ef })
+		if at < 0 {
+			return false
+		}
+		sample := c.samples[sweep.Key][at]
+		samples, c.Run.CPUs = append(samples, sample), append(c.Run.CPUs, sample.CPU)
 	}
-	sorted := slices.Sorted(slices.Values(p.QPSRepeats))
-	p.QPS = round((sorted[(len(sorted)-1)/2]+sorted[len(sorted)/2])/2, 3)
-	return p
-}
-
-// round keeps points.csv readable, and a recall of exactly 0.95 from summing to 0.9499999.
-func round(x float64, decimals int) float64 {
-	scale := math.Pow10(decimals)
-	return math.Round(x*scale) / scale
+	c.Points = append(c.Points, base.WithSamples(samples))
+	return true
 }

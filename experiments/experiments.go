@@ -10,12 +10,12 @@ import (
 	"io"
 	"path/filepath"
 	"runtime"
-	"slices"
 
 	"github.com/hvq/hvq"
-	"github.com/hvq/hvq/configs"
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/machine"
+	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
 	"github.com/hvq/hvq/experiments/internal/store"
 )
@@ -30,6 +30,7 @@ type Options struct {
 	BuildThreads int    // overrides the configs' build_threads
 	Memory       int64  // bytes to plan for; 0 means nine tenths of what the machine allows
 	KeepIndexes  bool   // leave the checkpoints of indexes on disk
+	Retime       bool   // measure all again, whatever is stored; not with Slurm
 	DryRun       bool   // print the missing work and do none of it
 	Slurm        *Slurm // nil measures in this process
 
@@ -63,13 +64,14 @@ func Run(ctx context.Context, names []string, o Options) error {
 // Reproduce is Run for the named built-in figures, or for all of them, into Out/results/PROFILE/NAME
 // and Out/plots/PROFILE.
 func Reproduce(ctx context.Context, figures []string, o Options) error {
+	r := newRequest(figures, o, profileFolder(cmp.Or(o.Profile, defaultProfile)))
 	if len(figures) == 0 {
-		figures = configs.Figures()
-		if runtime.GOOS == "windows" { // coder/hnsw does not compile there
-			figures = slices.DeleteFunc(figures, func(name string) bool { return name == "engines" })
+		var err error
+		if r.Configs, err = r.allFigures(); err != nil {
+			return err
 		}
 	}
-	return newRequest(figures, o, profileFolder(cmp.Or(o.Profile, defaultProfile))).run(ctx)
+	return r.run(ctx)
 }
 
 // request is a call of Run, Reproduce or Plot, in a form that a cluster job can repeat.
@@ -91,7 +93,7 @@ func (r request) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	missing := plan.Missing(p.Data, r.cache())
+	missing := r.missing(p)
 	switch {
 	case r.Slurm != nil && len(missing) > 0:
 		return r.submit(ctx, p, missing)
@@ -104,15 +106,28 @@ func (r request) run(ctx context.Context) error {
 	return r.finish(ctx, p)
 }
 
+func (r request) missing(p *plan.Plan) []*plan.Data {
+	switch {
+	case r.Retime:
+		return p.Data
+	case r.Slurm != nil: // each index is a job of its own, so none can take turns
+		return plan.Missing(p.Data, r.cache())
+	}
+	return p.Missing(r.cache(), r.available())
+}
+
 func (r request) plan(ctx context.Context) (*plan.Plan, error) {
-	if r.BuildThreads < 0 || r.BuildThreads > config.MaxThreads {
-		return nil, usagef("--build-threads %d is out of range; use 1 to %d", r.BuildThreads, config.MaxThreads)
+	if r.Retime && r.Slurm != nil {
+		return nil, usagef("--retime works on this machine only; for a cluster, remove %s", r.cacheDir("points"))
+	}
+	if r.BuildThreads < 0 || r.BuildThreads > deg.MaxThreads {
+		return nil, usagef("--build-threads %d is out of range; use 1 to %d", r.BuildThreads, deg.MaxThreads)
 	}
 	resolved, err := r.resolveConfigs()
 	if err != nil {
 		return nil, err
 	}
-	return plan.New(ctx, resolved, codeVersion())
+	return plan.New(ctx, resolved, method.Current())
 }
 
 // finish writes the result folders of a plan whose units are all stored, and presents them.
@@ -137,7 +152,7 @@ func configsOf(p *plan.Plan) []config.Config {
 	return all
 }
 
-// codeVersion counts the compiler as part of the code.
+// codeVersion names all the code that measures, and counts the compiler as part of it.
 func codeVersion() string { return hvq.Fingerprint() + " " + runtime.Version() }
 
 func (r request) cache() store.Cache {

@@ -124,9 +124,12 @@ func TestEveryBuiltinFigurePlansUnderEveryOfflineProfile(t *testing.T) {
 		t.Errorf("smoke: %v", err)
 	}
 	for _, r.Profile = range configs.Profiles() {
+		var err error
+		r.Configs, err = r.allFigures()
+		check(t, err)
 		r.Data = "folder"
-		if _, err := r.resolveConfigs(); err != nil {
-			t.Errorf("%s: %v", r.Profile, err)
+		if _, err := r.resolveConfigs(); err != nil || r.Profile != "paper" && len(r.Configs) != len(configs.Figures()) {
+			t.Errorf("%s has data for %q: %v", r.Profile, r.Configs, err)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -83,6 +84,31 @@ func (r request) loadConfigs() ([]config.Config, error) {
 		all = append(all, c)
 	}
 	return all, nil
+}
+
+// allFigures returns the built-in figures that the profile has data for, and says which it leaves out.
+func (r request) allFigures() ([]string, error) {
+	profile, err := loadProfile(cmp.Or(r.Profile, defaultProfile))
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, name := range configs.Figures() {
+		c, err := loadConfig(name)
+		switch {
+		case err != nil:
+			return nil, err
+		case name == "engines" && runtime.GOOS == "windows": // coder/hnsw does not compile there
+		case profile.Fills(c):
+			names = append(names, name)
+		default:
+			fmt.Fprintf(r.Stderr, "leaving out %s: profile %s has no data in its role\n", name, profile.Name)
+		}
+	}
+	if names == nil { // so that resolving them names a missing role
+		return configs.Figures(), nil
+	}
+	return names, nil
 }
 
 func (r request) resolveConfigs() ([]config.Config, error) {

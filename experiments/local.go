@@ -36,11 +36,19 @@ func (r request) measureLocally(ctx context.Context, p *plan.Plan, missing []*pl
 	// Without a limit, garbage may grow as large as the data set before it is collected.
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), r.available())))
 
-	w := r.newWorker(missing, checkpoints{dir: r.cacheDir("indexes"), cpu: machine.CPU(), keep: r.KeepIndexes})
+	w := r.newWorker(missing, checkpoints{dir: r.cacheDir("indexes"), cpu: machine.CPU(), keep: r.KeepIndexes}, p.Figures)
+	if r.Retime { // checkpoints hold their build times
+		if err := w.checkpoints.removeOf(missing); err != nil {
+			return err
+		}
+	}
 	for _, d := range missing {
 		if err := w.measure(ctx, d); err != nil {
 			return err
 		}
+	}
+	if w.disturbed {
+		fmt.Fprintln(r.Stderr, "warning: other programs disturbed some timings; when they have ended, run again with --retime")
 	}
 	return w.checkpoints.removeLeftovers(p.Data)
 }

@@ -4,19 +4,17 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
-	"text/tabwriter"
 
 	"github.com/hvq/hvq/configs"
 	"github.com/hvq/hvq/experiments/internal/config"
-	"github.com/hvq/hvq/experiments/internal/curve"
-	"github.com/hvq/hvq/experiments/internal/figure/spec"
 	"github.com/hvq/hvq/experiments/internal/report"
 	"github.com/hvq/hvq/experiments/internal/store"
 	"github.com/hvq/hvq/internal/par"
@@ -46,7 +44,7 @@ func Plot(ctx context.Context, names []string, o Options) error {
 	return r.present(ctx, all)
 }
 
-// present draws the configs, writes the report, and prints the closing tables and the verdicts.
+// present draws the configs, writes the report on all that their folder holds, and prints the outcome.
 func (r request) present(ctx context.Context, all []config.Config) error {
 	inputs := make([]report.Input, len(all))
 	for i, c := range all {
@@ -54,78 +52,99 @@ func (r request) present(ctx context.Context, all []config.Config) error {
 		if err != nil {
 			return err
 		}
-		inputs[i] = report.Input{
-			Title: c.Title, Description: c.Description, Plots: c.Plots, Claims: c.Claims,
-			Result: result, ResultDir: r.resultDir(c), PlotDir: r.plotsDir(),
-		}
+		inputs[i] = report.Input{Layout: layoutOf(c), Result: result, ResultDir: r.resultDir(c), PlotDir: r.plotsDir()}
 	}
-	sections, err := r.draw(ctx, inputs)
-	if err != nil {
+	sections, errs := r.draw(ctx, "drawing", inputs, report.Figure)
+	if err := cmp.Or(errs...); err != nil {
 		return err
 	}
+	whole := slices.Concat(sections, r.otherSections(ctx, inputs))
+	slices.SortStableFunc(whole, func(a, b report.Section) int { return cmp.Compare(rank(a.Name()), rank(b.Name())) })
 	page := filepath.Join(r.resultsDir(), "report.html")
-	if err := report.Write(page, strings.TrimSuffix("hvq results: "+r.Folder, ": "), sections); err != nil {
+	if err := cmp.Or(ctx.Err(), report.Write(page, strings.TrimSuffix("hvq results: "+r.Folder, ": "), whole)); err != nil {
 		return err
 	}
-	out := bufio.NewWriter(r.Stdout)
-	for _, in := range inputs {
-		writeClosingTables(out, in.Result)
-	}
-	if err := cmp.Or(report.Verdicts(out, sections), out.Flush()); err != nil {
+	if err := r.print(sections); err != nil {
 		return err
 	}
 	fmt.Fprintf(r.Stderr, "pictures: %s\nreport: %s\n", r.plotsDir(), page)
 	return nil
 }
 
-func (r request) draw(ctx context.Context, inputs []report.Input) ([]report.Section, error) {
+// print keeps a reproduction of several figures to one screen. The report has their details.
+func (r request) print(sections []report.Section) error {
+	out := bufio.NewWriter(r.Stdout)
+	if r.Folder != "" && len(sections) > 1 {
+		return cmp.Or(report.Summary(out, sections), out.Flush())
+	}
+	return cmp.Or(report.Speeds(out, sections), report.Verdicts(out, sections), out.Flush())
+}
+
+func layoutOf(c config.Config) report.Layout {
+	return report.Layout{Title: c.Title, Description: c.Description, Plots: c.Plots, Claims: c.Claims}
+}
+
+// rank puts the built-in figures first, in their order.
+func rank(name string) int { return slices.Index(append(configs.Figures(), name), name) }
+
+func (r request) draw(ctx context.Context, title string, inputs []report.Input,
+	draw func(report.Input, report.Options) (report.Section, error),
+) ([]report.Section, []error) {
 	sections, errs := make([]report.Section, len(inputs)), make([]error, len(inputs))
-	bar := progress.New(r.Stderr, "drawing")
+	bar := progress.New(r.Stderr, title)
 	defer bar.Close()
 	var drawn atomic.Int64
 	err := par.For(ctx, 0, len(inputs), func(_, i int) {
 		var err error
-		if sections[i], err = report.Figure(inputs[i], report.Options{Formats: r.Formats, Dists: r.Dists}); err != nil {
+		if sections[i], err = draw(inputs[i], report.Options{Formats: r.Formats, Dists: r.Dists}); err != nil {
 			errs[i] = fmt.Errorf("%s: %w", inputs[i].Result.Run.Name, err)
 		}
 		bar.Set(int(drawn.Add(1)), len(inputs))
 	})
-	return sections, cmp.Or(err, cmp.Or(errs...))
+	return sections, append(errs, err)
 }
 
-var closingRecalls = []float64{0.90, 0.95, 0.99}
-
-// writeClosingTables leaves write errors to w, which keeps the first.
-func writeClosingTables(w *bufio.Writer, result store.Result) {
-	for _, set := range curve.Group(result) {
-		if len(set.Intervals) == 0 {
+// otherSections presents the results that earlier commands have left in the folder, and changes none of their
+// files. One that cannot be presented is no reason to fail this command.
+func (r request) otherSections(ctx context.Context, own []report.Input) (sections []report.Section) {
+	warn := func(err error) { fmt.Fprintf(r.Stderr, "warning: left out of the report: %v\n", err) }
+	var inputs []report.Input
+	entries, _ := os.ReadDir(r.resultsDir()) // it has just been written to
+	for _, e := range entries {
+		dir := filepath.Join(r.resultsDir(), e.Name())
+		if !e.IsDir() || slices.ContainsFunc(own, func(in report.Input) bool { return strings.EqualFold(in.ResultDir, dir) }) {
 			continue
 		}
-		fmt.Fprintf(w, "%s on %s: QPS at recall@%d\n", result.Run.Name, set.Title(), result.Run.K)
-		if bounded := writeQPSTable(w, set); bounded {
-			fmt.Fprintf(w, "  %s at the lowest ef, where recall is already higher\n", curve.BoundMark)
+		if in, err := storedInput(dir); err == nil {
+			inputs = append(inputs, in)
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			warn(err)
 		}
-		fmt.Fprintln(w)
 	}
+	drawn, errs := r.draw(ctx, "drawing earlier results", inputs, report.Render)
+	for i, s := range drawn {
+		if errs[i] != nil {
+			warn(errs[i])
+		} else {
+			sections = append(sections, s)
+		}
+	}
+	return sections
 }
 
-func writeQPSTable(w io.Writer, set curve.Set) (bounded bool) {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "  method\trecall")
-	for _, interval := range set.Intervals {
-		fmt.Fprintf(table, "\t%s", interval)
+// storedInput gives results without a layout that of the built-in figure with their name, or else the default.
+func storedInput(dir string) (report.Input, error) {
+	result, err := store.Read(dir)
+	if err != nil {
+		return report.Input{}, err
 	}
-	for _, series := range set.Series {
-		for _, recall := range closingRecalls {
-			fmt.Fprintf(table, "\n  %s\t%.2f", series.Title(), recall)
-			for _, interval := range set.Intervals {
-				text := curve.Gauge{Metric: spec.QPS, Recall: recall}.Text(series.Curves[interval])
-				bounded = bounded || strings.HasSuffix(text, curve.BoundMark)
-				fmt.Fprintf(table, "\t%s", text)
-			}
+	layout, err := report.ReadLayout(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		var builtin config.Config
+		if err = nil; slices.Contains(configs.Figures(), result.Run.Name) {
+			builtin, err = loadConfig(result.Run.Name)
 		}
+		layout = layoutOf(builtin)
 	}
-	fmt.Fprintln(table)
-	_ = table.Flush()
-	return bounded
+	return report.Input{Layout: layout, Result: result}, err
 }

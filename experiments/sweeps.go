@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/hvq/hvq/baselines"
 	"github.com/hvq/hvq/datasets"
@@ -28,8 +27,8 @@ type truthKey struct {
 	interval datasets.Interval
 }
 
-func truthOf(i *plan.Index, s *plan.Sweep) truthKey {
-	return truthKey{scan{s.K, i.Seed}, datasets.Interval(s.Interval)}
+func truthOf(s *plan.Sweep) truthKey {
+	return truthKey{scan{s.K, s.Seed}, datasets.Interval(s.Interval)}
 }
 
 // marker is the key of a record which says that this ground truth of d has been computed. It only
@@ -40,7 +39,7 @@ func (w *worker) groundTruth(ctx context.Context, d *plan.Data, set *datasets.Se
 	wanted := map[scan][]datasets.Interval{}
 	for _, i := range d.Indexes {
 		for _, s := range i.Sweeps {
-			if key := truthOf(i, s); !slices.Contains(wanted[key.scan], key.interval) {
+			if key := truthOf(s); !slices.Contains(wanted[key.scan], key.interval) {
 				wanted[key.scan] = append(wanted[key.scan], key.interval)
 			}
 		}
@@ -60,58 +59,76 @@ func (w *worker) groundTruth(ctx context.Context, d *plan.Data, set *datasets.Se
 	return truths, nil
 }
 
-// sweep runs the sweeps of built indexes, interval by interval.
-func (w *worker) sweep(ctx context.Context, data loaded, group []*plan.Index, built map[*plan.Index]method.Index) error {
-	var intervals []config.Interval
-	entries := map[config.Interval][]sweep.Entry{}
-	done, total, points := 0, 0, 0
-	for _, i := range group {
-		points += i.Points()
-		for _, s := range i.Sweeps {
-			if entries[s.Interval] == nil {
-				intervals = append(intervals, s.Interval)
-			}
-			e := w.entry(data, i, s, built[i])
-			entries[s.Interval] = append(entries[s.Interval], e)
-			for _, ef := range s.Efs {
-				total += sweep.Work(ef, len(e.Queries), e.Repeats)
-			}
+// turns is a session of sweeps, with what it takes to store them.
+type turns struct {
+	*sweep.Session
+	name string
+	keys []string // of the sweep behind each entry
+}
+
+func (t *turns) samples() map[string]store.Samples {
+	all := map[string]store.Samples{}
+	for entry, key := range t.keys {
+		all[key] = t.Samples(entry)
+		for i := range all[key] {
+			all[key][i].Turns = t.name
 		}
 	}
-	bar := progress.New(w.log, fmt.Sprintf("%s: %d points", data.Spec.Name, points))
-	defer bar.Close()
-	for _, interval := range intervals {
-		err := sweep.Run(ctx, entries[interval], func(work int) {
-			done += work
-			bar.Set(done, total)
-		})
-		if err != nil {
+	return all
+}
+
+// sweep times built indexes in turns. It stores nothing before their claims are settled, so that an interrupted
+// run ends with the same evidence as any other.
+func (w *worker) sweep(ctx context.Context, data loaded, group []*plan.Index, built map[*plan.Index]method.Index) error {
+	t, points := newTurns(data, group, built), 0
+	for _, i := range group {
+		points += i.Points()
+	}
+	if points == 0 {
+		return nil
+	}
+	bar := w.whole.Next(fmt.Sprintf("%s: %d points", data.Spec.Name, points), data.SweepEffort(group))
+	err := t.Sweep(ctx, bar.Set)
+	bar.Close()
+	if err == nil {
+		err = w.settle(ctx, data.Data, t, w.settleEffort(data.Data, group))
+	}
+	if err != nil {
+		return err
+	}
+	for key, samples := range t.samples() {
+		w.disturbed = w.disturbed || slices.ContainsFunc(samples, func(s store.Sample) bool { return 4*s.DisturbedRounds >= len(s.QPSRounds) })
+		if err := w.cache.AddSamples(key, samples); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (w *worker) entry(data loaded, i *plan.Index, s *plan.Sweep, index method.Index) sweep.Entry {
-	truth, set := data.truths[truthOf(i, s)], data.set
+func newTurns(data loaded, group []*plan.Index, built map[*plan.Index]method.Index) *turns {
+	t := &turns{name: newName()}
+	var entries []sweep.Entry
+	var intervals []config.Interval
+	for _, i := range group {
+		for _, s := range i.Sweeps {
+			if !slices.Contains(intervals, s.Interval) {
+				intervals = append(intervals, s.Interval)
+			}
+			truth := data.truths[truthOf(s)]
+			t.keys, entries = append(t.keys, s.Key), append(entries, sweep.Entry{
+				Name: i.Name(), Group: slices.Index(intervals, s.Interval), Runner: built[i].Runner,
+				Queries: queriesOf(data.set, truth, s), Recall: truth.Recall, Efs: s.Efs, Threads: s.Threads, Repeats: s.Repeats,
+			})
+		}
+	}
+	t.Session = sweep.New(entries)
+	return t
+}
+
+func queriesOf(set *datasets.Set, truth *datasets.Truth, s *plan.Sweep) []baselines.Query {
 	queries := make([]baselines.Query, min(len(truth.Alphas), cmp.Or(s.Queries, len(truth.Alphas))))
 	for q := range queries {
 		queries[q] = baselines.Query{E: set.QueryE.Row(q), S: set.QueryS.Row(q), Alpha: truth.Alphas[q], K: min(s.K, set.BaseE.Len())}
 	}
-	return sweep.Entry{
-		Name: i.Name(), Runner: index.Runner, Queries: queries, Recall: truth.Recall,
-		Efs: s.Efs, Threads: s.Threads, Repeats: s.Repeats,
-		Done: func(samples []sweep.Sample) error { return w.cache.AddSamples(s.Key, stored(samples, len(queries))) },
-	}
-}
-
-func stored(samples []sweep.Sample, queries int) []store.Sample {
-	micros := func(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }
-	records := make([]store.Sample, len(samples))
-	for i, s := range samples {
-		records[i] = store.Sample{
-			Ef: s.Ef, Queries: queries, Recall: s.Recall, Dists: s.Dists, QPS: s.QPS, P50: micros(s.P50), P99: micros(s.P99),
-		}
-	}
-	return records
+	return queries
 }

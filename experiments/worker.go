@@ -3,11 +3,15 @@ package experiments
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/experiments/internal/machine"
@@ -23,17 +27,36 @@ type worker struct {
 	checkpoints checkpoints
 	truthDir    string
 	available   int64
+	figures     []plan.Figure // whose claims are to be settled
+	retime      bool
+	name        string
 	log         io.Writer
+	whole       *progress.Whole
 
-	started, indexes int // how many builds have begun, and of how many
+	started, indexes int  // how many builds have begun, and of how many
+	disturbed        bool // other programs have spoilt a timing
 }
 
-func (r request) newWorker(missing []*plan.Data, c checkpoints) *worker {
-	w := &worker{cache: r.cache(), checkpoints: c, truthDir: r.cacheDir("truth"), available: r.available(), log: r.Stderr}
+func (r request) newWorker(missing []*plan.Data, c checkpoints, figures []plan.Figure) *worker {
+	w := &worker{
+		cache: r.cache(), checkpoints: c, truthDir: r.cacheDir("truth"), available: r.available(),
+		figures: figures, retime: r.Retime, name: newName(), log: r.Stderr,
+	}
+	var effort float64
 	for _, d := range missing {
 		w.indexes += len(d.Indexes)
+		effort += d.SweepEffort(d.Indexes) + w.settleEffort(d, d.Indexes)
+		for _, i := range d.Indexes {
+			effort += d.BuildEffort(i)
+		}
 	}
+	w.whole = progress.NewWhole(w.log, effort)
 	return w
+}
+
+// newName returns a name for timings that belong together. Later names sort later.
+func newName() string {
+	return time.Now().UTC().Format("20060102T150405.000Z") + "-" + strings.ToLower(rand.Text()[:4])
 }
 
 // loaded is a data set in memory, with the ground truth of all its sweeps.
@@ -121,9 +144,12 @@ func (w *worker) buildAll(ctx context.Context, data loaded, group []*plan.Index)
 			return built, fmt.Errorf("%s: %w", i.Name(), err)
 		}
 		built[i] = index
-		// The first cost stays, so that all figures show the same one.
-		if w.cache.Has(i.Key) {
+		if !w.needsCost(i) {
 			continue
+		}
+		if cost.Disturbed {
+			w.disturbed = true
+			fmt.Fprintf(w.log, "warning: %s: other programs slowed the build of %s, so its time decides no claim\n", data.Spec.Name, i.Name())
 		}
 		if err := w.cache.PutCost(i.Key, cost); err != nil {
 			return built, err
@@ -132,28 +158,44 @@ func (w *worker) buildAll(ctx context.Context, data loaded, group []*plan.Index)
 	return built, nil
 }
 
+// needsCost is false once a cost is stored: the first stays, so that all figures show the same one.
+func (w *worker) needsCost(i *plan.Index) bool { return w.retime || !w.cache.Has(i.Key) }
+
 func (w *worker) build(ctx context.Context, data loaded, i *plan.Index) (method.Index, store.Cost, error) {
 	w.started++
-	bar := progress.New(w.log, fmt.Sprintf("%s: index %d of %d, %s", data.Spec.Name, w.started, w.indexes, i.Name()))
+	bar := w.whole.Next(fmt.Sprintf("%s: index %d of %d, %s", data.Spec.Name, w.started, w.indexes, i.Name()), data.BuildEffort(i))
 	defer bar.Close()
 	job := method.Job{
 		Method: i.Method, Set: data.set, Threads: i.Threads, Seed: i.Seed,
 		OwnDir: w.checkpoints.own(i), SharedDir: w.checkpoints.shared(data.Data, i),
-		Checkpoint: len(i.Sweeps) > 0 || w.checkpoints.keep, NeedCost: !w.cache.Has(i.Key),
+		Checkpoint: len(i.Sweeps) > 0 || w.checkpoints.keep, NeedCost: w.needsCost(i),
 		Progress: bar.Set, Log: w.log,
 	}
 	if err := errors.Join(os.MkdirAll(job.OwnDir, 0o777), os.MkdirAll(job.SharedDir, 0o777)); err != nil {
 		return method.Index{}, store.Cost{}, err
 	}
 	growth := machine.WatchGrowth()
+	watch := machine.Watch()
 	index, err := method.Build(ctx, job)
+	load := watch()
 	if err != nil {
 		return method.Index{}, store.Cost{}, err
 	}
 	bar.Set(1, 1)
-	cost := store.Cost{BuildSeconds: index.Stats.BuildTime.Seconds(), IndexBytes: index.Stats.Bytes, AvgDegree: index.Stats.AvgDegree}
+	cost := store.Cost{
+		BuildSeconds: index.Stats.BuildTime.Seconds(), IndexBytes: index.Stats.Bytes, AvgDegree: index.Stats.AvgDegree,
+		Run: w.name, CPUSeconds: load.Own.Seconds(), Disturbed: index.Stats.BuildTime > 0 && load.Disturbed(float64(i.Threads)),
+	}
+	if index.Stats.BuildTime > load.Wall { // it counts graphs that an earlier build has left
+		cost.Disturbed = cost.Disturbed || slices.ContainsFunc(data.Indexes, w.wasDisturbed)
+	}
 	if grown, ok := growth(); ok && index.Close == nil {
 		cost.PeakBytes = data.set.Shape().Bytes() + grown
 	}
 	return index, cost, nil
+}
+
+func (w *worker) wasDisturbed(i *plan.Index) bool {
+	cost, _ := w.cache.Cost(i.Key) // no cost, no disturbance
+	return cost.Disturbed
 }

@@ -35,6 +35,7 @@ type measureFlags struct {
 	BuildThreads int    `placeholder:"N" help:"Threads of each build. Default: as the config says, or all cores."`
 	Memory       string `placeholder:"SIZE" help:"Memory to plan for, such as 16GiB. Default: nine tenths of the machine's or container's."`
 	KeepIndexes  bool   `help:"Keep built indexes on disk, so that a run with more points need not build them."`
+	Retime       bool   `help:"Measure everything again, whatever is stored, as after other programs disturbed a run."`
 	DryRun       bool   `help:"List the missing work and its memory estimate, or print the Slurm scripts; do nothing."`
 	Executor     string `default:"local" enum:"local,slurm" help:"Where to measure: local or slurm."`
 
@@ -55,6 +56,7 @@ func (f measureFlags) measure(ctx context.Context, std *streams, configs []strin
 ) (err error) {
 	o := f.Draw.options(std)
 	o.Profile, o.Data, o.BuildThreads, o.KeepIndexes, o.DryRun = f.Profile, f.Data, f.BuildThreads, f.KeepIndexes, f.DryRun
+	o.Retime = f.Retime
 	if o.Memory, err = parseMemory(f.Memory); err != nil {
 		return err
 	}

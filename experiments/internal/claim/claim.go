@@ -13,8 +13,10 @@ import (
 // Outcome is a claim judged on one data set.
 type Outcome struct {
 	Text     string
+	Finding  string
 	Rule     string // the check in words
 	Dataset  string
+	Source   string // the data set whatever its size and options, as a summary names it
 	Verdict  Verdict
 	Evidence []Evidence // never empty
 	Decisive Evidence   // of those with the claim's verdict, the one that meets the bounds least well
@@ -45,6 +47,26 @@ func Judge(c spec.Claim, sets []curve.Set) ([]Outcome, error) {
 		outcomes = append(outcomes, conclude(c, group, evidence))
 	}
 	return outcomes, nil
+}
+
+// Unsettled returns the points that more rounds should time, because the claim is still open on the set and
+// their timing is a cause. Only ratios within one data set gain from more rounds.
+func Unsettled(c spec.Claim, set curve.Set) []curve.Setting {
+	if !c.ComparesSpeeds() || len(c.Datasets) > 0 && !slices.Contains(c.Datasets, set.Name) {
+		return nil
+	}
+	c.Datasets = nil
+	outcomes, err := Judge(c, []curve.Set{set})
+	if err != nil || !outcomes[0].Verdict.Open() { // an error is reported when the figure is drawn
+		return nil
+	}
+	var settings []curve.Setting
+	for _, e := range outcomes[0].Evidence {
+		if (e.Verdict == WithinNoise || e.Estimate.Disturbed) && e.Estimate.RoundsHelp() {
+			settings = append(settings, e.Estimate.Timings...)
+		}
+	}
+	return settings
 }
 
 // scope returns what each outcome is judged on: the sizes of a data set for growth, else one set.
@@ -81,7 +103,7 @@ func conclude(c spec.Claim, group []curve.Set, evidence []Evidence) Outcome {
 		name = group[0].FamilyTitle()
 	}
 	return Outcome{
-		Text: c.Text, Rule: rule(c), Dataset: name,
+		Text: c.Text, Finding: c.Finding, Rule: rule(c), Dataset: name, Source: group[0].SourceTitle(),
 		Verdict: decisive.Verdict, Evidence: evidence, Decisive: decisive,
 	}
 }

@@ -1,6 +1,7 @@
 package claim
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -50,7 +51,7 @@ func TestEveryCheckCanGiveEveryVerdict(t *testing.T) {
 		"ratio each":    {spec.Claim{Rivals: rivalB, AtLeast: 2}, func(x float64) []sweep { return duel(9000, 2000*x) }},
 		"ratio mean":    {spec.Claim{Rivals: rivalB, Over: spec.OverMean, AtLeast: 2}, func(x float64) []sweep { return duel(4000*x, 1000*x) }},
 		"ratio overall": {spec.Claim{Rivals: rivalB, Over: spec.OverOverall, AtLeast: 1.6}, func(x float64) []sweep { return duel(4000*x, 1000*x) }},
-		"stable":        {spec.Claim{Check: spec.CheckStable, Rivals: rivalB, AtLeast: 0.5}, func(x float64) []sweep { return duel(4000, 2000*x) }},
+		"stable":        {spec.Claim{Check: spec.CheckStable, Rivals: rivalB, AtLeast: 0.25}, func(x float64) []sweep { return duel(4000, 1000*x) }},
 		"shift":         {spec.Claim{Check: spec.CheckShift, BaseAlpha: low[:], AtLeast: 3}, func(x float64) []sweep { return duel(100, 300*x) }},
 		"value":         {spec.Claim{Check: spec.CheckValue, AtLeast: 500}, func(x float64) []sweep { return duel(9000, 500*x) }},
 		"growth": {spec.Claim{Check: spec.CheckGrowth, AtLeast: 0.5}, func(x float64) []sweep {
@@ -58,7 +59,12 @@ func TestEveryCheckCanGiveEveryVerdict(t *testing.T) {
 		}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			for x, want := range map[float64]Verdict{1.3: Holds, 1.01: WithinNoise, 0.99: WithinNoise, 0.7: DoesNotHold} {
+			// These take no ratio of timings in turns, so the machine's drift stays in them.
+			level := Draw
+			if name == "value" || name == "growth" {
+				level = WithinNoise
+			}
+			for x, want := range map[float64]Verdict{3: Holds, 1.01: level, 0.99: level, 0.3: DoesNotHold} {
 				if got := outcome(t, c.claim, c.sweeps(x)...); got.Verdict != want {
 					t.Errorf("at %v times the bound: %v, want %v; %+v", x, got.Verdict, want, got.Evidence)
 				}
@@ -69,6 +75,38 @@ func TestEveryCheckCanGiveEveryVerdict(t *testing.T) {
 				t.Errorf("at a recall that nothing reaches: %v", got.Verdict)
 			}
 		})
+	}
+}
+
+func TestNoiseLeavesAClaimOpenAndNamesThePointsToTimeAgain(t *testing.T) {
+	c := spec.Claim{Text: "the claim", Subject: "a", Rivals: rivalB, AtLeast: 1}
+	sweeps := duel(1020, 5000)
+	sweeps[0].Jitter, sweeps[1].Jitter = 0.2, 0.2
+	unsettled := func() []curve.Setting { return Unsettled(c, curve.Group(curvetest.Result("f", sweeps...))[0]) }
+	in := curve.Interval{Lo: 0, Hi: 0.5}
+	want := []curve.Setting{{Label: "a", Interval: in, Ef: 20}, {Label: "a", Interval: in, Ef: 40}, {Label: "b", Interval: in, Ef: 20}, {Label: "b", Interval: in, Ef: 40}}
+	if got := unsettled(); outcome(t, c, sweeps...).Verdict != WithinNoise || !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	sweeps[1].QPS = 100
+	if got := unsettled(); got != nil {
+		t.Errorf("a claim that fails in another interval asks for %v", got)
+	}
+}
+
+func TestADisturbedTimingDecidesNothing(t *testing.T) {
+	r := curvetest.Result("f", duel(9000, 9000)...)
+	for i, p := range r.Points {
+		if p.Label == "b" {
+			r.Points[i].BuildDisturbed, r.Points[i].BuildSeconds = true, 100
+			clear(p.QPSRounds[2:])
+		}
+	}
+	for _, c := range []spec.Claim{{AtLeast: 1}, {Check: spec.CheckStable, AtLeast: 0.1}, {Metric: spec.BuildTime, AtMost: 1}} {
+		c.Subject, c.Rivals = "a", rivalB
+		if o, err := Judge(c, curve.Group(r)); err != nil || o[0].Verdict != Undecided || !strings.Contains(o[0].Decisive.Estimate.String(), "disturbed") {
+			t.Errorf("got %+v, %v", o, err)
+		}
 	}
 }
 
@@ -103,7 +141,7 @@ func TestUnreachedRecallDecidesOnlyWhatItsBoundProves(t *testing.T) {
 func TestOutcomeShowsItsClosestComparison(t *testing.T) {
 	o := outcome(t, spec.Claim{Rivals: rivalB, AtLeast: 1}, duel(5000, 2000)...)
 	got := o.Decisive.Case + "; " + o.Decisive.Figures + "; " + o.Decisive.Estimate.String()
-	if want := "b, α 0.5–1; 2,000 over 1,000; 2.00 (1.92 to 2.08)"; got != want {
+	if want := "b, α 0.5–1; 2,000 over 1,000; 2.00 (1.96 to 2.04)"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -158,7 +158,7 @@ func summary(where string, e curve.Estimate, missed int) reading {
 func onCurve(where string, g curve.Gauge, c curve.Curve) reading {
 	e := g.On(c)
 	if g.Metric.AtRecall() && c.At(g.Recall).Reach == curve.NotReached {
-		return reading{where, e, fmt.Sprintf("%s [not reached: best recall %.3f]", e.Short(), c.BestRecall())}
+		return reading{where, e, fmt.Sprintf("%s [not reached: best recall %.3f]", e.Short(), c.BestRecall().Value)}
 	}
 	return reading{where, e, g.Text(c)}
 }

@@ -14,30 +14,41 @@ type Verdict int
 
 // The verdicts, from best to worst. A claim gets the worst verdict of its comparisons.
 const (
-	Holds       Verdict = iota // in every pairing of the repeats
-	WithinNoise                // in some pairings, and not in others
-	Undecided                  // the sweep does not cover the recall, and the bound that it gives settles nothing
-	DoesNotHold                // in no pairing
+	Holds       Verdict = iota // the whole confidence interval meets the bounds
+	Draw                       // the whole interval lies within 5 % of a bound
+	WithinNoise                // the interval has a bound inside it, and is too wide for a draw
+	Undecided                  // the sweep does not cover the recall, or other programs disturbed the timing
+	DoesNotHold                // the whole interval misses the bounds
 )
 
 func (v Verdict) String() string {
-	return [...]string{"holds", "within noise", "undecided", "does not hold"}[v]
+	return [...]string{"holds", "draw", "within noise", "undecided", "does not hold"}[v]
 }
+
+// Open reports whether the verdict leaves its claim unsettled.
+func (v Verdict) Open() bool { return v == WithinNoise || v == Undecided }
+
+const drawMargin = 0.05
 
 func judge(e curve.Estimate, c spec.Claim) Verdict {
 	least, most := c.AtLeast, cmp.Or(c.AtMost, math.Inf(1))
 	inside := func(lo, hi float64) bool { return least <= lo && hi <= most }
 	outside := func(lo, hi float64) bool { return hi < least || lo > most }
 	lo, hi := e.Range()
+	near := func(bound float64) bool { return lo >= bound*(1-drawMargin) && hi <= bound*(1+drawMargin) }
+	// A size is exact, and 5 % of recall is no small difference.
+	canDraw := lo < hi && c.Check != spec.CheckValue && c.Metric != spec.BestRecall
 	switch {
-	case !e.Known():
+	case !e.Known() || e.Disturbed:
 		return Undecided
+	case canDraw && (near(c.AtLeast) || near(c.AtMost)):
+		return Draw
 	case inside(lo, hi):
 		return Holds
 	case outside(lo, hi):
 		return DoesNotHold
-	case inside(e.Lo, e.Hi) || outside(e.Lo, e.Hi):
-		return Undecided // the repeats agree, so it is the open end of a bound that leaves the doubt
+	case (e.AtLeast || e.AtMost) && (inside(e.Lo, e.Hi) || outside(e.Lo, e.Hi)):
+		return Undecided // the noise is small enough, so it is the open end of a bound that leaves the doubt
 	}
 	return WithinNoise
 }

@@ -19,7 +19,10 @@ type Config struct {
 	Threads      int        `toml:"threads"`       // of the search; default 1
 	BuildThreads int        `toml:"build_threads"` // default: all cores
 	Seed         uint64     `toml:"seed"`
+	Seeds        int        `toml:"seeds"`      // for data sets that do not say
 	BuildOnly    bool       `toml:"build_only"` // measure what the indexes cost and run no query
+	// SettleSeconds is the time on each data set for further rounds, while a claim on speed is open.
+	SettleSeconds int `toml:"settle_seconds"`
 
 	Datasets []Dataset    `toml:"dataset"`
 	Methods  []Method     `toml:"method"`
@@ -49,6 +52,10 @@ type Dataset struct {
 	SMax    float64 `toml:"s_max"`
 	Seed    uint64  `toml:"seed"`
 	MaxEf   int     `toml:"max_ef"` // leaves out larger ef, for data on which recall saturates early
+	Seeds   int     `toml:"seeds"`  // builds of every index, each with the next seed
+
+	Shared     *float64 `toml:"shared"` // embedding: what the modalities have in common, from 0 to 1
+	CrossModal bool     `toml:"cross_modal"`
 }
 
 // Efs returns those of a method's rising efs that are swept on this data set. That is at least the first.
@@ -88,6 +95,8 @@ type Profile struct {
 	Ef          []int     `toml:"ef"`         // for configs that do not say
 	Repeats     int       `toml:"repeats"`    // for configs that do not say
 	Datasets    []Dataset `toml:"dataset"`    // each with roles = [...]
+
+	SettleSeconds int `toml:"settle_seconds"` // for configs that do not say
 
 	origin origin
 }

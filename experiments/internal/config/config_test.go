@@ -149,8 +149,8 @@ dataset = [{name = "a", roles = ["main", "growth"]}, {name = "b", queries = 3, r
 		t.Fatal(err)
 	}
 	want := []Dataset{
-		{Name: "a", Roles: []string{"main", "growth"}, Queries: 7, Dir: "files"},
-		{Name: "b", Roles: []string{"growth"}, Queries: 3, Dir: "files"},
+		{Name: "a", Roles: []string{"main", "growth"}, Seeds: 1, Queries: 7, Dir: "files"},
+		{Name: "b", Roles: []string{"growth"}, Seeds: 1, Queries: 3, Dir: "files"},
 	}
 	if diff := cmp.Diff(want, c.Datasets); diff != "" {
 		t.Error(diff)

@@ -14,6 +14,11 @@ const (
 	defaultRepeats = 3
 )
 
+const defaultSettleSeconds = 60
+
+// standIns names the role whose data sets play a role that a profile does not fill.
+var standIns = map[string]string{"ablation": "study"}
+
 func defaultAlpha() []Interval {
 	return []Interval{{0, 0.2}, {0.2, 0.4}, {0.4, 0.6}, {0.6, 0.8}, {0.8, 1}}
 }
@@ -40,6 +45,7 @@ func (c Config) Resolve(p Profile, dataDir string) (Config, error) {
 	}
 	c.K = cmp.Or(c.K, defaultK)
 	c.Repeats = cmp.Or(c.Repeats, p.Repeats, defaultRepeats)
+	c.SettleSeconds = cmp.Or(c.SettleSeconds, p.SettleSeconds, defaultSettleSeconds)
 	c.Threads = cmp.Or(c.Threads, 1)
 	c.BuildThreads = par.Threads(c.BuildThreads)
 	c.Ef = firstGiven(c.Ef, p.Ef, defaultEf())
@@ -80,6 +86,7 @@ func (c Config) resolveDatasets(p Profile, dataDir string) ([]Dataset, error) {
 			}
 		}
 		for _, f := range found {
+			f.Seeds = cmp.Or(f.Seeds, c.Seeds, 1)
 			at := slices.IndexFunc(all, func(a Dataset) bool { return a.Name == f.Name })
 			switch {
 			case at < 0:
@@ -100,7 +107,15 @@ func sameData(a, b Dataset) bool {
 	return reflect.DeepEqual(a, b)
 }
 
+// Fills reports whether p has data for every role that c names.
+func (p Profile) Fills(c Config) bool {
+	return !slices.ContainsFunc(c.Datasets, func(d Dataset) bool { return d.Role != "" && len(p.playing(d.Role, "")) == 0 })
+}
+
 func (p Profile) playing(role, dataDir string) []Dataset {
+	if standIn, ok := standIns[role]; ok && !slices.Contains(p.roles(), role) {
+		role = standIn
+	}
 	var found []Dataset
 	for _, d := range p.Datasets {
 		if !slices.Contains(d.Roles, role) {

@@ -164,6 +164,7 @@ func list(value any) ([]any, bool) {
 // positiveKeys are those where a written 0 would silently select the default.
 var positiveKeys = []string{
 	"k", "ef", "repeats", "threads", "size", "queries", "dim_e", "dim_s", "e_max", "s_max", "m", "ef_construction",
+	"seeds", "settle_seconds",
 }
 
 // checkScalar returns the value to decode, or else what was wanted.

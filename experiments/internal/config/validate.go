@@ -12,9 +12,10 @@ import (
 
 // Limits on effort, far above real use.
 const (
-	MaxThreads   = 4096
-	maxRepeats   = 1000
-	maxNameBytes = 80 // escaped for a path, a name still fits in 255 bytes
+	maxSeeds         = 100
+	maxSettleSeconds = 1_000_000
+	maxRepeats       = 1000
+	maxNameBytes     = 80 // escaped for a path, a name still fits in 255 bytes
 )
 
 func (c Config) validate() error {
@@ -32,8 +33,10 @@ func (c Config) validate() error {
 		o.atMost(Place{Key: "k"}, deg.MaxK, c.K),
 		o.atMost(Place{Key: "ef"}, deg.MaxEf, c.Ef...),
 		o.atMost(Place{Key: "repeats"}, maxRepeats, c.Repeats),
-		o.atMost(Place{Key: "threads"}, MaxThreads, c.Threads),
-		o.atMost(Place{Key: "build_threads"}, MaxThreads, c.BuildThreads),
+		o.atMost(Place{Key: "seeds"}, maxSeeds, c.Seeds),
+		o.atMost(Place{Key: "settle_seconds"}, maxSettleSeconds, c.SettleSeconds),
+		o.atMost(Place{Key: "threads"}, deg.MaxThreads, c.Threads),
+		o.atMost(Place{Key: "build_threads"}, deg.MaxThreads, c.BuildThreads),
 	}
 	for i, interval := range c.Alpha {
 		if slices.Index(c.Alpha, interval) < i {
@@ -60,6 +63,7 @@ func (p Profile) validate() error {
 	errs := []error{
 		o.atMost(Place{Key: "ef"}, deg.MaxEf, p.Ef...),
 		o.atMost(Place{Key: "repeats"}, maxRepeats, p.Repeats),
+		o.atMost(Place{Key: "settle_seconds"}, maxSettleSeconds, p.SettleSeconds),
 	}
 	for i, d := range p.Datasets {
 		if d.Role != "" || len(d.Roles) == 0 {
@@ -91,8 +95,10 @@ func (o origin) validateDataset(i int, d Dataset) error {
 		return o.errorf(at, "only one of base_e and base_s is set; set both")
 	case (d.QueryE == "") != (d.QueryS == ""):
 		return o.errorf(at, "only one of query_e and query_s is set; set both, or neither to hold queries out")
+	case d.Shared != nil && (*d.Shared < 0 || *d.Shared > 1):
+		return o.errorf(Place{"dataset", i, "shared"}, "shared = %v is out of range; use a number from 0 to 1", *d.Shared)
 	}
-	return o.plainText(Place{"dataset", i, "name"}, d.Name)
+	return cmp.Or(o.plainText(Place{"dataset", i, "name"}, d.Name), o.atMost(Place{"dataset", i, "seeds"}, maxSeeds, d.Seeds))
 }
 
 // validateMethod checks the keys that every method has; package method checks the others.
@@ -104,7 +110,7 @@ func (o origin) validateMethod(i int, m Method) error {
 	return cmp.Or(
 		o.plainText(at("label"), m.Label),
 		o.atMost(at("ef"), deg.MaxEf, m.Ef...),
-		o.atMost(at("threads"), MaxThreads, m.Threads),
+		o.atMost(at("threads"), deg.MaxThreads, m.Threads),
 		o.atMost(at("m"), deg.MaxM, m.M),
 		o.atMost(at("ef_construction"), deg.MaxEf, m.EfConstruction),
 	)

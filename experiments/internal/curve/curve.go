@@ -1,17 +1,12 @@
 package curve
 
 import (
+	"cmp"
 	"math"
 	"slices"
-)
 
-// Sample is one setting of a sweep.
-type Sample struct {
-	Ef     int
-	Recall float64
-	QPS    Estimate
-	Dists  float64 // objects scored per query
-}
+	"github.com/hvq/hvq/experiments/internal/stats"
+)
 
 // Curve is one method's sweep in one α interval.
 type Curve struct {
@@ -51,8 +46,8 @@ func (c Curve) At(recall float64) Reading {
 		r := c.Samples[len(c.Samples)-1].reading(NotReached)
 		r.QPS.AtMost, r.Dists.AtLeast = true, true
 		return r
-	case c.Samples[i].Recall <= recall+rounding:
-		return c.Samples[i].reading(Interpolated)
+	case i == 0 && c.Samples[0].Recall <= recall+rounding:
+		return c.Samples[0].reading(Interpolated)
 	case i == 0:
 		r := c.Samples[0].reading(Bound)
 		r.QPS.AtLeast, r.Dists.AtMost = !c.Floor, !c.Floor
@@ -61,28 +56,35 @@ func (c Curve) At(recall float64) Reading {
 	return interpolate(c.Samples[i-1], c.Samples[i], recall)
 }
 
-// BestRecall returns the highest recall of the sweep.
-func (c Curve) BestRecall() float64 {
-	best := 0.0
-	for _, s := range c.Samples {
-		best = max(best, s.Recall)
+// BestRecall returns the highest recall of the sweep, which must have a sample.
+func (c Curve) BestRecall() Estimate {
+	best := slices.MaxFunc(c.Samples, func(a, b Sample) int { return cmp.Compare(a.Recall, b.Recall) })
+	if best.Recall == 0 {
+		return Exactly(0)
 	}
-	return best
+	e := Exactly(best.Recall).with(stats.Sum(stats.Term{Noise: best.recallNoise, Weight: 1 / best.Recall}))
+	e.Hi = min(e.Hi, 1)
+	return e
 }
 
 func (s Sample) reading(reach Reach) Reading {
-	return Reading{Reach: reach, QPS: s.QPS, Dists: Exactly(s.Dists)}
+	return Reading{Reach: reach, QPS: s.QPS, Dists: s.Dists}
 }
 
+// interpolate also passes on the noise of the two recalls: were they higher, the reading would slide along
+// the curve towards the cheaper sample.
 func interpolate(below, above Sample, recall float64) Reading {
-	t := (recall - below.Recall) / (above.Recall - below.Recall)
-	mix := func(a, b float64) float64 { return math.Pow(a, 1-t) * math.Pow(b, t) }
-	a, b := below.QPS, above.QPS
-	return Reading{
-		Reach: Interpolated,
-		QPS:   Estimate{Value: mix(a.Value, b.Value), Lo: mix(a.Lo, b.Lo), Hi: mix(a.Hi, b.Hi)},
-		Dists: Exactly(mix(below.Dists, above.Dists)),
+	t := min(1, (recall-below.Recall)/(above.Recall-below.Recall))
+	mix := func(a, b Estimate) Estimate {
+		if a.Value == 0 || b.Value == 0 {
+			return Exactly(0)
+		}
+		slope := math.Log(b.Value/a.Value) / (above.Recall - below.Recall)
+		return product([]power{{a, 1 - t}, {b, t}},
+			stats.Term{Noise: below.recallNoise, Weight: -slope * (1 - t)},
+			stats.Term{Noise: above.recallNoise, Weight: -slope * t})
 	}
+	return Reading{Reach: Interpolated, QPS: mix(below.QPS, above.QPS), Dists: mix(below.Dists, above.Dists)}
 }
 
 // Average returns the curve of all the curves' queries run together, at each Ef that all of them
@@ -107,18 +109,26 @@ func Average(curves []Curve) Curve {
 	return all
 }
 
+// mean weighs the noise of each sample by its share of the time or of the objects scored.
 func mean(samples []Sample) Sample {
-	var recall, dists, seconds, slowest, fastest float64
+	n := float64(len(samples))
+	var recall, dists, seconds float64
 	for _, s := range samples {
 		recall += s.Recall
-		dists += s.Dists
+		dists += s.Dists.Value
 		seconds += 1 / s.QPS.Value
-		slowest += 1 / s.QPS.Lo
-		fastest += 1 / s.QPS.Hi
 	}
-	n := float64(len(samples))
+	var recalls []stats.Term
+	var speeds, counts []power
+	for _, s := range samples {
+		recalls = append(recalls, stats.Term{Noise: s.recallNoise, Weight: 1 / n})
+		speeds = append(speeds, power{s.QPS, 1 / s.QPS.Value / seconds})
+		counts = append(counts, power{s.Dists, s.Dists.Value / cmp.Or(dists, 1)})
+	}
+	qps, work := product(speeds), product(counts)
+	qps.Value, work.Value = n/seconds, dists/n
 	return Sample{
-		Ef: samples[0].Ef, Recall: recall / n, Dists: dists / n,
-		QPS: Estimate{Value: n / seconds, Lo: n / slowest, Hi: n / fastest},
+		Ef: samples[0].Ef, Recall: recall / n, recallNoise: stats.Sum(recalls...),
+		QPS: qps.with(qps.noise), Dists: work.with(work.noise),
 	}
 }

@@ -2,9 +2,11 @@ package curve
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
 	"github.com/hvq/hvq/experiments/internal/curve/curvetest"
@@ -18,12 +20,11 @@ func curveOf(s curvetest.Sweep) Curve {
 
 func same(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(b) }
 
-func TestReadingInterpolatesTheLogarithmAndCarriesTheRepeats(t *testing.T) {
+func TestReadingInterpolatesTheLogarithm(t *testing.T) {
 	c := curveOf(curvetest.Sweep{QPS: 1000})
 	for recall, want := range map[float64]float64{0.8: 8000, 0.85: 4000, 0.9: 2000, 0.95: 1000} {
 		r := c.At(recall)
-		if r.Reach != Interpolated || !same(r.QPS.Value, want) || !same(r.Dists.Value, 1e6/want) ||
-			!same(r.QPS.Lo, want/curvetest.Noise) || !same(r.QPS.Hi, want*curvetest.Noise) {
+		if r.Reach != Interpolated || !same(r.QPS.Value, want) || !same(r.Dists.Value, 1e6/want) {
 			t.Errorf("at %v: %+v, want %v QPS", recall, r, want)
 		}
 	}
@@ -32,7 +33,7 @@ func TestReadingInterpolatesTheLogarithmAndCarriesTheRepeats(t *testing.T) {
 func TestRecallAboveTheSweepIsNotReachedAndOnlyBounded(t *testing.T) {
 	c := curveOf(curvetest.Sweep{QPS: 1000, Recalls: []float64{0.8, 0.9}})
 	r := c.At(0.95)
-	if lo, hi := r.QPS.Range(); r.Reach != NotReached || lo != 0 || !same(hi, 2000*curvetest.Noise) || !r.Dists.AtLeast {
+	if lo, hi := r.QPS.Range(); r.Reach != NotReached || lo != 0 || !same(r.QPS.Value, 2000) || hi != r.QPS.Hi || !r.Dists.AtLeast {
 		t.Errorf("got %+v", r)
 	}
 	if got := (Gauge{spec.QPS, 0.95}).Text(c); got != "not reached" {
@@ -73,10 +74,10 @@ func TestReadingNeverLeavesTheMeasuredRange(t *testing.T) {
 
 func TestAverageIsAllQueriesOverAllTheTime(t *testing.T) {
 	got := Average([]Curve{
-		{Samples: []Sample{{10, 0.8, Exactly(100), 10}, {20, 0.9, Exactly(50), 20}}},
-		{Samples: []Sample{{10, 0.9, Exactly(300), 30}}},
+		{Samples: []Sample{{Ef: 10, Recall: 0.8, QPS: Exactly(100), Dists: Exactly(10)}, {Ef: 20, Recall: 0.9, QPS: Exactly(50), Dists: Exactly(20)}}},
+		{Samples: []Sample{{Ef: 10, Recall: 0.9, QPS: Exactly(300), Dists: Exactly(30)}}},
 	}).Samples
-	if len(got) != 1 || !same(got[0].Recall, 0.85) || !same(got[0].QPS.Value, 150) || got[0].Dists != 20 {
+	if len(got) != 1 || !same(got[0].Recall, 0.85) || !same(got[0].QPS.Value, 150) || got[0].Dists.Value != 20 {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -84,7 +85,7 @@ func TestAverageIsAllQueriesOverAllTheTime(t *testing.T) {
 // drawEstimate returns an estimate and a truth that it allows.
 func drawEstimate(t *rapid.T) (Estimate, float64) {
 	v := rapid.Float64Range(1, 100).Draw(t, "value")
-	e := Timed(v, nil)
+	e := Exactly(v).with(timedOnce("once"))
 	truth := rapid.Float64Range(e.Lo, e.Hi).Draw(t, "truth")
 	switch beyond := rapid.Float64Range(1, 50).Draw(t, "beyond"); rapid.IntRange(0, 2).Draw(t, "kind") {
 	case 1:
@@ -109,6 +110,47 @@ func TestCombinedEstimatesAlwaysCoverTheTruth(t *testing.T) {
 		covers("mean", GeoMean([]Estimate{a, b, c}), math.Cbrt(x*y*z))
 		covers("evenness", Evenness([]Estimate{a, b, c}), min(x, y, z)/max(x, y, z))
 	})
+}
+
+// Each trial draws other queries, on which two methods have a known ratio of scored objects at recall 0.9.
+func TestTheIntervalOfACountAtARecallCoversAnotherDrawOfQueries(t *testing.T) {
+	const trials, groups, want = 1000, 20, 2.0
+	r := rand.New(rand.NewPCG(3, 4))
+	missed := 0
+	for range trials {
+		result := curvetest.Result("f", curvetest.Sweep{Label: "a", QPS: 500, Recalls: []float64{0.85, 0.95}},
+			curvetest.Sweep{Label: "b", QPS: 1000, Recalls: []float64{0.85, 0.95}})
+		for range groups {
+			hardness := 0.05 * r.NormFloat64()
+			for i := range result.Points {
+				p := &result.Points[i]
+				p.RecallGroups = append(p.RecallGroups, p.Recall-hardness/5+0.01*r.NormFloat64())
+				p.DistsGroups = append(p.DistsGroups, p.Dists*(1+hardness+0.03*r.NormFloat64()))
+			}
+		}
+		for i, p := range result.Points {
+			result.Points[i].Recall, result.Points[i].Dists = stat.Mean(p.RecallGroups, nil), stat.Mean(p.DistsGroups, nil)
+		}
+		set, g := Group(result)[0], Gauge{spec.Dists, 0.9}
+		if ratio := g.Of(set, set.Series[0]).Over(g.Of(set, set.Series[1])); ratio.Lo > want || ratio.Hi < want {
+			missed++
+		}
+	}
+	if missed < 25 || missed > 75 {
+		t.Errorf("the 95 %% interval missed in %d of %d trials", missed, trials)
+	}
+}
+
+func TestResultsWithoutTurnsArePairedByRepeat(t *testing.T) {
+	r := curvetest.Result("f", curvetest.Sweep{Label: "a", QPS: 3000}, curvetest.Sweep{Label: "b", QPS: 1000})
+	for i, p := range r.Points {
+		r.Points[i].Turns, r.Points[i].QPSRounds, r.Points[i].QPSRepeats = "", nil, []float64{p.QPS / 2, p.QPS, p.QPS * 2}
+	}
+	sets, g := Group(r), Gauge{spec.QPS, 0.95}
+	ratio := g.Of(sets[0], sets[0].Series[0]).Over(g.Of(sets[0], sets[0].Series[1]))
+	if !same(ratio.Value, 3) || ratio.Lo < 2.85 || len(SearchCaveats(sets)) != 1 {
+		t.Errorf("got %v and the caveats %q", ratio, SearchCaveats(sets))
+	}
 }
 
 func TestCostsAreInTheUnitsOfTheirTitles(t *testing.T) {

@@ -5,47 +5,64 @@ package curve
 import (
 	"math"
 	"slices"
-	"strconv"
 
-	"github.com/dustin/go-humanize"
+	"github.com/hvq/hvq/experiments/internal/stats"
 )
 
 // Estimate is a non-negative figure with its noise.
 type Estimate struct {
 	Value  float64
-	Lo, Hi float64 // the range over the repeats
+	Lo, Hi float64 // the 95 % confidence interval
 	// AtLeast and AtMost mark a bound: the truth may lie anywhere above Lo, or anywhere below Hi.
 	// With both set nothing is known.
 	AtLeast, AtMost bool
+	// Disturbed says that other programs spoilt the timing, so that the truth may lie anywhere.
+	Disturbed bool
+	// Timings lists the points whose speed it was computed from.
+	Timings []Setting
+
+	noise stats.Noise
+}
+
+// Setting names a point of a Set.
+type Setting struct {
+	Label    string
+	Interval Interval
+	Ef       int
 }
 
 // Unknown is the estimate of something that was not measured.
 func Unknown() Estimate { return Estimate{AtLeast: true, AtMost: true} }
 
-// Exactly is the estimate of a count, which has no noise.
+// Exactly is the estimate of a figure without noise, such as a size.
 func Exactly(v float64) Estimate { return Estimate{Value: v, Lo: v, Hi: v} }
 
-// singleTimingNoise is the factor by which a timing that was taken once is assumed to be off.
-const singleTimingNoise = 1.1
-
-// Timed is the estimate of a timing: its median and the range of its repeats.
-func Timed(median float64, repeats []float64) Estimate {
-	if len(repeats) < 2 {
-		return Estimate{Value: median, Lo: median / singleTimingNoise, Hi: median * singleTimingNoise}
-	}
-	return Estimate{Value: median, Lo: min(median, slices.Min(repeats)), Hi: max(median, slices.Max(repeats))}
+// with returns e with that noise, and with the interval that follows from it.
+func (e Estimate) with(noise stats.Noise) Estimate {
+	below, above, ok := noise.Interval()
+	e.noise, e.Lo, e.Hi, e.Disturbed = noise, e.Value*math.Exp(below), e.Value*math.Exp(above), !ok
+	return e
 }
 
 // Known reports whether the estimate says anything.
 func (e Estimate) Known() bool { return !e.AtLeast || !e.AtMost }
 
+// Apart reports whether the estimate combines timings that did not run in turns.
+func (e Estimate) Apart() bool { return e.noise.Apart }
+
+// RoundsHelp reports whether timing its Timings again would narrow the interval by much.
+func (e Estimate) RoundsHelp() bool { return e.noise.RoundsHelp() }
+
+// Alone returns the estimate for a comparison with another run, whose timings it cannot be paired with.
+func (e Estimate) Alone() Estimate { return e.with(e.noise.Alone()) }
+
 // Range returns the least and the most that the truth can be.
 func (e Estimate) Range() (lo, hi float64) {
 	lo, hi = e.Lo, e.Hi
-	if e.AtMost {
+	if e.AtMost || e.Disturbed {
 		lo = 0
 	}
-	if e.AtLeast {
+	if e.AtLeast || e.Disturbed {
 		hi = math.Inf(1)
 	}
 	return lo, hi
@@ -57,15 +74,37 @@ func (e Estimate) Times(factor float64) Estimate {
 	return e
 }
 
-// Over divides two estimates; the range covers every pairing of their repeats.
+// power is an estimate raised to an exponent.
+type power struct {
+	Estimate
+	exponent float64
+}
+
+// product multiplies the powers. The terms add noise, and leave the value as it is.
+func product(powers []power, terms ...stats.Term) Estimate {
+	result := Exactly(1)
+	for _, p := range powers {
+		if p.exponent < 0 {
+			p.AtLeast, p.AtMost = p.AtMost, p.AtLeast
+		}
+		result.Value *= math.Pow(p.Value, p.exponent)
+		result.AtLeast, result.AtMost = result.AtLeast || p.AtLeast, result.AtMost || p.AtMost
+		result.Timings = append(result.Timings, p.Timings...)
+		terms = append(terms, stats.Term{Noise: p.noise, Weight: p.exponent})
+	}
+	return result.with(stats.Sum(terms...))
+}
+
+// Over divides two estimates. Timings that ran in turns are divided round by round, so the value may differ a
+// little from the quotient of the two values.
 func (e Estimate) Over(d Estimate) Estimate {
-	if d.Lo <= 0 {
+	if d.Value <= 0 {
 		return Unknown()
 	}
-	return Estimate{
-		Value: e.Value / d.Value, Lo: e.Lo / d.Hi, Hi: e.Hi / d.Lo,
-		AtLeast: e.AtLeast || d.AtMost, AtMost: e.AtMost || d.AtLeast,
-	}
+	ratio := product([]power{{e, 1}, {d, -1}})
+	shift, noise := ratio.noise.Centred()
+	ratio.Value = e.Value / d.Value * math.Exp(shift)
+	return ratio.with(noise)
 }
 
 // GeoMean returns the geometric mean.
@@ -73,74 +112,35 @@ func GeoMean(all []Estimate) Estimate {
 	if len(all) == 0 {
 		return Unknown()
 	}
-	mean, share := Exactly(1), 1/float64(len(all))
-	for _, e := range all {
-		mean.Value *= math.Pow(e.Value, share)
-		mean.Lo *= math.Pow(e.Lo, share)
-		mean.Hi *= math.Pow(e.Hi, share)
-		mean.AtLeast, mean.AtMost = mean.AtLeast || e.AtLeast, mean.AtMost || e.AtMost
+	powers := make([]power, len(all))
+	for i, e := range all {
+		powers[i] = power{e, 1 / float64(len(all))}
 	}
-	return mean
+	return product(powers)
 }
 
-// Evenness returns the lowest of the estimates over the highest: 1 when all are equal.
+// Evenness returns the lowest of the estimates over the highest: 1 when all are equal. That is the least
+// ratio of any two, and its interval reaches as low as that of any ratio.
 func Evenness(all []Estimate) Estimate {
-	if len(all) == 0 {
+	if len(all) == 0 || slices.ContainsFunc(all, func(e Estimate) bool { return !e.Known() }) {
 		return Unknown()
 	}
-	lowest, highest := all[0], all[0]
-	for _, e := range all[1:] {
-		if !e.Known() {
-			return Unknown()
+	least, lowest, open, disturbed := Exactly(1), 1.0, false, false
+	var timings []Setting
+	for i, a := range all {
+		timings = append(timings, a.Timings...)
+		for _, b := range slices.Concat(all[:i], all[i+1:]) {
+			ratio := a.Over(b)
+			lowest, open, disturbed = min(lowest, ratio.Lo), open || ratio.AtMost, disturbed || ratio.Disturbed
+			if !ratio.AtLeast && ratio.Value <= least.Value {
+				least = ratio
+			}
 		}
-		lowest = extreme(lowest, e, math.Min)
-		highest = extreme(highest, e, math.Max)
 	}
-	even := lowest.Over(highest)
-	even.Hi = min(even.Hi, 1)
-	return even
-}
-
-// extreme picks the lower or the higher of two estimates, for the value and each end of the range.
-func extreme(a, b Estimate, pick func(x, y float64) float64) Estimate {
-	aLo, aHi := a.Range()
-	bLo, bHi := b.Range()
-	lo, hi := pick(aLo, bLo), pick(aHi, bHi)
-	e := Estimate{Value: pick(a.Value, b.Value), Lo: lo, Hi: hi, AtLeast: math.IsInf(hi, 1), AtMost: lo == 0}
-	if e.AtLeast {
-		e.Hi = pick(a.Hi, b.Hi)
+	least.AtMost, least.Timings = open, timings
+	least.noise.Disturbed = least.noise.Disturbed || disturbed
+	if lowest > 0 {
+		least.noise.Below += math.Log(least.Lo / lowest)
 	}
-	if e.AtMost {
-		e.Lo = pick(a.Lo, b.Lo)
-	}
-	return e
-}
-
-// Short formats the value, with "≥" or "≤" before a bound.
-func (e Estimate) Short() string {
-	switch {
-	case !e.Known():
-		return "unknown"
-	case e.AtLeast:
-		return "≥ " + Number(e.Value)
-	case e.AtMost:
-		return "≤ " + Number(e.Value)
-	}
-	return Number(e.Value)
-}
-
-// String is Short followed by the range of the noise, if there is any.
-func (e Estimate) String() string {
-	if lo, hi := Number(e.Lo), Number(e.Hi); e.Known() && lo != hi {
-		return e.Short() + " (" + lo + " to " + hi + ")"
-	}
-	return e.Short()
-}
-
-// Number formats v with three significant digits, or as a whole number from 100 on.
-func Number(v float64) string {
-	if v >= 99.95 || v <= 0 {
-		return humanize.Comma(int64(math.Round(v)))
-	}
-	return strconv.FormatFloat(v, 'f', 2-int(math.Floor(math.Log10(v*1.0005))), 64)
+	return least.with(least.noise)
 }

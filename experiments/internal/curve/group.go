@@ -27,6 +27,8 @@ type Set struct {
 
 	Intervals []Interval // none if no query was run
 	Series    []Series
+
+	points []store.Point
 }
 
 // Series is one method on one data set.
@@ -43,6 +45,7 @@ func Group(r store.Result) []Set {
 	for _, p := range r.Points {
 		set := findOrAdd(&sets, func(s Set) bool { return s.Name == p.Dataset },
 			func() Set { return Set{Dataset: datasetOf(p, r.Run)} })
+		set.points = append(set.points, p)
 		series := findOrAdd(&set.Series, func(s Series) bool { return s.Label == p.Label },
 			func() Series { return Series{Method: methodOf(p, r.Run), Curves: map[Interval]Curve{}, First: p} })
 		if !p.Swept() || p.QPS <= 0 {
@@ -81,21 +84,24 @@ func methodOf(p store.Point, run store.Run) store.Method {
 }
 
 func (c Curve) with(p store.Point) Curve {
-	c.Samples = append(c.Samples, Sample{Ef: p.Ef, Recall: p.Recall, QPS: Timed(p.QPS, p.QPSRepeats), Dists: p.Dists})
+	c.Samples = append(c.Samples, sampleOf(p))
 	slices.SortStableFunc(c.Samples, func(a, b Sample) int { return cmp.Compare(a.Ef, b.Ef) })
 	c.Floor = c.Samples[0].Ef <= p.K // every method raises ef to k
 	return c
 }
 
-// Title returns the name of the data set, which says so if it is synthetic.
+// Title returns the name of the data set, which says so if it is generated.
 func (s Set) Title() string { return s.marked(s.Name) }
 
 // FamilyTitle is Title without the size at the end of the name.
 func (s Set) FamilyTitle() string { return s.marked(s.stem()) }
 
+// SourceTitle is FamilyTitle, or the name of the built-in data set that the set was taken from.
+func (s Set) SourceTitle() string { return s.marked(cmp.Or(s.Source, s.stem())) }
+
 func (s Set) marked(name string) string {
 	if s.Synthetic && !strings.Contains(strings.ToLower(name), "synthetic") {
-		return name + " (synthetic)"
+		return name + " (generated)"
 	}
 	return name
 }

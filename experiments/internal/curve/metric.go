@@ -46,7 +46,7 @@ func (g Gauge) On(c Curve) Estimate {
 	case len(c.Samples) == 0:
 		return Unknown()
 	case g.Metric == spec.BestRecall:
-		return Exactly(c.BestRecall())
+		return c.BestRecall()
 	case g.Metric == spec.Dists:
 		return measured(c.At(g.Recall).Dists)
 	}
@@ -100,9 +100,9 @@ func (g Gauge) Of(set Set, s Series) Estimate {
 	}
 	switch g.Metric {
 	case spec.BuildTime:
-		return Timed(p.BuildSeconds, nil)
+		return buildTime(p)
 	case spec.BuildPerObject:
-		return Timed(p.BuildSeconds, nil).Times(microseconds / objects)
+		return buildTime(p).Times(microseconds / objects)
 	case spec.IndexBytes:
 		return Exactly(index / megabyte)
 	case spec.BytesPerObject:

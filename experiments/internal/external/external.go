@@ -37,7 +37,8 @@ type Stats struct {
 
 // Pass is one run over the queries.
 type Pass struct {
-	Alphas  []float64 // one for each query; fewer run only the first queries
+	First   int       // the number of its first query; above 0 only if the process StartsAnywhere
+	Alphas  []float64 // one for each of its queries
 	K, Ef   int
 	Threads int // 0 means 1
 }
@@ -55,6 +56,7 @@ type Process struct {
 	child   *child
 	stats   Stats
 	queries int
+	ranges  bool // the child has said that it takes the request "range"
 }
 
 // Start runs command, which is a program and its arguments and passes through no shell, and waits
@@ -90,7 +92,7 @@ func (p *Process) build(ctx context.Context, set *datasets.Set, o Options) error
 	if err != nil {
 		return err
 	}
-	return p.child.exchange(ctx, request, func(r *reply) bool { return p.stats.read(r, o.Progress) })
+	return p.child.exchange(ctx, request, func(r *reply) bool { return p.readBuild(r, o.Progress) })
 }
 
 // handoverDir names the folder for the vectors. One beside the cache is on a disk with room for
@@ -106,10 +108,13 @@ func handoverDir(cachePath string) (string, error) {
 // Stats returns the cost of the index.
 func (p *Process) Stats() Stats { return p.stats }
 
+// StartsAnywhere reports whether a pass may start after the first query.
+func (p *Process) StartsAnywhere() bool { return p.ranges }
+
 // Search has the child answer each query of the pass once. An error from the child, or from ctx, ends it.
 func (p *Process) Search(ctx context.Context, pass Pass) (Result, error) {
-	if len(pass.Alphas) == 0 || len(pass.Alphas) > p.queries {
-		return Result{}, fmt.Errorf("a pass has %d weights for %d queries", len(pass.Alphas), p.queries)
+	if len(pass.Alphas) == 0 || pass.First+len(pass.Alphas) > p.queries {
+		return Result{}, fmt.Errorf("a pass has %d weights for %d queries", len(pass.Alphas), p.queries-pass.First)
 	}
 	var result Result
 	if err := p.child.exchange(ctx, searchRequest(pass), func(r *reply) bool { return result.read(r, pass) }); err != nil {

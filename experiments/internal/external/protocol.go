@@ -35,28 +35,34 @@ func buildRequest(files datasets.Spec, o Options) ([]byte, error) {
 		}
 		request = fmt.Appendln(request, file.key, path)
 	}
-	return fmt.Appendf(request, "e_max %v\ns_max %v\nalpha %v\nm %d\nef_construction %d\nthreads %d\nseed %d\nbuild\n",
+	return fmt.Appendf(request, "e_max %v\ns_max %v\nalpha %v\nm %d\nef_construction %d\nthreads %d\nseed %d\nranges 1\nbuild\n",
 		files.EMax, files.SMax, o.Alpha, o.M, o.EfConstruction, par.Threads(o.Threads), o.Seed), nil
 }
 
 func searchRequest(pass Pass) []byte {
-	request := fmt.Appendf(nil, "search %d %d %d", pass.K, max(pass.Ef, pass.K), max(pass.Threads, 1))
+	request := []byte("search")
+	if pass.First > 0 {
+		request = fmt.Append(nil, "range ", pass.First)
+	}
+	request = fmt.Appendf(request, " %d %d %d", pass.K, max(pass.Ef, pass.K), max(pass.Threads, 1))
 	for _, alpha := range pass.Alphas {
 		request = fmt.Append(request, " ", alpha)
 	}
 	return append(request, '\n')
 }
 
-// read takes in one reply to a build request, and reports whether it is the last.
-func (s *Stats) read(r *reply, progress func(done, total int)) (last bool) {
+// readBuild takes in one reply to a build request, and reports whether it is the last.
+func (p *Process) readBuild(r *reply, progress func(done, total int)) (last bool) {
 	switch r.word {
 	case "progress":
 		done, total := r.count("DONE"), r.count("TOTAL")
 		if progress != nil && r.fault == "" {
 			progress(min(done, total), total)
 		}
+	case "ranges":
+		p.ranges = true
 	case "built":
-		*s = Stats{BuildTime: r.seconds(), Bytes: int64(r.integer("BYTES", 63)), AvgDegree: r.number("DEGREE")}
+		p.stats = Stats{BuildTime: r.seconds(), Bytes: int64(r.integer("BYTES", 63)), AvgDegree: r.number("DEGREE")}
 		return true
 	default:
 		r.reject(`expected "progress" or "built"`)

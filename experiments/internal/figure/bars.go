@@ -28,7 +28,7 @@ func bars(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 	for _, set := range sets {
 		var columns [][]bar
 		for _, g := range gauges(p) {
-			column, err := barsOf(g, set, p.Relative, run.Repeats)
+			column, err := barsOf(g, set, p.Relative)
 			if err != nil {
 				return Picture{}, err
 			}
@@ -42,12 +42,12 @@ func bars(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 	}
 	return Picture{
 		Title: p.Title,
-		Notes: slices.Concat(notes, meanNotes(p, sets), timingNotes(p, sets, run)),
+		Notes: slices.Concat(notes, meanNotes(p, sets), methodNotes(p, sets, run)),
 		body:  stack(groups...),
 	}, nil
 }
 
-func barsOf(g curve.Gauge, set curve.Set, relative string, repeats int) ([]bar, error) {
+func barsOf(g curve.Gauge, set curve.Set, relative string) ([]bar, error) {
 	unit := curve.Unknown()
 	if relative != "" {
 		series, err := set.Find(relative)
@@ -59,7 +59,7 @@ func barsOf(g curve.Gauge, set curve.Set, relative string, repeats int) ([]bar, 
 	column := make([]bar, len(set.Series))
 	for i, look := range styles(set.Series) {
 		s := set.Series[i]
-		b := bar{look, g.Of(set, s), describe(g, set, s), g.Metric == spec.QPS && repeats > 1}
+		b := bar{look, g.Of(set, s), describe(g, set, s), g.Metric == spec.QPS}
 		if g.Missed(set, s) > 0 || !b.value.Known() {
 			b.value = curve.Exactly(0) // a bar would claim a speed that was never measured
 		} else if multiple := b.value.Over(unit); multiple.Known() && s.Label != relative {

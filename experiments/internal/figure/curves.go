@@ -17,7 +17,7 @@ func curves(p spec.Plot, set curve.Set, run store.Run) Picture {
 	panelOf := func(title string, pick func(curve.Series) curve.Curve) panel {
 		result := panel{title: title}
 		for i, s := range set.Series {
-			result.traces = append(result.traces, traceOf(pick(s), p.Y, key[i].style, run.Repeats))
+			result.traces = append(result.traces, traceOf(pick(s), p.Y, key[i].style))
 		}
 		return result
 	}
@@ -42,17 +42,17 @@ func curves(p spec.Plot, set curve.Set, run store.Run) Picture {
 		Subtitle: fmt.Sprintf("%s, %s queries per panel. %s", shape(set), count(set.Queries), better),
 		Notes: slices.Concat(
 			hiddenNotes(panels, key), []string{"The recall axis is stretched towards 1."},
-			queryNotes(set), timingNotes(p, []curve.Set{set}, run)),
+			queryNotes(set), methodNotes(p, []curve.Set{set}, run)),
 		legend: key,
 		body:   grid(panels),
 	}
 }
 
-func traceOf(c curve.Curve, y spec.Metric, look style, repeats int) trace {
-	t := trace{style: look, whiskers: repeats > 1}
+func traceOf(c curve.Curve, y spec.Metric, look style) trace {
+	t := trace{style: look, whiskers: true}
 	for _, s := range c.Samples {
 		if y == spec.Dists {
-			t.add(s.Recall, curve.Exactly(s.Dists))
+			t.add(s.Recall, s.Dists)
 		} else {
 			t.add(s.Recall, s.QPS)
 		}

@@ -35,6 +35,9 @@ func Draw(p spec.Plot, sets []curve.Set, run store.Run) ([]Picture, error) {
 	case spec.Bars:
 		picture, err := bars(p, sets, run)
 		return []Picture{picture}, err
+	case spec.Sharing:
+		picture, err := sharing(p, sets, run)
+		return []Picture{picture}, err
 	case spec.Table:
 		return []Picture{table(p, sets, run)}, nil
 	case spec.Growth:

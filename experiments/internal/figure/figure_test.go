@@ -70,7 +70,7 @@ func TestEveryKindStatesSyntheticDataSizeCodesAndMixedCPUs(t *testing.T) {
 	r.Run.CPUs = []string{"one", "two"}
 	for _, p := range everyKind {
 		text := shownText(t, p, r)
-		for _, want := range []string{"data (synthetic)", "20,000 objects", "mine (codes)"} {
+		for _, want := range []string{"data (generated)", "20,000 objects", "mine (codes)"} {
 			if !strings.Contains(text, want) {
 				t.Errorf("%+v lacks %q: %s", p, want, text)
 			}

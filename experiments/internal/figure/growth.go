@@ -24,7 +24,7 @@ func growth(p spec.Plot, family []curve.Set, run store.Run) Picture {
 	panels := each(gauges(p), func(g curve.Gauge) panel {
 		result := panel{title: g.Title(), x: x}
 		for i, s := range largest.Series {
-			t := trace{style: key[i].style, whiskers: run.Repeats > 1 && g.Metric == spec.QPS}
+			t := trace{style: key[i].style, whiskers: g.Metric == spec.QPS}
 			if missed := t.follow(g, family, s.Label); len(missed) > 0 {
 				notes = append(notes, fmt.Sprintf("%s has no %s at %s objects: in some α interval its sweep does not cover that recall.",
 					s.Title(), g.Title(), strings.Join(missed, " and ")))
@@ -40,7 +40,7 @@ func growth(p spec.Plot, family []curve.Set, run store.Run) Picture {
 		Title:   p.Title + ": " + largest.FamilyTitle(),
 		Subtitle: fmt.Sprintf("From %s to %s. Both axes are logarithmic.",
 			count(family[0].Objects), shape(largest)),
-		Notes:  slices.Concat(notes, meanNotes(p, family), timingNotes(p, family, run)),
+		Notes:  slices.Concat(notes, meanNotes(p, family), methodNotes(p, family, run)),
 		legend: key,
 		body:   grid(panels),
 	}

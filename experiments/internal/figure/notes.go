@@ -10,15 +10,29 @@ import (
 	"github.com/hvq/hvq/experiments/internal/store"
 )
 
+// methodNotes says how the figures were measured.
+func methodNotes(p spec.Plot, sets []curve.Set, run store.Run) []string {
+	var notes []string
+	if seeds := len(sets[0].Series[0].First.RecallSeeds); seeds > 0 {
+		notes = append(notes, fmt.Sprintf("Each point is the mean of %d builds with different seeds.", seeds))
+	}
+	if whiskered(p) {
+		notes = append(notes, "Whiskers are 95 % confidence intervals.")
+	}
+	return append(notes, timingNotes(p, sets, run)...)
+}
+
 // timingNotes says how and where the timings were taken.
 func timingNotes(p spec.Plot, sets []curve.Set, run store.Run) []string {
 	var notes []string
 	first := sets[0].Series[0].First
 	if p.Y == spec.QPS || slices.Contains(p.Metrics, spec.QPS) {
-		notes = append(notes, searchNote(p, sets[0], run))
+		notes = append(notes, searchNote(sets[0]))
+		notes = append(notes, curve.SearchCaveats(sets)...)
 	}
 	if slices.Contains(p.Metrics, spec.BuildTime) || slices.Contains(p.Metrics, spec.BuildPerObject) {
 		notes = append(notes, "Builds are timed once, on "+plural(first.BuildThreads, "thread")+".")
+		notes = append(notes, curve.BuildCaveats(sets)...)
 	}
 	switch {
 	case len(notes) == 0 || len(run.CPUs) == 0:
@@ -29,7 +43,7 @@ func timingNotes(p spec.Plot, sets []curve.Set, run store.Run) []string {
 	return append(notes, "Timings come from different CPUs and may not be comparable: "+strings.Join(run.CPUs, "; ")+".")
 }
 
-func searchNote(p spec.Plot, set curve.Set, run store.Run) string {
+func searchNote(set curve.Set) string {
 	usual := slices.Min(each(set.Series, func(s curve.Series) int { return s.First.Threads }))
 	note := "QPS on " + plural(usual, "thread")
 	for _, s := range set.Series {
@@ -37,13 +51,11 @@ func searchNote(p spec.Plot, set curve.Set, run store.Run) string {
 			note += fmt.Sprintf(" (%s: %d)", s.Label, s.First.Threads)
 		}
 	}
-	switch {
-	case run.Repeats < 2:
-		return note + ", timed once."
-	case p.Kind == spec.Table:
-		return fmt.Sprintf("%s, median of %d repeats.", note, run.Repeats)
-	}
-	return fmt.Sprintf("%s, median of %d repeats; whiskers span the repeats.", note, run.Repeats)
+	return note + "."
+}
+
+func whiskered(p spec.Plot) bool {
+	return p.Kind == spec.Curves || p.Kind == spec.Sharing || p.Kind != spec.Table && slices.Contains(p.Metrics, spec.QPS)
 }
 
 // queryNotes names the methods that ran fewer queries than the others.

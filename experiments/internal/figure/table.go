@@ -37,7 +37,7 @@ func table(p spec.Plot, sets []curve.Set, run store.Run) Picture {
 			t.Rows = append(t.Rows, tableRow(all, intervals, set, s))
 		}
 	}
-	picture.Notes = slices.Concat(picture.Notes, t.boundNotes(), timingNotes(p, sets, run))
+	picture.Notes = slices.Concat(picture.Notes, t.boundNotes(), methodNotes(p, sets, run))
 	picture.body = t.block()
 	return picture
 }

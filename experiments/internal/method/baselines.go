@@ -22,10 +22,16 @@ var (
 		// Every query of a scan costs the same and has recall 1, so a few tell all.
 		defaults: config.Method{Queries: 50},
 		noEf:     true,
+		sources:  baselineSources,
 		memory:   func(config.Method, datasets.Shape) int64 { return 0 },
 		build:    baseline(baselines.Exact),
 	}
 )
+
+var baselineSources = []string{
+	"baselines", "deg/vectors.go", "experiments/internal/method/baselines.go",
+	"internal/graph", "internal/kernel", "internal/par", "internal/space",
+}
 
 const engineCoder = string(baselines.EngineCoder)
 
@@ -35,6 +41,7 @@ func hnswKind(graphs int, defaults config.Method, build func(context.Context, Jo
 	return kind{
 		keys:     []string{"m", "ef_construction", "engine", "codes"},
 		defaults: defaults,
+		sources:  baselineSources,
 		complete: checkHNSW,
 		memory: func(m config.Method, shape datasets.Shape) int64 {
 			perObject := 12*m.M + 96
@@ -42,6 +49,12 @@ func hnswKind(graphs int, defaults config.Method, build func(context.Context, Jo
 				perObject = 48*m.M + 512
 			}
 			return int64(graphs)*int64(shape.Objects)*int64(perObject) + codeBytes(m, shape)
+		},
+		width: func(m config.Method) float64 {
+			if m.Engine == engineCoder {
+				return 4 * float64(graphs*m.EfConstruction)
+			}
+			return float64(graphs * m.EfConstruction)
 		},
 		build: build,
 	}

@@ -22,10 +22,17 @@ const (
 var degKind = kind{
 	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes"},
 	defaults: config.Method{Preset: string(deg.PresetPaper), M: 40, EfConstruction: 200, Th: new(0.1)},
+	sources:  []string{"deg", "experiments/internal/method/deg.go", "internal"},
 	complete: completeDEG,
 	memory: func(m config.Method, shape datasets.Shape) int64 {
 		// The end of a build holds two graphs of 8 bytes an edge, one with half as much room again.
 		return int64(shape.Objects)*int64(20*m.M+128) + codeBytes(m, shape)
+	},
+	width: func(m config.Method) float64 {
+		if m.Preset == string(deg.PresetFast) {
+			return float64(m.EfConstruction)
+		}
+		return 2.5 * float64(m.EfConstruction)
 	},
 	build: buildDEG,
 }

@@ -22,6 +22,7 @@ import (
 var externalKind = kind{
 	keys:     []string{"command", "m", "ef_construction", "build_alpha"},
 	defaults: config.Method{BuildAlpha: &config.BuildAlpha{Value: 0.5}},
+	sources:  []string{"experiments/internal/external", "experiments/internal/method/external.go"},
 	complete: func(m *config.Method) error {
 		if len(m.Command) == 0 {
 			return errors.New(`command is missing; add one, such as command = ["./my-index"]`)
@@ -54,22 +55,13 @@ func buildExternal(ctx context.Context, job Job) (Index, error) {
 // child has the query vectors already, and times its own passes.
 type child struct{ *external.Process }
 
-func (c child) WarmUp(ctx context.Context, queries []baselines.Query, threads int) error {
-	_, err := c.Run(ctx, queries, threads)
-	return err
-}
-
-func (c child) Run(ctx context.Context, queries []baselines.Query, threads int) (sweep.Pass, error) {
-	request := external.Pass{K: queries[0].K, Ef: queries[0].Ef, Threads: threads}
+func (c child) Run(ctx context.Context, first int, queries []baselines.Query, threads int) (sweep.Pass, error) {
+	request := external.Pass{First: first, K: queries[0].K, Ef: queries[0].Ef, Threads: threads}
 	for _, q := range queries {
 		request.Alphas = append(request.Alphas, q.Alpha)
 	}
 	result, err := c.Search(ctx, request)
-	pass := sweep.Pass{Wall: result.Elapsed, Latencies: result.Latencies, Rows: result.IDs}
-	for _, n := range result.Scored {
-		pass.Scored += int64(n)
-	}
-	return pass, err
+	return sweep.Pass{Wall: result.Elapsed, Latencies: result.Latencies, Rows: result.IDs, Scored: result.Scored}, err
 }
 
 // Program returns a hash of the code that an external method runs, or "" for any other method. The

@@ -26,13 +26,17 @@ type kind struct {
 	keys     []string      // that a config may set, besides name, label, ef, threads and queries
 	defaults config.Method // for the keys that it leaves out
 	noEf     bool          // the search has no setting to sweep
+	// sources are the files and folders of the code that builds and searches it. None means all of them.
+	sources []string
 
 	// complete, if set, checks a method whose defaults are filled in and derives what depends on them.
 	// Its error starts with the key at fault.
 	complete func(m *config.Method) error
 	// memory estimates the peak bytes of a build, without the data set.
 	memory func(m config.Method, shape datasets.Shape) int64
-	build  func(ctx context.Context, job Job) (Index, error)
+	// width, if set, is the beam width of one HNSW that would take about as long to build.
+	width func(m config.Method) float64
+	build func(ctx context.Context, job Job) (Index, error)
 }
 
 // Job is one index to build.
@@ -61,6 +65,14 @@ type Index struct {
 // Build builds the index of a job, or reopens it.
 func Build(ctx context.Context, job Job) (Index, error) {
 	return table[job.Method.Name].build(ctx, job)
+}
+
+// BuildWidth estimates the work of building m, as the ef_construction of one HNSW.
+func BuildWidth(m config.Method) float64 {
+	if width := table[m.Name].width; width != nil {
+		return width(m)
+	}
+	return float64(m.EfConstruction)
 }
 
 // Memory estimates the peak bytes of building m, without the data set.

@@ -118,7 +118,7 @@ func TestADEGCheckpointAnswersAsTheBuildDidAndADamagedOneIsBuiltAgain(t *testing
 		if err != nil {
 			t.Fatal(err)
 		}
-		pass, err := index.Run(t.Context(), []baselines.Query{{E: set.QueryE.Row(0), S: set.QueryS.Row(0), Alpha: 0.3, K: 10, Ef: 10}}, 1)
+		pass, err := index.Run(t.Context(), 0, []baselines.Query{{E: set.QueryE.Row(0), S: set.QueryS.Row(0), Alpha: 0.3, K: 10, Ef: 10}}, 1)
 		if err != nil {
 			t.Fatal(err)
 		}

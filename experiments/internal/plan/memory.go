@@ -26,6 +26,17 @@ func (d *Data) LeastMemory() int64 {
 	return d.Memory() + largest
 }
 
+// fitsAtOnce reports whether all the indexes with sweeps can be in memory together.
+func (d *Data) fitsAtOnce(available int64) bool {
+	need := d.Memory()
+	for _, i := range d.Indexes {
+		if len(i.Sweeps) > 0 {
+			need += d.IndexMemory(i)
+		}
+	}
+	return need <= available
+}
+
 // CheckFit refuses the data sets that cannot be measured in that many bytes.
 func CheckFit(data []*Data, available int64) error {
 	var tooLarge string

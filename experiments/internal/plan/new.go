@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -14,9 +15,9 @@ import (
 	"github.com/hvq/hvq/experiments/internal/method"
 )
 
-// New plans resolved configs for the given code version. It checks every method and file, and hashes
+// New plans resolved configs for the given version of the code. It checks every method and file, and hashes
 // the data, but loads none.
-func New(ctx context.Context, configs []config.Config, code string) (*Plan, error) {
+func New(ctx context.Context, configs []config.Config, code method.Code) (*Plan, error) {
 	p := planner{code: code, bySpec: map[datasets.Spec]*Data{}}
 	for _, c := range configs {
 		var err error
@@ -41,7 +42,7 @@ func New(ctx context.Context, configs []config.Config, code string) (*Plan, erro
 
 type planner struct {
 	Plan
-	code   string
+	code   method.Code
 	bySpec map[datasets.Spec]*Data
 }
 
@@ -76,10 +77,15 @@ func checkLabels(c config.Config) error {
 }
 
 func specOf(d config.Dataset) datasets.Spec {
-	return datasets.Spec{
+	spec := datasets.Spec{
 		Name: d.Name, Source: d.Source, BaseE: d.BaseE, BaseS: d.BaseS, QueryE: d.QueryE, QueryS: d.QueryS, Dir: d.Dir,
 		Size: d.Size, Queries: d.Queries, DimE: d.DimE, DimS: d.DimS, EMax: d.EMax, SMax: d.SMax, Seed: d.Seed,
+		CrossModal: d.CrossModal,
 	}
+	if d.Shared != nil {
+		spec.Shared = cmp.Or(*d.Shared, -1) // package datasets reads 0 as its default
+	}
+	return spec
 }
 
 // describeData reports the faults of all data sets together, so that one run lists every missing file.
@@ -109,12 +115,9 @@ func sameFault(a, b error) bool {
 }
 
 func (p *planner) addSeries(ctx context.Context, f *Figure) error {
-	programs := make([]string, len(f.Config.Methods))
-	for i, m := range f.Config.Methods {
-		var err error
-		if programs[i], err = method.Program(m); err != nil {
-			return f.Config.Within("method", i, err)
-		}
+	identities, err := identify(f.Config)
+	if err != nil {
+		return err
 	}
 	for _, d := range f.Config.Datasets {
 		data, err := p.data(ctx, specOf(d))
@@ -123,20 +126,51 @@ func (p *planner) addSeries(ctx context.Context, f *Figure) error {
 		}
 		for i, m := range f.Config.Methods {
 			m.Ef = d.Efs(m.Ef)
-			s := Series{Dataset: d, Method: m, Data: data}
-			for _, interval := range f.Config.Alpha {
-				index := p.index(data, f.Config, builtFor(m, interval), programs[i])
-				if !slices.Contains(s.Indexes, index) {
-					s.Indexes = append(s.Indexes, index)
-				}
-				if !f.Config.BuildOnly {
-					s.Sweeps = append(s.Sweeps, index.sweep(f.Config, m, interval))
-				}
-			}
-			f.Series = append(f.Series, s)
+			f.Series = append(f.Series, p.series(f.Config, Series{Dataset: d, Method: m, Data: data}, identities[i]))
 		}
 	}
 	return nil
+}
+
+// identity is what tells a method from others, besides its name and parameters.
+type identity struct {
+	program string // the hash of an external method's
+	// twin counts the earlier methods of the config that differ only by their label. Each twin is built and timed
+	// for itself, since the use of listing a method twice is to see how far two equal things differ.
+	twin int
+}
+
+func identify(c config.Config) ([]identity, error) {
+	identities, seen := make([]identity, len(c.Methods)), map[string]int{}
+	for i, m := range c.Methods {
+		program, err := method.Program(m)
+		if err != nil {
+			return nil, c.Within("method", i, err)
+		}
+		all := Key(m.Name, method.Describe(m), program, fmt.Sprint(m.Threads, m.Queries, m.Ef))
+		identities[i] = identity{program, seen[all]}
+		seen[all]++
+	}
+	return identities, nil
+}
+
+func (p *planner) series(c config.Config, s Series, id identity) Series {
+	for _, interval := range c.Alpha {
+		var sweeps []*Sweep
+		for n := range uint64(s.Dataset.Seeds) {
+			index := p.index(s.Data, builtFor(s.Method, interval), id, c.BuildThreads, c.Seed+n)
+			if !slices.Contains(s.Indexes, index) {
+				s.Indexes = append(s.Indexes, index)
+			}
+			if !c.BuildOnly {
+				sweeps = append(sweeps, p.sweep(index, c, s.Method, interval))
+			}
+		}
+		if !c.BuildOnly {
+			s.Sweeps = append(s.Sweeps, sweeps)
+		}
+	}
+	return s
 }
 
 func builtFor(m config.Method, interval config.Interval) config.Method {
@@ -162,23 +196,23 @@ func (p *planner) data(ctx context.Context, spec datasets.Spec) (*Data, error) {
 		if d.Content, err = datasets.Fingerprint(ctx, spec); err != nil {
 			return nil, err
 		}
-		d.Key = Key("data", d.Content, p.code)
+		d.Key = Key("data", d.Content, p.code.Data)
 	}
 	return intern(&p.Data, d, func(d *Data) string { return d.Key }), nil
 }
 
-func (p *planner) index(d *Data, c config.Config, m config.Method, program string) *Index {
-	build := Key("index", d.Content, m.Name, method.Describe(m), program, fmt.Sprint(c.BuildThreads, c.Seed))
-	index := &Index{Key: Key(build, p.code), Checkpoint: build, Method: m, Threads: c.BuildThreads, Seed: c.Seed}
-	if program == "" {
-		index.Checkpoint = index.Key
+func (p *planner) index(d *Data, m config.Method, id identity, threads int, seed uint64) *Index {
+	build := Key("index", d.Content, m.Name, method.Describe(m), fmt.Sprint(id, threads, seed))
+	index := &Index{Key: Key(build, d.Key, p.code.Methods[m.Name]), Checkpoint: build, Method: m, Threads: threads, Seed: seed}
+	if id.program == "" {
+		index.Checkpoint, index.Code = index.Key, p.code.Methods[m.Name]
 	}
 	return intern(&d.Indexes, index, func(i *Index) string { return i.Key })
 }
 
-func (i *Index) sweep(c config.Config, m config.Method, interval config.Interval) *Sweep {
-	s := &Sweep{Interval: interval, K: c.K, Threads: m.Threads, Queries: m.Queries, Repeats: c.Repeats}
-	s.Key = Key("sweep", i.Key, fmt.Sprint(interval.Lo, interval.Hi, s.K, s.Threads, s.Queries, s.Repeats))
+func (p *planner) sweep(i *Index, c config.Config, m config.Method, interval config.Interval) *Sweep {
+	s := &Sweep{Interval: interval, Seed: c.Seed, K: c.K, Threads: m.Threads, Queries: m.Queries, Repeats: c.Repeats}
+	s.Key = Key("sweep", i.Key, p.code.Timing, fmt.Sprint(interval.Lo, interval.Hi, s.Seed, s.K, s.Threads, s.Queries, s.Repeats))
 	s = intern(&i.Sweeps, s, func(s *Sweep) string { return s.Key })
 	s.Efs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.Efs, m.Ef))))
 	return s

@@ -4,8 +4,12 @@
 package plan
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/experiments/internal/config"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
 )
 
 // Plan is the work behind some figures.
@@ -26,11 +30,12 @@ type Data struct {
 // Index is one build, with the sweeps to run on it.
 type Index struct {
 	Key string
-	// Checkpoint names the index as a file. For an external method it leaves out the code version.
+	// Checkpoint names the index as a file. For an external method it leaves out the version of our code.
 	Checkpoint string
 	Method     config.Method // its BuildAlpha, if any, is a number
 	Threads    int
-	Seed       uint64 // of the build, and of the α draws of its sweeps
+	Seed       uint64
+	Code       string // the version of its method; empty for an external one
 	Sweeps     []*Sweep
 }
 
@@ -38,6 +43,7 @@ type Index struct {
 type Sweep struct {
 	Key      string // without Efs, so that figures with different lists share their common points
 	Interval config.Interval
+	Seed     uint64 // of the α draws
 	K        int
 	Threads  int
 	Queries  int // at most this many; 0 means all
@@ -56,6 +62,43 @@ type Series struct {
 	Dataset config.Dataset
 	Method  config.Method
 	Data    *Data
-	Indexes []*Index // one, or one for each α that the method is built at
-	Sweeps  []*Sweep // one for each interval, or none in a build-only config
+	Indexes []*Index   // for each seed one, or one for each α that the method is built at
+	Sweeps  [][]*Sweep // by interval and seed; none in a build-only config
+}
+
+// ComparesSpeeds reports whether a claim of f needs its methods to be timed in turns.
+func (f Figure) ComparesSpeeds() bool {
+	return slices.ContainsFunc(f.Config.Claims, spec.Claim.ComparesSpeeds)
+}
+
+// Sweeps returns those of f on the data set.
+func (f Figure) Sweeps(d *Data) []*Sweep {
+	var sweeps []*Sweep
+	for _, s := range f.Series {
+		if s.Data.Key == d.Key {
+			sweeps = append(sweeps, slices.Concat(s.Sweeps...)...)
+		}
+	}
+	return sweeps
+}
+
+// Points returns how many points the sweeps of i have.
+func (i *Index) Points() int {
+	n := 0
+	for _, s := range i.Sweeps {
+		n += len(s.Efs)
+	}
+	return n
+}
+
+// Name returns the label of i, with the α that it is built at and its seed, where those tell it from others.
+func (i *Index) Name() string {
+	name := i.Method.Label
+	if i.Method.BuildAlpha != nil {
+		name += " at α " + i.Method.BuildAlpha.String()
+	}
+	if i.Seed != 0 {
+		name += fmt.Sprint(", seed ", i.Seed)
+	}
+	return name
 }

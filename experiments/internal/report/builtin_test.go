@@ -24,6 +24,9 @@ func madeUp(c config.Config) store.Result {
 		}
 	}
 	r := curvetest.Result(c.Name, sweeps...)
+	for i, d := range c.Datasets {
+		r.Run.Datasets[i].Shared = d.Shared
+	}
 	for i := range r.Points {
 		if c.BuildOnly {
 			r.Points[i].Queries = 0
@@ -38,17 +41,20 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 	for _, name := range configs.Figures() {
 		all = append(all, must(config.Parse(name+".toml", must(configs.FS.ReadFile(name+".toml")))))
 	}
-	for _, name := range []string{"peers.toml", "million.toml"} {
+	for _, name := range []string{"peers.toml", "million.toml", "against.toml"} {
 		all = append(all, must(config.Load(filepath.Join("..", "..", "..", "configs", "bench", name))))
 	}
 	for _, name := range configs.Profiles() {
 		path := "profiles/" + name + ".toml"
 		profile := must(config.ParseProfile(path, must(configs.FS.ReadFile(path))))
 		for _, c := range all {
+			if name == "paper" && c.Name == "sharing" { // it has no generated data
+				continue
+			}
 			c = must(c.Resolve(profile, "data"))
 			r := madeUp(c)
 			s, sets := Section{run: r.Run}, curve.Group(r)
-			if err := s.judge(c.Claims, sets); err != nil || len(s.outcomes) == 0 {
+			if err := s.judge(c.Claims, sets); err != nil || len(s.outcomes) < len(c.Claims) {
 				t.Errorf("%s, %s: %d outcomes, %v", name, c.Name, len(s.outcomes), err)
 			}
 			if err := s.draw(c.Plots, sets); err != nil || len(s.exhibits) == 0 {

@@ -144,14 +144,14 @@ func (t *ratioTable) addMethod(a, b curve.Set, x, y curve.Series, recalls []floa
 	whole := func(g curve.Gauge, where string) {
 		ex, ey := g.Of(a, x), g.Of(b, y)
 		if ex.Value > 0 || ey.Value > 0 {
-			add(g, where, ex.Short(), ey.Short(), ey.Over(ex))
+			add(g, where, ex.Short(), ey.Short(), ey.Alone().Over(ex.Alone()))
 		}
 	}
 	for _, recall := range recalls {
 		g := curve.Gauge{Metric: spec.QPS, Recall: recall}
 		for _, in := range a.Intervals {
 			cx, cy := x.Curves[in], y.Curves[in]
-			add(g, in.String(), g.Text(cx), g.Text(cy), g.On(cy).Over(g.On(cx)))
+			add(g, in.String(), g.Text(cx), g.Text(cy), g.On(cy).Alone().Over(g.On(cx).Alone()))
 		}
 		if len(a.Intervals) > 1 {
 			whole(g, "geometric mean")
@@ -173,7 +173,7 @@ func change(ratio curve.Estimate) string {
 		return "lower"
 	case lo == hi:
 		return "same"
-	case ratio.AtLeast || ratio.AtMost:
+	case ratio.AtLeast || ratio.AtMost || ratio.Disturbed:
 		return "undecided"
 	}
 	return "within noise"
@@ -181,7 +181,7 @@ func change(ratio curve.Estimate) string {
 
 func (c comparison) print(w io.Writer, a, b string) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "A: %s\nB: %s\n", a, b)
+	fmt.Fprintf(out, "A: %s\nB: %s\nA and B were not timed in turns, so the machine's drift may show as a difference.\n", a, b)
 	for _, t := range c.tables {
 		fmt.Fprintf(out, "\n%s\n", figure.OneLine(t.title))
 		columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)

@@ -23,7 +23,7 @@ func stored(t *testing.T, results ...store.Result) string {
 func TestCompareGivesRatiosWithNoiseAndNamesWhatDiffers(t *testing.T) {
 	a := curvetest.Result("f", sweep{Label: "up", QPS: 1000}, sweep{Label: "level", QPS: 1000},
 		sweep{Label: "stalled", QPS: 1000}, sweep{Label: "gone", QPS: 1})
-	b := curvetest.Result("f", sweep{Label: "up", QPS: 2000, Build: 0.5, Params: "m=9"}, sweep{Label: "level", QPS: 1010},
+	b := curvetest.Result("f", sweep{Label: "up", QPS: 4000, Build: 0.5, Params: "m=9"}, sweep{Label: "level", QPS: 1010},
 		sweep{Label: "stalled", QPS: 1000, Recalls: []float64{0.9}})
 	b.Run.CPUs, b.Run.Datasets[0].Content = []string{"other"}, "edited"
 	var out strings.Builder
@@ -32,11 +32,11 @@ func TestCompareGivesRatiosWithNoiseAndNamesWhatDiffers(t *testing.T) {
 	}
 	got := strings.Join(strings.Fields(out.String()), " ")
 	for _, want := range []string{
-		"up QPS at recall 0.95 α = 0 1,000 2,000 2.00 (1.92 to 2.08) higher",
+		"up QPS at recall 0.95 α = 0 1,000 4,000 4.00 (1.77 to 9.03) higher",
 		"up build time (s) 1.00 0.500 0.500 (0.413 to 0.605) lower",
-		"1,000 1,010 1.01 (0.971 to 1.05) within noise",
-		"1,000 not reached ≤ 2.00 (1.92 to 2.08) undecided",
-		"Only in A: method gone", "Only in B: figure extra", "The CPUs differ", "The data differs", "up has other parameters",
+		"1,000 1,010 1.01 (0.448 to 2.28) within noise",
+		"1,000 not reached ≤ 2.00 (0.886 to 4.51) undecided",
+		"not timed in turns", "Only in A: method gone", "Only in B: figure extra", "The CPUs differ", "The data differs", "up has other parameters",
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("no %q in\n%s", want, out.String())

@@ -19,12 +19,11 @@ import (
 
 // Input is one config's results and how to present them.
 type Input struct {
-	Title, Description string
-	Plots              []spec.Plot // none means curves, or bars if no query was run
-	Claims             []spec.Claim
-	Result             store.Result
-	ResultDir          string // the folder with points.csv, which gets the tables and verdicts
-	PlotDir            string // gets the pictures, whose names start with Result.Run.Name
+	Layout
+
+	Result    store.Result
+	ResultDir string // the folder with points.csv, which gets the tables and verdicts
+	PlotDir   string // gets the pictures, whose names start with Result.Run.Name
 }
 
 // Options are the choices made on the command line.
@@ -35,10 +34,9 @@ type Options struct {
 
 // Section is a presented config.
 type Section struct {
-	Files []string // the pictures written
-
 	title, description string
 	run                store.Run
+	sets               []curve.Set
 	exhibits           []exhibit
 	outcomes           []claim.Outcome
 }
@@ -51,24 +49,41 @@ type exhibit struct {
 	png  []byte
 }
 
-// Figure draws one config's plots and tables and judges its claims. It writes nothing if a plot or
+// Name returns that of the config.
+func (s Section) Name() string { return s.run.Name }
+
+// Render draws one config's plots and tables and judges its claims, for the report alone.
+func Render(in Input, o Options) (Section, error) {
+	run := in.Result.Run
+	s := Section{title: cmp.Or(in.Title, run.Name), description: in.Description, run: run, sets: curve.Group(in.Result)}
+	if err := cmp.Or(s.judge(in.Claims, s.sets), s.draw(plotsOf(in, o), s.sets)); err != nil {
+		return Section{}, err
+	}
+	for i := range s.exhibits {
+		var err error
+		if s.exhibits[i].png, err = s.exhibits[i].Encode("png"); err != nil {
+			return Section{}, err
+		}
+	}
+	return s, nil
+}
+
+// Figure is Render, and also writes the pictures, tables and verdicts. It writes nothing if a plot or
 // a claim does not fit the points.
 func Figure(in Input, o Options) (Section, error) {
-	run := in.Result.Run
-	s := Section{title: cmp.Or(in.Title, run.Name), description: in.Description, run: run}
-	sets := curve.Group(in.Result)
-	if err := cmp.Or(s.judge(in.Claims, sets), s.draw(plotsOf(in, o), sets)); err != nil {
+	s, err := Render(in, o)
+	if err != nil {
 		return Section{}, err
 	}
 	if err := cmp.Or(os.MkdirAll(in.PlotDir, 0o777), os.MkdirAll(in.ResultDir, 0o777)); err != nil {
 		return Section{}, err
 	}
-	for i := range s.exhibits {
-		if err := s.save(&s.exhibits[i], in, o.Formats); err != nil {
+	for _, e := range s.exhibits {
+		if err := e.save(in, o.Formats); err != nil {
 			return Section{}, err
 		}
 	}
-	return s, writeVerdicts(in.ResultDir, s)
+	return s, cmp.Or(in.write(in.ResultDir), writeVerdicts(in.ResultDir, s))
 }
 
 func plotsOf(in Input, o Options) []spec.Plot {
@@ -116,21 +131,17 @@ func (s *Section) draw(plots []spec.Plot, sets []curve.Set) error {
 	return nil
 }
 
-func (s *Section) save(e *exhibit, in Input, formats []string) error {
-	for _, format := range append([]string{"png"}, formats...) {
-		path := filepath.Join(in.PlotDir, e.stem+"."+format)
-		if slices.Contains(s.Files, path) {
-			continue
-		}
+func (e exhibit) save(in Input, formats []string) error {
+	if err := atomicfile.WriteBytes(filepath.Join(in.PlotDir, e.stem+".png"), e.png); err != nil {
+		return err
+	}
+	for _, format := range formats {
 		content, err := e.Encode(format)
 		if err != nil {
 			return err
 		}
-		if err := atomicfile.WriteBytes(path, content); err != nil {
+		if err := atomicfile.WriteBytes(filepath.Join(in.PlotDir, e.stem+"."+format), content); err != nil {
 			return err
-		}
-		if s.Files = append(s.Files, path); format == "png" {
-			e.png = content
 		}
 	}
 	if e.Table == nil {

@@ -25,7 +25,8 @@ var pageSource string
 type page struct {
 	Title    string
 	Facts    []fact
-	Tally    map[claim.Verdict]int
+	Summary  summary
+	Main     *pageExhibit
 	Datasets []store.Dataset
 	Sections []pageSection
 }
@@ -40,6 +41,7 @@ type pageSection struct {
 	Run                store.Run
 	Exhibits           []pageExhibit
 	Outcomes           []claim.Outcome
+	Caveats            []string
 	Tally              map[claim.Verdict]int
 }
 
@@ -55,6 +57,7 @@ func Write(path, title string, sections []Section) error {
 		"comma":    func(n int) string { return humanize.Comma(int64(n)) },
 		"class":    func(v claim.Verdict) string { return strings.ReplaceAll(v.String(), " ", "-") },
 		"deciding": deciding,
+		"marked":   marked,
 	}).Parse(pageSource)
 	if err != nil {
 		return fmt.Errorf("the layout of the report: %w", err)
@@ -66,12 +69,12 @@ func Write(path, title string, sections []Section) error {
 }
 
 func pageOf(title string, sections []Section) page {
-	p := page{Title: title, Facts: facts(sections), Tally: map[claim.Verdict]int{}}
+	p := page{Title: title, Facts: facts(sections), Summary: summarize(sections)}
 	for _, s := range sections {
 		shown := s.forPage()
 		p.Sections = append(p.Sections, shown)
-		for verdict, n := range shown.Tally {
-			p.Tally[verdict] += n
+		if at := slices.IndexFunc(shown.Exhibits, func(e pageExhibit) bool { return e.Table == nil }); at >= 0 && p.Main == nil {
+			p.Main = &shown.Exhibits[at]
 		}
 		for _, d := range s.run.Datasets {
 			if !slices.ContainsFunc(p.Datasets, func(seen store.Dataset) bool { return seen.Name == d.Name && seen.Content == d.Content }) {
@@ -84,7 +87,8 @@ func pageOf(title string, sections []Section) page {
 
 func (s Section) forPage() pageSection {
 	shown := pageSection{
-		Title: s.title, Description: s.description, Run: s.run, Outcomes: s.outcomes, Tally: map[claim.Verdict]int{},
+		Title: s.title, Description: s.description, Run: s.run, Outcomes: s.outcomes, Caveats: s.caveats(),
+		Tally: map[claim.Verdict]int{},
 	}
 	for _, o := range s.outcomes {
 		shown.Tally[o.Verdict]++

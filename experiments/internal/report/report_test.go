@@ -49,7 +49,7 @@ func textOf(path ...string) string { return string(must(os.ReadFile(filepath.Joi
 func TestConfigWithoutPlotsGetsCurvesInTheFormatsAsked(t *testing.T) {
 	dir := t.TempDir()
 	must(Figure(inputIn(dir, "mine", sweep{Label: "a", QPS: 1000}), Options{Formats: []string{"svg", "png"}, Dists: true}))
-	want := []string{"plots/mine-data.png", "plots/mine-data.svg", "plots/mine-dists-data.png", "plots/mine-dists-data.svg"}
+	want := []string{"plots/mine-data.png", "plots/mine-data.svg", "plots/mine-dists-data.png", "plots/mine-dists-data.svg", "results/layout.json"}
 	if got := filesIn(t, dir); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -93,7 +93,7 @@ func TestVerdictsAreWrittenShownAndRemovedWithTheirClaims(t *testing.T) {
 	}
 	page := textOf(dir, "report.html")
 	for _, text := range []string{printed.String(), page, textOf(in.ResultDir, "verdicts.md"), textOf(in.ResultDir, "verdicts.csv")} {
-		if !strings.Contains(text, "a wins") || !strings.Contains(text, "does not hold") || !strings.Contains(text, "0.48") {
+		if !strings.Contains(text, "a wins") || !strings.Contains(text, "does not hold") || !strings.Contains(text, "0.49") {
 			t.Errorf("the verdict or its figures are missing from %.300s", text)
 		}
 	}
@@ -104,7 +104,7 @@ func TestVerdictsAreWrittenShownAndRemovedWithTheirClaims(t *testing.T) {
 	}
 	in.Claims = nil
 	must(Figure(in, Options{}))
-	if files := filesIn(t, in.ResultDir); len(files) > 0 {
+	if files := filesIn(t, in.ResultDir); !slices.Equal(files, []string{layoutFile}) {
 		t.Errorf("left %q", files)
 	}
 }
@@ -121,7 +121,7 @@ func TestHostileNamesStayTextInPathsHTMLCSVAndMarkdown(t *testing.T) {
 	}
 	want := []string{
 		"plots/x-B-2.png", "plots/x-b.png", "plots/x.png", "report.html",
-		"results/table-x.csv", "results/table-x.md", "results/verdicts.csv", "results/verdicts.md",
+		"results/layout.json", "results/table-x.csv", "results/table-x.md", "results/verdicts.csv", "results/verdicts.md",
 	}
 	if got := filesIn(t, dir); !slices.Equal(got, want) {
 		t.Fatalf("got %q, want %q", got, want)

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/hvq/hvq/experiments/internal/claim"
+	"github.com/hvq/hvq/experiments/internal/curve"
 	"github.com/hvq/hvq/experiments/internal/figure"
 	"github.com/hvq/hvq/internal/atomicfile"
 )
@@ -25,9 +26,13 @@ func writeVerdicts(dir string, s Section) error {
 		return cmp.Or(removeIfPresent(summary), removeIfPresent(details))
 	}
 	return cmp.Or(
-		atomicfile.WriteBytes(summary, markdown(s.title, summaryTable(s.outcomes), nil)),
+		atomicfile.WriteBytes(summary, markdown(s.title, summaryTable(s.outcomes), s.caveats())),
 		writeCSV(details, evidenceTable(s.outcomes)),
 	)
+}
+
+func (s Section) caveats() []string {
+	return append(curve.SearchCaveats(s.sets), curve.BuildCaveats(s.sets)...)
 }
 
 func removeIfPresent(path string) error {
@@ -46,16 +51,24 @@ func summaryTable(outcomes []claim.Outcome) figure.Table {
 }
 
 func deciding(o claim.Outcome) string {
-	text := o.Decisive.Estimate.String()
-	if o.Verdict == claim.Undecided {
+	text := marked(o.Decisive.Estimate)
+	if o.Verdict == claim.Undecided && !o.Decisive.Estimate.Disturbed {
 		text += ", from " + o.Decisive.Figures
 	}
 	return strings.TrimPrefix(o.Decisive.Case+": "+text, ": ")
 }
 
+// marked is the estimate with its interval, and says so if its timings were not taken in turns.
+func marked(e curve.Estimate) string {
+	if e.Apart() {
+		return e.String() + ", timed apart"
+	}
+	return e.String()
+}
+
 func evidenceTable(outcomes []claim.Outcome) figure.Table {
 	t := figure.Table{TextColumns: 6, Header: []string{
-		"claim", "dataset", "verdict", "case", "case_verdict", "figures", "value", "least", "most",
+		"claim", "dataset", "verdict", "case", "case_verdict", "figures", "value", "least", "most", "timed_apart", "disturbed",
 	}}
 	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 5, 64) }
 	for _, o := range outcomes {
@@ -68,6 +81,7 @@ func evidenceTable(outcomes []claim.Outcome) figure.Table {
 			t.Rows = append(t.Rows, []string{
 				o.Text, o.Dataset, o.Verdict.String(), e.Case, e.Verdict.String(), e.Figures,
 				value, number(least), strings.TrimPrefix(number(most), "+"),
+				strconv.FormatBool(e.Estimate.Apart()), strconv.FormatBool(e.Estimate.Disturbed),
 			})
 		}
 	}

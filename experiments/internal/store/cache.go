@@ -5,7 +5,6 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"hash/crc32"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,9 +19,12 @@ type Cost struct {
 	AvgDegree    float64 `json:"avg_degree"`
 	PeakBytes    int64   `json:"peak_bytes"`
 	CPU          string  `json:"cpu"`
+	Run          string  `json:"run"`
+	CPUSeconds   float64 `json:"cpu_s"`
+	Disturbed    bool    `json:"disturbed"`
 }
 
-// Sample is what the queries of one interval gave at one ef.
+// Sample is what the queries of one interval gave at one ef. Its fields are explained at Point.
 type Sample struct {
 	Ef      int       `json:"ef"`
 	Queries int       `json:"queries"`
@@ -32,6 +34,38 @@ type Sample struct {
 	P50     float64   `json:"p50_us"`
 	P99     float64   `json:"p99_us"`
 	CPU     string    `json:"cpu"`
+
+	Share50         float64   `json:"share_recall_50"`
+	Share90         float64   `json:"share_recall_90"`
+	Turns           string    `json:"turns"` // later turns sort later
+	QPSRounds       []float64 `json:"qps_rounds"`
+	DisturbedRounds int       `json:"disturbed_rounds"`
+	RecallGroups    []float64 `json:"recall_groups"`
+	DistsGroups     []float64 `json:"dists_groups"`
+}
+
+// Samples are those of one sweep, from any number of turns.
+type Samples []Sample
+
+// At returns the sample that those turns took at ef.
+func (all Samples) At(turns string, ef int) (Sample, bool) {
+	at := slices.IndexFunc(all, func(s Sample) bool { return s.Turns == turns && s.Ef == ef })
+	if at < 0 {
+		return Sample{}, false
+	}
+	return all[at], true
+}
+
+// Turns returns the turns that have a sample at every one of efs, the oldest first.
+func (all Samples) Turns(efs []int) []string {
+	var names []string
+	for _, s := range all {
+		names = append(names, s.Turns)
+	}
+	slices.Sort(names)
+	return slices.DeleteFunc(slices.Compact(names), func(turns string) bool {
+		return slices.ContainsFunc(efs, func(ef int) bool { _, ok := all.At(turns, ef); return !ok })
+	})
 }
 
 // Cache holds measurements by CPU and by a key, which is a hash of all else that determines them.
@@ -57,25 +91,22 @@ func (c Cache) PutCost(key string, cost Cost) error {
 	return put(c, key, cost)
 }
 
-// Samples returns what is stored of the sweep with that key, by ef.
-func (c Cache) Samples(key string) map[int]Sample {
-	byEf := map[int]Sample{}
-	for _, samples := range slices.Backward(records[[]Sample](c, key)) {
-		for _, s := range samples {
-			byEf[s.Ef] = s
-		}
-	}
-	return byEf
-}
+// Samples returns what is stored of the sweep with that key.
+func (c Cache) Samples(key string) Samples { return slices.Concat(records[Samples](c, key)...) }
 
-// AddSamples stores samples beside those that the sweep with that key has already.
+// keptTurns is how many timings of one sweep stay, each for the figures that it was timed with.
+const keptTurns = 16
+
+// AddSamples stores the samples of one turn beside those that the sweep with that key has already.
 func (c Cache) AddSamples(key string, samples []Sample) error {
-	all, _ := read[[]Sample](c.path(key), key)
+	all, _ := read[Samples](c.path(key), key)
 	for _, s := range samples {
 		s.CPU = c.CPU
 		all = append(all, s)
 	}
-	return put(c, key, all)
+	turns := all.Turns(nil)
+	oldest := turns[max(0, len(turns)-keptTurns)]
+	return put(c, key, slices.DeleteFunc(all, func(s Sample) bool { return s.Turns < oldest }))
 }
 
 // Mark stores an empty record, for Has to find.
@@ -84,8 +115,8 @@ func (c Cache) Mark(key string) error { return put(c, key, struct{}{}) }
 // Has reports whether key has a sound record of any kind.
 func (c Cache) Has(key string) bool { return len(records[json.RawMessage](c, key)) > 0 }
 
-// Efs returns the values of ef that the sweep with that key has samples for.
-func (c Cache) Efs(key string) []int { return slices.Sorted(maps.Keys(c.Samples(key))) }
+// Turns returns the turns in which the sweep with that key was timed at all of efs, the oldest first.
+func (c Cache) Turns(key string, efs []int) []string { return c.Samples(key).Turns(efs) }
 
 // envelope is the file of a record.
 type envelope struct {

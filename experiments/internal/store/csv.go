@@ -19,7 +19,20 @@ type cell struct {
 }
 
 // cells lists the columns of points.csv, bound to the fields of p.
-func cells(p *Point) []cell {
+func cells(p *Point) []cell { return slices.Concat(requiredCells(p), optionalCells(p)) }
+
+// optionalCells are those that results of release 28a31e9 lack.
+func optionalCells(p *Point) []cell {
+	return []cell{
+		floatCell("share_recall_50", &p.Share50), floatCell("share_recall_90", &p.Share90),
+		textCell("turns", &p.Turns), listCell("qps_rounds", &p.QPSRounds), intCell("disturbed_rounds", &p.DisturbedRounds),
+		listCell("recall_groups", &p.RecallGroups), listCell("dists_groups", &p.DistsGroups),
+		listCell("recall_seeds", &p.RecallSeeds), listCell("dists_seeds", &p.DistsSeeds),
+		textCell("build_run", &p.BuildRun), floatCell("build_cpu_s", &p.BuildCPU), boolCell("build_disturbed", &p.BuildDisturbed),
+	}
+}
+
+func requiredCells(p *Point) []cell {
 	return []cell{
 		textCell("dataset", &p.Dataset), textCell("method", &p.Method), textCell("label", &p.Label),
 		floatCell("alpha_lo", &p.AlphaLo), floatCell("alpha_hi", &p.AlphaHi), intCell("ef", &p.Ef),
@@ -56,6 +69,15 @@ func intCell[T int | int64](column string, v *T) cell {
 			return fmt.Errorf("%q is not a count", s)
 		}
 		*v = T(n)
+		return nil
+	}}
+}
+
+func boolCell(column string, v *bool) cell {
+	return cell{column, func() string { return strconv.FormatBool(*v) }, func(s string) (err error) {
+		if *v, err = strconv.ParseBool(s); err != nil {
+			return fmt.Errorf("%q is neither true nor false", s)
+		}
 		return nil
 	}}
 }
@@ -118,12 +140,17 @@ func readPoints(r io.Reader) ([]Point, error) {
 	if len(records) < 2 {
 		return nil, errors.New("no points")
 	}
+	for _, c := range requiredCells(&Point{}) {
+		if !slices.Contains(records[0], c.column) {
+			return nil, fmt.Errorf("no column %s", c.column)
+		}
+	}
 	points := make([]Point, len(records)-1)
 	for i, record := range records[1:] {
 		for _, c := range cells(&points[i]) {
 			at := slices.Index(records[0], c.column)
 			if at < 0 {
-				return nil, fmt.Errorf("no column %s", c.column)
+				continue
 			}
 			if err := c.parse(record[at]); err != nil {
 				return nil, fmt.Errorf("row %d, column %s: %w", i+2, c.column, err)

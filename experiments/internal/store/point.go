@@ -30,6 +30,22 @@ type Point struct {
 	Threads      int // of the search
 	BuildThreads int
 	CPU          string // that ran the queries, or the build if there were none
+
+	// Results of release 28a31e9 lack the fields below, which are then zero.
+
+	Share50, Share90 float64 // of the queries, those with a recall of at least 0.5 and 0.9
+
+	Turns           string    // points with the same Turns were timed in the same rounds
+	QPSRounds       []float64 // by round; 0 where the point sat out or was disturbed
+	DisturbedRounds int
+
+	// The means of equal groups of the queries, and those of each build if there are several.
+	RecallGroups, DistsGroups []float64
+	RecallSeeds, DistsSeeds   []float64
+
+	BuildRun       string  // names the run that timed the build
+	BuildCPU       float64 // seconds, summed over the threads; 0 if unknown
+	BuildDisturbed bool
 }
 
 // Swept reports whether queries were run for p.
@@ -65,6 +81,9 @@ type Dataset struct {
 	Synthetic bool     `json:"synthetic"`
 	Credit    string   `json:"credit,omitempty"`
 	Content   string   `json:"content"` // the fingerprint of the data
+
+	Source string   `json:"source,omitempty"` // the built-in data set, if Name is another
+	Shared *float64 `json:"shared,omitempty"` // what its modalities have in common, if the config says
 }
 
 // Method describes a method as it was measured.

@@ -50,10 +50,29 @@ func TestResultFoldersKeepFormat1(t *testing.T) {
 	}
 	dir := t.TempDir()
 	check(t, Write(dir, golden))
-	for _, file := range []string{PointsFile, RunFile} {
-		if diff := cmp.Diff(content(t, "testdata/format1", file), content(t, dir, file)); diff != "" {
-			t.Error(diff)
+	if diff := cmp.Diff(content(t, "testdata/format1", RunFile), content(t, dir, RunFile)); diff != "" {
+		t.Error(diff)
+	}
+	written := strings.Split(content(t, dir, PointsFile), "\n")
+	for i, line := range strings.Split(content(t, "testdata/format1", PointsFile), "\n") {
+		if !strings.HasPrefix(written[i], line) {
+			t.Errorf("%s\nlost its first columns:\n%s", line, written[i])
 		}
+	}
+}
+
+func TestEveryFieldOfAPointIsReadBack(t *testing.T) {
+	r, p := golden, golden.Points[0]
+	p.Share50, p.Share90, p.Turns, p.QPSRounds, p.DisturbedRounds = 0.99, 0.9, "t", []float64{1, 0, 3}, 1
+	p.RecallGroups, p.DistsGroups, p.RecallSeeds, p.DistsSeeds = []float64{0.9, 1}, []float64{1, 2}, []float64{0.8, 1}, []float64{3, 4}
+	p.BuildRun, p.BuildCPU, p.BuildDisturbed = "r", 1.5, true
+	r.Points = []Point{p}
+	dir := t.TempDir()
+	check(t, Write(dir, r))
+	got, err := Read(dir)
+	check(t, err)
+	if diff := cmp.Diff(r, got); diff != "" {
+		t.Error(diff)
 	}
 }
 
@@ -63,7 +82,7 @@ func TestADamagedResultFolderIsRefusedWithItsPlace(t *testing.T) {
 		{RunFile, "\n}", "", "run.json: unexpected end"},
 		{PointsFile, "0.95", "NaN", "points.csv: row 2, column recall"},
 		{PointsFile, ",recall,", ",rec,", "points.csv: no column recall"},
-		{PointsFile, ",chip (avx2)\n", "", "line 2: wrong number of fields"},
+		{PointsFile, ",chip (avx2)", "", "line 2: wrong number of fields"},
 	} {
 		dir := t.TempDir()
 		check(t, Write(dir, golden))
@@ -101,7 +120,7 @@ func TestCacheRecordsKeepFormat1(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got, cost)
 	}
 	sample := Sample{Ef: 10, Queries: 20, Recall: 0.9, Dists: 50, QPS: []float64{1, 2}, P50: 3, P99: 4, CPU: "chip"}
-	if diff := cmp.Diff(map[int]Sample{10: sample}, old.Samples("sweep")); diff != "" {
+	if diff := cmp.Diff(Samples{sample}, old.Samples("sweep")); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -110,15 +129,27 @@ func TestOnlyAClusterReadsTheRecordsOfOtherCPUs(t *testing.T) {
 	dir := t.TempDir()
 	node, host := Cache{Dir: dir, CPU: "node"}, Cache{Dir: dir, CPU: "host"}
 	check(t, node.PutCost("index", Cost{}))
-	check(t, node.AddSamples("sweep", []Sample{{Ef: 10}}))
-	check(t, node.AddSamples("sweep", []Sample{{Ef: 20}}))
-	check(t, host.AddSamples("sweep", []Sample{{Ef: 20}}))
-	if host.Has("index") || !slices.Equal(host.Efs("sweep"), []int{20}) {
+	check(t, node.AddSamples("sweep", []Sample{{Turns: "1", Ef: 10}, {Turns: "1", Ef: 20}}))
+	check(t, node.AddSamples("sweep", []Sample{{Turns: "2", Ef: 10}}))
+	check(t, host.AddSamples("sweep", []Sample{{Turns: "3", Ef: 20}}))
+	if host.Has("index") || !slices.Equal(host.Turns("sweep", []int{20}), []string{"3"}) {
 		t.Errorf("the host sees %v", host.Samples("sweep"))
 	}
 	host.AnyCPU = true
-	if samples := host.Samples("sweep"); !host.Has("index") || samples[10].CPU != "node" || samples[20].CPU != "host" {
-		t.Errorf("the cluster sees %v", samples)
+	if sample, _ := host.Samples("sweep").At("1", 20); !host.Has("index") || sample.CPU != "node" || !slices.Equal(host.Turns("sweep", []int{10, 20}), []string{"1"}) {
+		t.Errorf("the cluster sees %v", host.Samples("sweep"))
+	}
+}
+
+func TestASweepKeepsItsLatestTurns(t *testing.T) {
+	c := Cache{Dir: t.TempDir()}
+	var names []string
+	for i := range keptTurns + 2 {
+		names = append(names, string(rune('a'+i)))
+		check(t, c.AddSamples("sweep", []Sample{{Turns: names[i]}}))
+	}
+	if got := c.Turns("sweep", nil); !slices.Equal(got, names[2:]) {
+		t.Errorf("kept %q", got)
 	}
 }
 

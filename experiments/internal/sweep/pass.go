@@ -3,7 +3,6 @@ package sweep
 import (
 	"cmp"
 	"context"
-	"errors"
 	"sync/atomic"
 	"time"
 
@@ -13,10 +12,11 @@ import (
 
 // Runner is an index as a sweep sees it.
 type Runner interface {
-	// Run answers the queries, which share K and Ef, once each on that many threads.
-	Run(ctx context.Context, queries []baselines.Query, threads int) (Pass, error)
-	// WarmUp is Run without an outcome, and may stop early.
-	WarmUp(ctx context.Context, queries []baselines.Query, threads int) error
+	// Run answers the queries, which share K and Ef, once each on that many threads. They are those of the data
+	// set from the one numbered first on.
+	Run(ctx context.Context, first int, queries []baselines.Query, threads int) (Pass, error)
+	// StartsAnywhere reports whether first may be above 0.
+	StartsAnywhere() bool
 }
 
 // Pass is the outcome of one Run. It is valid until the next one.
@@ -24,7 +24,7 @@ type Pass struct {
 	Wall      time.Duration   // from the start of the first query to the end of the last
 	Latencies []time.Duration // by query
 	Rows      [][]uint32      // by query, nearest first
-	Scored    int64           // objects, over all queries
+	Scored    []int           // by query
 }
 
 // Search answers one query. The rows are valid until its next call.
@@ -39,13 +39,15 @@ type inProcess struct {
 	pass      Pass
 }
 
+func (*inProcess) StartsAnywhere() bool { return true }
+
 // chunk is how many queries a thread takes at a time: few enough to end together, enough to share
 // neither the counter nor cache lines of the results often.
 const chunk = 8
 
-func (r *inProcess) Run(ctx context.Context, queries []baselines.Query, threads int) (Pass, error) {
+func (r *inProcess) Run(ctx context.Context, _ int, queries []baselines.Query, threads int) (Pass, error) {
 	r.prepare(queries, threads)
-	var next, scored atomic.Int64
+	var next atomic.Int64
 	errs := make([]error, threads)
 	start := time.Now()
 	par.All(threads, threads, func(_, thread int) {
@@ -54,28 +56,14 @@ func (r *inProcess) Run(ctx context.Context, queries []baselines.Query, threads 
 			if from >= len(queries) {
 				return
 			}
-			n, err := r.answer(r.searches[thread], queries, from, min(from+chunk, len(queries)))
-			scored.Add(n)
-			if err != nil {
+			if err := r.answer(r.searches[thread], queries, from, min(from+chunk, len(queries))); err != nil {
 				errs[thread] = err
 			}
 		}
 	})
-	pass := Pass{time.Since(start), r.pass.Latencies[:len(queries)], r.pass.Rows[:len(queries)], scored.Load()}
+	n := len(queries)
+	pass := Pass{time.Since(start), r.pass.Latencies[:n], r.pass.Rows[:n], r.pass.Scored[:n]}
 	return pass, cmp.Or(cmp.Or(errs...), ctx.Err())
-}
-
-// After warmUpLimit a method has touched far more memory than any cache holds, so a slow one gains
-// nothing from the rest of its warm-up.
-const warmUpLimit = 200 * time.Millisecond
-
-func (r *inProcess) WarmUp(ctx context.Context, queries []baselines.Query, threads int) error {
-	limited, cancel := context.WithTimeout(ctx, warmUpLimit)
-	defer cancel()
-	if _, err := r.Run(limited, queries, threads); !errors.Is(err, context.DeadlineExceeded) {
-		return err
-	}
-	return ctx.Err()
 }
 
 // prepare allocates all that the timed loop needs.
@@ -87,7 +75,7 @@ func (r *inProcess) prepare(queries []baselines.Query, threads int) {
 	if len(r.pass.Rows) >= n && cap(r.pass.Rows[0]) >= k {
 		return
 	}
-	r.pass = Pass{Latencies: make([]time.Duration, n), Rows: make([][]uint32, n)}
+	r.pass = Pass{Latencies: make([]time.Duration, n), Rows: make([][]uint32, n), Scored: make([]int, n)}
 	flat := make([]uint32, n*k)
 	for i := range n {
 		r.pass.Rows[i] = flat[i*k : i*k : (i+1)*k]
@@ -95,17 +83,16 @@ func (r *inProcess) prepare(queries []baselines.Query, threads int) {
 }
 
 // answer reads the clock once per query: the end of one is the start of the next.
-func (r *inProcess) answer(search Search, queries []baselines.Query, from, to int) (scored int64, err error) {
+func (r *inProcess) answer(search Search, queries []baselines.Query, from, to int) error {
 	start, before := time.Now(), time.Duration(0)
 	for i := from; i < to; i++ {
 		rows, n, err := search(queries[i])
 		if err != nil {
-			return scored, err
+			return err
 		}
-		r.pass.Rows[i] = append(r.pass.Rows[i][:0], rows...)
-		scored += int64(n)
+		r.pass.Rows[i], r.pass.Scored[i] = append(r.pass.Rows[i][:0], rows...), n
 		now := time.Since(start)
 		r.pass.Latencies[i], before = now-before, now
 	}
-	return scored, nil
+	return nil
 }

@@ -1,121 +1,115 @@
-// Package sweep times built indexes against each other on the queries of one α interval.
+// Package sweep times built indexes against each other, in rounds.
+//
+// A round gives every index a short turn, so that the machine is in much the same state for all, and their
+// speeds can be divided round by round. To keep turns short a round takes only a slice of the queries: one pass
+// over them, which recall and counts need anyway, then makes all the rounds of a first confidence interval.
 package sweep
 
 import (
 	"context"
 	"fmt"
-	"math"
+	"maps"
+	"math/rand/v2"
 	"slices"
 	"time"
 
 	"github.com/hvq/hvq/baselines"
+	"github.com/hvq/hvq/experiments/internal/machine"
+	"github.com/hvq/hvq/experiments/internal/store"
 )
 
 // Entry is one index with the passes to run on it.
 type Entry struct {
 	Name    string // for errors
+	Group   int    // entries of one group, which are the likeliest to be compared, take their turns in a row
 	Runner  Runner
 	Queries []baselines.Query // their Ef is overwritten
 	Recall  func(query int, rows []uint32) float64
-	Efs     []int
+	Efs     []int // rising
 	Threads int
-	Repeats int
-	Done    func([]Sample) error // gets a sample for each of Efs as soon as the last repeat has ended
+	Repeats int // passes over all the queries
 }
 
-// Sample is what an entry gave at one ef.
-type Sample struct {
-	Ef       int
-	Recall   float64   // the mean over the queries, in the first repeat
-	Dists    float64   // objects scored per query, in the first repeat
-	QPS      []float64 // of each repeat
-	P50, P99 time.Duration
+// Session holds what the rounds so far have measured.
+type Session struct {
+	entries []*entry
+	rounds  int
+	order   *rand.Rand
+	heap    collector
+	watch   func() func() machine.Load
 }
 
-// Work is the effort of an entry's passes at one ef, in units that only a progress bar should trust.
-func Work(ef, queries, repeats int) int { return (ef + workPerQuery) * queries * repeats }
-
-const workPerQuery = 20
-
-// Run warms each entry up and then runs its repeats. Each round gives every entry one turn, so that a
-// machine whose speed drifts treats all alike. progress gets the Work of each pass that has ended.
-func Run(ctx context.Context, entries []Entry, progress func(work int)) error {
-	rounds := 0
-	turns := make([]*turn, len(entries))
+// New prepares the rounds of the entries.
+func New(entries []Entry) *Session {
+	s := &Session{order: rand.New(rand.NewPCG(1, 1)), watch: machine.Watch}
 	for i, e := range entries {
-		rounds = max(rounds, e.Repeats)
-		turns[i] = &turn{Entry: e, samples: make([]Sample, len(e.Efs)), latencies: make([][]time.Duration, len(e.Efs))}
+		s.entries = append(s.entries, newEntry(e, i))
 	}
-	var heap collector
-	for round := range rounds {
-		for _, t := range turns {
-			if round >= t.Repeats {
-				continue
+	return s
+}
+
+// Rounds returns how many rounds have run.
+func (s *Session) Rounds() int { return s.rounds }
+
+// Samples returns a sample for each ef of the i-th entry. Sweep must have ended.
+func (s *Session) Samples(i int) []store.Sample { return s.entries[i].samples() }
+
+// Sweep runs the repeats of every entry at each of its efs. progress is told how many turns of all have ended.
+func (s *Session) Sweep(ctx context.Context, progress func(done, total int)) error {
+	done, total, rounds := 0, 0, 0
+	for _, e := range s.entries {
+		total, rounds = total+e.sweepRounds(), max(rounds, e.sweepRounds())
+	}
+	for s.rounds < rounds {
+		efs := map[int][]int{}
+		for i, e := range s.entries {
+			if s.rounds < e.sweepRounds() {
+				efs[i] = e.Efs
 			}
-			heap.settle()
-			if err := t.take(ctx, round, progress); err != nil {
-				return fmt.Errorf("%s: %w", t.Name, err)
-			}
+		}
+		if err := s.round(ctx, efs, func() { done++; progress(done, total) }); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// turn gathers an entry's measurements, by position in Efs.
-type turn struct {
-	Entry
-	samples   []Sample
-	latencies [][]time.Duration
+// Round times some points once more: for the entry with each number, those efs.
+func (s *Session) Round(ctx context.Context, efs map[int][]int) error {
+	return s.round(ctx, efs, func() {})
 }
 
-func (t *turn) take(ctx context.Context, round int, progress func(work int)) error {
-	if round == 0 {
-		if err := t.Runner.WarmUp(ctx, t.queriesAt(t.Efs[len(t.Efs)/2]), t.Threads); err != nil {
-			return err
+// round shuffles the turns, so that no entry always runs in the wake of the same other.
+func (s *Session) round(ctx context.Context, efs map[int][]int, ended func()) error {
+	groups := map[int][]int{}
+	for _, i := range shuffled(s.order, efs) {
+		groups[s.entries[i].Group] = append(groups[s.entries[i].Group], i)
+	}
+	for _, group := range shuffled(s.order, groups) {
+		load := s.watch()
+		var parallel time.Duration // the CPU time that passes should take beyond their wall time
+		for _, i := range groups[group] {
+			e := s.entries[i]
+			s.heap.settle()
+			spent, err := e.turn(ctx, s.rounds, efs[i])
+			if err != nil {
+				return fmt.Errorf("%s: %w", e.Name, err)
+			}
+			parallel += spent * time.Duration(e.Threads-1)
+			ended()
+		}
+		if l := load(); l.Disturbed(1 + parallel.Seconds()/l.Wall.Seconds()) {
+			for _, i := range groups[group] {
+				s.entries[i].disturbed[s.rounds] = true
+			}
 		}
 	}
-	for i, ef := range t.Efs {
-		pass, err := t.Runner.Run(ctx, t.queriesAt(ef), t.Threads)
-		if err != nil {
-			return err
-		}
-		if round == 0 {
-			t.samples[i] = t.judge(ef, pass)
-		}
-		// A coarse clock can report no time at all for a handful of queries.
-		qps := float64(len(t.Queries)) / max(pass.Wall, time.Nanosecond).Seconds()
-		t.samples[i].QPS = append(t.samples[i].QPS, qps)
-		t.latencies[i] = append(t.latencies[i], pass.Latencies...)
-		progress(Work(ef, len(t.Queries), 1))
-	}
-	if round < t.Repeats-1 {
-		return nil
-	}
-	for i, latencies := range t.latencies {
-		slices.Sort(latencies)
-		t.samples[i].P50, t.samples[i].P99 = percentile(latencies, 0.5), percentile(latencies, 0.99)
-	}
-	return t.Done(t.samples)
+	s.rounds++
+	return nil
 }
 
-func (t *turn) queriesAt(ef int) []baselines.Query {
-	for i := range t.Queries {
-		t.Queries[i].Ef = ef
-	}
-	return t.Queries
-}
-
-func (t *turn) judge(ef int, pass Pass) Sample {
-	var recall float64
-	for i, rows := range pass.Rows {
-		// Returning more than was asked for earns nothing.
-		recall += t.Recall(i, rows[:min(len(rows), t.Queries[i].K)])
-	}
-	n := float64(len(t.Queries))
-	return Sample{Ef: ef, Recall: recall / n, Dists: float64(pass.Scored) / n}
-}
-
-// percentile returns the nearest-rank percentile.
-func percentile(sorted []time.Duration, fraction float64) time.Duration {
-	return sorted[int(math.Ceil(fraction*float64(len(sorted))))-1]
+func shuffled(r *rand.Rand, m map[int][]int) []int {
+	keys := slices.Sorted(maps.Keys(m))
+	r.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
+	return keys
 }

@@ -21,10 +21,11 @@ type Sweep struct {
 	Recalls []float64 // default 0.8, 0.9, 0.97 and 0.995
 	FirstEf int       // default 10, which is k; each further point doubles it
 	Build   float64   // seconds; default 1
+	Jitter  float64   // its rounds are by turns faster and slower by this share
 }
 
-// Noise is the factor between the median of a point's repeats and the slowest or the fastest.
-const Noise = 1.02
+// drift is the machine's speed in each round, the same for all.
+var drift = []float64{1, 2, 0.5, 1, 1.5, 1, 0.7, 1}
 
 // Result returns the points of the sweeps as a figure with the name would have stored them.
 func Result(name string, sweeps ...Sweep) store.Result {
@@ -53,9 +54,12 @@ func (s Sweep) points() []store.Point {
 		points[i] = store.Point{
 			Dataset: s.Dataset, Method: s.Method, Label: s.Label, AlphaLo: s.Alpha[0], AlphaHi: s.Alpha[1],
 			Ef: cmp.Or(s.FirstEf, 10) << i, Recall: recall, Dists: 1e6 / qps,
-			QPS: qps, QPSRepeats: []float64{qps * Noise, qps / Noise, qps},
+			QPS: qps, QPSRepeats: []float64{qps}, Turns: s.Dataset,
 			BuildSeconds: cmp.Or(s.Build, 1), IndexBytes: 200 * int64(s.Objects), AvgDegree: 25,
 			Objects: s.Objects, Queries: 100, K: 10, Threads: 1, BuildThreads: 2, CPU: "Test CPU",
+		}
+		for round, speed := range drift {
+			points[i].QPSRounds = append(points[i].QPSRounds, qps*speed*math.Pow(1+s.Jitter, float64(round%2*2-1)))
 		}
 	}
 	return points

@@ -32,6 +32,7 @@ const (
 // Claim is one [[claim]] table: a finding, and the bounds that the points must meet on every data set.
 type Claim struct {
 	Text      string      `toml:"text"`
+	Finding   string      `toml:"finding"` // its line in the summary of a run, which claims may share; default Text
 	Check     Check       `toml:"check"`
 	Subject   string      `toml:"subject"`    // a method's label
 	Rivals    []string    `toml:"rivals"`     // labels; for CheckRatio and CheckStable
@@ -48,11 +49,18 @@ type Claim struct {
 
 // WithDefaults returns the claim with every unset choice made.
 func (c Claim) WithDefaults() Claim {
+	c.Finding = cmp.Or(c.Finding, c.Text)
 	c.Check = cmp.Or(c.Check, CheckRatio)
 	c.Metric = cmp.Or(c.Metric, QPS)
 	c.Recall = cmp.Or(c.Recall, DefaultRecall)
 	c.Over = cmp.Or(c.Over, OverEach)
 	return c
+}
+
+// ComparesSpeeds reports whether the claim bounds a ratio of search timings on one data set.
+func (c Claim) ComparesSpeeds() bool {
+	c = c.WithDefaults()
+	return c.Metric == QPS && c.Check != CheckGrowth && c.Check != CheckValue
 }
 
 // Validate returns an error that names the first key with an unusable value.

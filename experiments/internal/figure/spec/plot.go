@@ -16,6 +16,8 @@ const (
 	Bars   Kind = "bars"   // a panel per data set and metric, a bar per method
 	Growth Kind = "growth" // a panel per metric, against the number of objects
 	Table  Kind = "table"  // a row per data set and method: CSV, Markdown and a picture
+	// Sharing has a panel for each α interval: the lead of one method against what the modalities share.
+	Sharing Kind = "sharing"
 )
 
 // Plot is one [[plot]] table. The zero value draws recall against QPS for everything measured.
@@ -28,14 +30,14 @@ type Plot struct {
 	Recall    float64  `toml:"recall"`     // where QPS and Dists are read; 0 means DefaultRecall
 	MinRecall float64  `toml:"min_recall"` // Curves: the left end of the recall axis; 0 chooses one
 	Labels    []string `toml:"labels"`     // the methods shown; default all
-	Relative  string   `toml:"relative"`   // Bars: the label of a method that the others are also given as multiples of
+	Relative  string   `toml:"relative"`   // Bars: the label of a method that the others are also given as multiples of. Sharing: the one that leads
 	Largest   bool     `toml:"largest"`    // of a data set measured at several sizes, show the largest only
 }
 
 // Validate returns an error that names the first key with an unusable value.
 func (p Plot) Validate() error {
 	if err := cmp.Or(
-		oneOf("kind", p.Kind, Curves, Bars, Growth, Table),
+		oneOf("kind", p.Kind, Curves, Bars, Growth, Table, Sharing),
 		oneOf("y", p.Y, QPS, Dists),
 		checkFraction("recall", p.Recall),
 		checkFraction("min_recall", p.MinRecall),
@@ -54,8 +56,10 @@ func (p Plot) Validate() error {
 		return errors.New("min_recall = 1 leaves nothing to show: use a number below 1")
 	case curves && len(p.Metrics) > 0:
 		return errors.New(`metrics does not apply to curves: use y, or set kind to "bars", "growth" or "table"`)
-	case p.Relative != "" && p.Kind != Bars:
-		return errors.New(`relative applies to kind = "bars" only: remove it`)
+	case p.Relative != "" && p.Kind != Bars && p.Kind != Sharing:
+		return errors.New(`relative applies to kind = "bars" and "sharing" only: remove it`)
+	case p.Kind == Sharing && (p.Relative == "" || len(p.Metrics) != 1 || !p.Metrics[0].AtRecall()):
+		return errors.New(`kind = "sharing" needs the leading method as relative, and metrics = ["qps"] or ["dists"]: set both`)
 	case !curves && (p.Y != "" || p.MinRecall != 0):
 		return fmt.Errorf("y and min_recall do not apply to kind = %q: use metrics and recall", p.Kind)
 	}

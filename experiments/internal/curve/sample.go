@@ -1,0 +1,61 @@
+package curve
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/hvq/hvq/experiments/internal/stats"
+	"github.com/hvq/hvq/experiments/internal/store"
+)
+
+// Sample is one setting of a sweep.
+type Sample struct {
+	Ef         int
+	Recall     float64
+	QPS, Dists Estimate // Dists is the objects scored per query
+
+	recallNoise stats.Noise // in differences of recall, and not of its logarithm
+}
+
+func sampleOf(p store.Point) Sample {
+	var work stats.Noise
+	if p.Dists > 0 {
+		work = stats.Sum(stats.Term{Noise: noiseOf(p.DistsGroups, p.DistsSeeds), Weight: 1 / p.Dists})
+	}
+	qps := Estimate{Value: p.QPS, Timings: []Setting{{p.Label, Interval{p.AlphaLo, p.AlphaHi}, p.Ef}}}
+	return Sample{
+		Ef: p.Ef, Recall: p.Recall, recallNoise: noiseOf(p.RecallGroups, p.RecallSeeds),
+		Dists: Exactly(p.Dists).with(work),
+		// Other queries or another build would change the time as they change the objects scored.
+		QPS: qps.with(stats.Sum(stats.Term{Noise: searchTiming(p), Weight: 1}, stats.Term{Noise: work, Weight: -1})),
+	}
+}
+
+func noiseOf(groups, seeds []float64) stats.Noise {
+	return stats.Noise{Queries: stats.Deviations(groups), Seeds: stats.Deviations(seeds)}
+}
+
+// searchTiming pairs results that name no turns by the number of the repeat, within one data set.
+func searchTiming(p store.Point) stats.Noise {
+	noise, rates := stats.Noise{Turns: p.Turns}, p.QPSRounds
+	if p.Turns == "" {
+		noise, rates = stats.Noise{Turns: "repeats on " + p.Dataset, Fixed: true}, p.QPSRepeats
+	}
+	if len(rates) < 2 {
+		return timedOnce(noise.Turns)
+	}
+	for _, rate := range rates {
+		noise.Rounds = append(noise.Rounds, math.Log(cmp.Or(rate, math.NaN())/p.QPS))
+	}
+	return noise
+}
+
+func timedOnce(turns string) stats.Noise {
+	return stats.Noise{Turns: turns, Below: stats.Allowance, Above: stats.Allowance}
+}
+
+func buildTime(p store.Point) Estimate {
+	noise := timedOnce(cmp.Or(p.BuildRun, "a build"))
+	noise.Disturbed = p.BuildDisturbed
+	return Exactly(p.BuildSeconds).with(noise)
+}

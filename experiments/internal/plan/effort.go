@@ -1,0 +1,36 @@
+package plan
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/hvq/hvq/experiments/internal/method"
+)
+
+// Efforts are rough seconds on an ordinary core. Only their proportions matter: they weigh the parts of a run
+// for its ETA, which takes the pace from the parts that have ended.
+
+// stepEffort is that of each place in a beam: scoring some objects, which costs more in a larger data set.
+func (d *Data) stepEffort() float64 {
+	const overhead, perDimension = 300, 1.2e-10
+	return float64(d.Shape.DimE+d.Shape.DimS+overhead) * perDimension * math.Pow(float64(d.Shape.Objects), 0.3)
+}
+
+// BuildEffort estimates the work of building i.
+func (d *Data) BuildEffort(i *Index) float64 {
+	return float64(d.Shape.Objects) * method.BuildWidth(i.Method) * d.stepEffort() / float64(i.Threads)
+}
+
+// SweepEffort estimates the work of all the sweeps of the indexes.
+func (d *Data) SweepEffort(indexes []*Index) float64 {
+	const perQuery = 20 // steps, whatever the beam
+	steps := 0
+	for _, i := range indexes {
+		for _, s := range i.Sweeps {
+			for _, ef := range s.Efs {
+				steps += (ef + perQuery) * min(d.Shape.Queries, cmp.Or(s.Queries, d.Shape.Queries)) * s.Repeats
+			}
+		}
+	}
+	return float64(steps) * d.stepEffort()
+}

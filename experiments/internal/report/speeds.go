@@ -1,0 +1,53 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/hvq/hvq/experiments/internal/curve"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+)
+
+var printedRecalls = []float64{0.90, 0.95, 0.99}
+
+// Speeds prints a table of QPS at the usual recalls for each data set.
+func Speeds(w io.Writer, sections []Section) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, s := range sections {
+		for _, set := range s.sets {
+			if len(set.Intervals) == 0 {
+				continue
+			}
+			fmt.Fprintf(table, "%s on %s: QPS at recall@%d\n", s.run.Name, set.Title(), s.run.K)
+			if bounded := writeSpeeds(table, set); bounded {
+				fmt.Fprintf(table, "  %s at the lowest ef, where recall is already higher\n", curve.BoundMark)
+			}
+			for _, caveat := range curve.SearchCaveats([]curve.Set{set}) {
+				fmt.Fprintf(table, "  %s\n", caveat)
+			}
+			fmt.Fprintln(table)
+		}
+	}
+	return table.Flush()
+}
+
+func writeSpeeds(table io.Writer, set curve.Set) (bounded bool) {
+	fmt.Fprint(table, "  method\trecall")
+	for _, interval := range set.Intervals {
+		fmt.Fprintf(table, "\t%s", interval)
+	}
+	for _, series := range set.Series {
+		for _, recall := range printedRecalls {
+			fmt.Fprintf(table, "\n  %s\t%.2f", series.Title(), recall)
+			for _, interval := range set.Intervals {
+				text := curve.Gauge{Metric: spec.QPS, Recall: recall}.Text(series.Curves[interval])
+				bounded = bounded || strings.HasSuffix(text, curve.BoundMark)
+				fmt.Fprintf(table, "\t%s", text)
+			}
+		}
+	}
+	fmt.Fprintln(table)
+	return bounded
+}

@@ -1,0 +1,123 @@
+package sweep
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/hvq/hvq/experiments/internal/stats"
+	"github.com/hvq/hvq/experiments/internal/store"
+)
+
+// point is what an entry has given at one ef.
+type point struct {
+	recalls, scored []float64 // by query, from the first repeat
+	latencies       []time.Duration
+	timings         []timing
+}
+
+// timing is one timed pass.
+type timing struct {
+	round, from, to int
+	wall            time.Duration
+}
+
+func (e *entry) record(p *point, round, from int, pass Pass) {
+	// A coarse clock can report no time at all for a handful of queries.
+	p.timings = append(p.timings, timing{round, from, from + len(pass.Rows), max(pass.Wall, time.Nanosecond)})
+	if round < e.sweepRounds() {
+		p.latencies = append(p.latencies, pass.Latencies...)
+	}
+	if round == 0 {
+		p.recalls, p.scored = make([]float64, len(e.Queries)), make([]float64, len(e.Queries))
+	}
+	if round >= e.slices {
+		return
+	}
+	for i, rows := range pass.Rows {
+		// Returning more than was asked for earns nothing.
+		p.recalls[from+i] = e.Recall(from+i, rows[:min(len(rows), e.Queries[from+i].K)])
+		p.scored[from+i] = float64(pass.Scored[i])
+	}
+}
+
+func (e *entry) samples() []store.Sample {
+	samples := make([]store.Sample, len(e.Efs))
+	for i, p := range e.points {
+		slices.Sort(p.latencies)
+		s := store.Sample{
+			Ef: e.Efs[i], Queries: len(e.Queries), Recall: stat.Mean(p.recalls, nil), Dists: stat.Mean(p.scored, nil),
+			Share50: shareReaching(0.5, p.recalls), Share90: shareReaching(0.9, p.recalls),
+			RecallGroups: groupMeans(p.recalls), DistsGroups: groupMeans(p.scored),
+			P50: percentile(p.latencies, 0.5), P99: percentile(p.latencies, 0.99),
+			QPSRounds: make([]float64, p.timings[len(p.timings)-1].round+1),
+		}
+		for _, t := range p.timings {
+			if e.disturbed[t.round] {
+				s.DisturbedRounds++
+			} else {
+				s.QPSRounds[t.round] = p.rate(t, s.Dists)
+			}
+		}
+		for repeat := range slices.Chunk(p.timings[:e.sweepRounds()], e.roundsPerRepeat()) {
+			s.QPS = append(s.QPS, e.medianRate(p, repeat, s.Dists))
+		}
+		samples[i] = s
+	}
+	return samples
+}
+
+// rate is the queries per second of a pass. Its slice may be easier or harder than all the queries, so it
+// counts for as many of the average query as the objects that it scored, where those are counted.
+func (p point) rate(t timing, meanScored float64) float64 {
+	queries := float64(t.to - t.from)
+	if scored := stat.Mean(p.scored[t.from:t.to], nil); scored > 0 {
+		queries *= scored / meanScored
+	}
+	return queries / t.wall.Seconds()
+}
+
+// medianRate leaves out the disturbed passes, unless there are no others.
+func (e *entry) medianRate(p point, timings []timing, meanScored float64) float64 {
+	if quiet := slices.DeleteFunc(slices.Clone(timings), func(t timing) bool { return e.disturbed[t.round] }); len(quiet) > 0 {
+		timings = quiet
+	}
+	rates := make([]float64, len(timings))
+	for i, t := range timings {
+		rates[i] = p.rate(t, meanScored)
+	}
+	return stats.Median(rates)
+}
+
+// queryGroups is enough for a standard error over the queries, and few enough to keep in points.csv.
+const queryGroups = 20
+
+// groupMeans deals the queries into groups in turn, so that every method has the same ones in each.
+func groupMeans(values []float64) []float64 {
+	sums, counts := make([]float64, min(queryGroups, len(values))), make([]float64, min(queryGroups, len(values)))
+	for i, v := range values {
+		sums[i%len(sums)] += v
+		counts[i%len(sums)]++
+	}
+	for i := range sums {
+		sums[i] /= counts[i]
+	}
+	return sums
+}
+
+func shareReaching(least float64, recalls []float64) float64 {
+	reached := 0
+	for _, r := range recalls {
+		if r >= least {
+			reached++
+		}
+	}
+	return float64(reached) / float64(len(recalls))
+}
+
+// percentile returns the nearest-rank percentile, in microseconds.
+func percentile(sorted []time.Duration, fraction float64) float64 {
+	return float64(sorted[int(math.Ceil(fraction*float64(len(sorted))))-1]) / float64(time.Microsecond)
+}
