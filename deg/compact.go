@@ -36,12 +36,7 @@ func (ix *Index) liveSeeds() []uint32 {
 	for nodes := range slices.Chunk(ix.liveNodes(), graph.MaxBatch) {
 		seeds = ix.parts.seeds(ix, slices.Concat(seeds, nodes))
 	}
-	for _, seed := range ix.seeds {
-		if ix.live(seed) && !slices.Contains(seeds, seed) {
-			seeds = append(seeds, seed)
-		}
-	}
-	return seeds
+	return withOutposts(seeds, slices.DeleteFunc(slices.Clone(ix.seeds), ix.isHidden))
 }
 
 // sourcesOfTail returns the live nodes that link to each node from liveCount on.

@@ -64,9 +64,8 @@ func (ix *Index) settle() {
 
 // bypassHidden gives new edges to every node that links to a hidden one.
 func (ix *Index) bypassHidden() {
-	hidden := func(node uint32) bool { return !ix.live(node) }
 	damaged := slices.DeleteFunc(ix.liveNodes(), func(node uint32) bool {
-		return !slices.ContainsFunc(ix.graph.Targets(node), hidden)
+		return !slices.ContainsFunc(ix.graph.Targets(node), ix.isHidden)
 	})
 	ix.rewire(context.Background(), damaged, (*worker).bypass)
 }

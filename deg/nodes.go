@@ -40,10 +40,12 @@ func (ix *Index) shrinkNodes() {
 
 func (ix *Index) live(node uint32) bool { return ix.hidden == nil || !ix.hidden[node] }
 
+func (ix *Index) isHidden(node uint32) bool { return !ix.live(node) }
+
 func (ix *Index) liveCount() int { return len(ix.ids) - ix.hiddenCount }
 
 func (ix *Index) liveNodes() []uint32 {
-	return slices.DeleteFunc(graph.Range(0, len(ix.ids)), func(node uint32) bool { return !ix.live(node) })
+	return slices.DeleteFunc(graph.Range(0, len(ix.ids)), ix.isHidden)
 }
 
 // hide takes a node out of the answers. The caller holds mu.

@@ -34,9 +34,14 @@ func (ix *Index) placeOutposts() {
 // nextSeeds returns the seeds once a batch has joined the graph. Those from before the present write stay
 // until the index is settled, since some of them may be outposts.
 func (ix *Index) nextSeeds(before, batch []uint32) []uint32 {
-	seeds := ix.parts.seeds(ix, slices.Concat(ix.seeds, batch))
+	return withOutposts(ix.parts.seeds(ix, slices.Concat(ix.seeds, batch)), before)
+}
+
+// withOutposts appends to the few chosen seeds those earlier ones that are not among them.
+func withOutposts(chosen, before []uint32) []uint32 {
+	seeds := chosen
 	for _, seed := range before {
-		if !slices.Contains(seeds, seed) {
+		if !slices.Contains(chosen, seed) {
 			seeds = append(seeds, seed)
 		}
 	}
