@@ -3,17 +3,16 @@ package datasets
 import (
 	"cmp"
 	"slices"
+
+	"github.com/hvq/hvq/internal/space"
 )
 
-// hash maps words to 64 well-mixed bits with the SplitMix64 finaliser. Drawing item i as
+// hash maps words to 64 well-mixed bits. Drawing item i as
 // hash(seed, i) makes it independent of the number of items and of the order of the draws.
 func hash(words ...uint64) uint64 {
 	var h uint64
 	for _, w := range words {
-		h += w + 0x9e3779b97f4a7c15
-		h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
-		h = (h ^ h>>27) * 0x94d049bb133111eb
-		h ^= h >> 31
+		h = space.Hash(h + w)
 	}
 	return h
 }
