@@ -9,7 +9,7 @@ import (
 )
 
 // embeddingVersion keys stored results. Raise it with any change to the generated values.
-const embeddingVersion = 1
+const embeddingVersion = 2
 
 // defaultShared relates e and s as a frame of a video is related to the next.
 const defaultShared = 0.4

@@ -11,6 +11,18 @@ import (
 	"github.com/hvq/hvq/internal/par"
 )
 
+const (
+	popularityPower = 1.5  // the larger, the more rows fall in the first clusters
+	radiusSpread    = 0.04 // of the logarithm of a row's radius, around its cluster's
+
+	// The shares of the objects that repeat an earlier one.
+	exactCopies  = 0.001
+	nearCopies   = 0.04
+	copyDistance = 0.3 // the most by which a near-copy is moved
+
+	alignment = 0.6 // the cosine between a cross-modal query's content and the content it stands for
+)
+
 // embedModality fills one modality, whose vectors depend on its number but on no other modality.
 func embedModality(ctx context.Context, spec Spec, modality int, objects, queries deg.Vectors) error {
 	model, err := newEmbeddingModel(ctx, spec.Seed, objects.Dim)
@@ -35,22 +47,26 @@ func embedModality(ctx context.Context, spec Spec, modality int, objects, querie
 	return fill(queries, (*sampler).query)
 }
 
-// sampler draws the rows of one modality. It serves one goroutine.
+// sampler draws the rows of one modality, for one goroutine. Each row has a random stream that is
+// common to all modalities, and one that is the modality's own.
 type sampler struct {
 	*embeddingModel
 	seed, modality          uint64
-	sameCluster             float64
-	commonWeight, ownWeight float64
+	commonChoice            float64 // the chance that the common stream picks a row's cluster or original
+	commonWeight, ownWeight float64 // of the two streams in each Gaussian value
 	commonState, ownState   rand.PCG
 	common, own             *rand.Rand
 }
 
+// newSampler lets the modalities agree on the cluster long before they agree on the place in it, as
+// the frames of a video do. With these powers, their correlation is about spec.Shared.
 func newSampler(model *embeddingModel, spec Spec, modality int) *sampler {
-	correlation := math.Pow(spec.shared(), latentPower)
+	shared := spec.shared()
+	apart := 1 - shared
 	s := &sampler{
 		embeddingModel: model, seed: spec.Seed, modality: uint64(modality),
-		sameCluster:  1 - math.Pow(1-spec.shared(), keepPower),
-		commonWeight: math.Sqrt(correlation), ownWeight: math.Sqrt(1 - correlation),
+		commonChoice: 1 - apart*apart*apart,
+		commonWeight: shared, ownWeight: math.Sqrt(1 - shared*shared),
 	}
 	s.common, s.own = rand.New(&s.commonState), rand.New(&s.ownState)
 	return s
@@ -61,23 +77,23 @@ func (s *sampler) start(stream uint64, row int) *rand.Rand {
 	key := hash(s.seed, stream, uint64(row))
 	s.commonState.Seed(key, hash(key))
 	s.ownState.Seed(hash(key, s.modality), key)
-	if s.common.Float64() < s.sameCluster {
+	if s.common.Float64() < s.commonChoice {
 		return s.common
 	}
 	return s.own
 }
 
+// object draws a copy's original again in place of reading it, which another goroutine may be writing.
 func (s *sampler) object(dst []float32, row int) {
 	choices := s.start(streamObjects, row)
 	kind := choices.Float64()
 	if row == 0 || kind >= exactCopies+nearCopies {
 		s.addContent(dst, choices)
-		kernel.Axpy(dst, 1, s.mean)
-		setLength(dst, 1)
+		finish(dst, s.mean)
 		return
 	}
 	original, offset := choices.IntN(row), s.noiseWindow(choices)
-	distance := 2 * copyDistance * choices.Float64()
+	distance := copyDistance * choices.Float64()
 	s.object(dst, original)
 	if kind >= exactCopies {
 		kernel.Axpy(dst, float32(distance), offset)
@@ -87,25 +103,29 @@ func (s *sampler) object(dst []float32, row int) {
 
 func (s *sampler) query(dst []float32, row int) {
 	s.addContent(dst, s.start(streamQueries, row))
-	kernel.Axpy(dst, 1, s.mean)
-	setLength(dst, 1)
+	finish(dst, s.mean)
 }
 
 func (s *sampler) crossModalQuery(dst []float32, row int) {
 	content := make([]float32, len(dst))
 	s.addContent(content, s.start(streamQueries, row))
-	copy(dst, s.queryMean)
-	kernel.Axpy(dst, float32(alignment), content)
-	slices.Reverse(content)
+	kernel.Axpy(dst, alignment, content)
+	slices.Reverse(content) // an orthogonal map onto axes that the objects do not favour
 	kernel.Axpy(dst, float32(math.Sqrt(1-alignment*alignment)), content)
-	setLength(dst, 1)
+	finish(dst, s.crossModalMean)
+}
+
+// finish turns a content into a vector.
+func finish(content, mean []float32) {
+	kernel.Axpy(content, 1, mean)
+	setLength(content, 1)
 }
 
 func (s *sampler) addContent(dst []float32, choices *rand.Rand) {
-	id := int(math.Pow(choices.Float64(), popularity) * clusterCount)
+	id := int(math.Pow(choices.Float64(), popularityPower) * clusterCount)
 	c := s.clusters[id]
-	radius := c.radius * math.Exp(rowSpread*s.gaussian())
-	kernel.Axpy(dst, float32(math.Sqrt(centreShare)), s.centres.Row(id))
+	radius := c.radius * math.Exp(radiusSpread*s.gaussian())
+	kernel.Axpy(dst, float32(math.Sqrt(centreVariance)), s.centres.Row(id))
 	noise := radius * math.Sqrt(noiseVariance)
 	kernel.Axpy(dst, float32(noise*s.commonWeight), s.noiseWindow(s.common))
 	kernel.Axpy(dst, float32(noise*s.ownWeight), s.noiseWindow(s.own))

@@ -28,7 +28,7 @@ type Spec struct {
 	Seed       uint64  // draws synthetic data, and the queries held out of files
 
 	// Shared is how much the modalities of the data set "embedding" have in common, up to 1, where
-	// both have the same neighbours. 0 means 0.4, and a negative value means nothing.
+	// modalities of equal dimension have the same neighbours. 0 means 0.4; a negative value shares nothing.
 	Shared float64
 	// CrossModal offsets the queries of "embedding" from its objects, as text is from images.
 	CrossModal bool
