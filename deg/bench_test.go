@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/deg"
@@ -83,5 +84,76 @@ func BenchmarkSearch(b *testing.B) {
 		filter := deg.AllowIDs(ids)
 		run(fmt.Sprintf("pass=%g%%/search", percent), deg.Query{Filter: filter})
 		run(fmt.Sprintf("pass=%g%%/scan", percent), deg.Query{Filter: filter, Exact: true})
+	}
+}
+
+// uniformIndex builds a cheap index of n objects that are uniform in a cube (e) and a square (s).
+func uniformIndex(b *testing.B, n, dim int) (*deg.Searcher, deg.Batch) {
+	b.Helper()
+	rng := rand.New(rand.NewPCG(1, 2))
+	batch := deg.Batch{E: drawRows(n, dim, uniform(rng)), S: drawRows(n, 2, uniform(rng))}
+	return buildIndex(b, batch, deg.Options{M: 24, EfConstruction: 32, Borrow: true}).NewSearcher(), batch
+}
+
+// besideExact times a search and the same query with Exact in turns, and reports the ratio as x-exact.
+func besideExact(b *testing.B, name string, s *deg.Searcher, queries []deg.Query) {
+	b.Helper()
+	b.Run(name, func(b *testing.B) {
+		var spent [2]time.Duration
+		scored := 0
+		for i := 0; b.Loop(); i++ {
+			for side, exact := range []bool{true, false} {
+				q, start := queries[i%len(queries)], time.Now()
+				q.Exact = exact
+				_, err := s.Search(q)
+				spent[side] += time.Since(start)
+				must(b, err)
+			}
+			scored += s.Scored()
+		}
+		b.ReportMetric(float64(spent[1])/float64(b.N), "ns/op")
+		b.ReportMetric(float64(spent[0])/float64(b.N), "exact-ns/op")
+		b.ReportMetric(float64(spent[1])/float64(spent[0]), "x-exact")
+		b.ReportMetric(float64(scored)/float64(b.N), "scored/op")
+	})
+}
+
+// BenchmarkHostileFilter times filters that pass only objects far from the query, and one that passes a random half.
+func BenchmarkHostileFilter(b *testing.B) {
+	for _, n := range []int{20_000, 200_000} {
+		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {
+			s, batch := uniformIndex(b, n, 4)
+			for _, c := range []struct {
+				name  string
+				allow func(id uint64) bool
+			}{
+				{"far=90%", func(id uint64) bool { return batch.S.Data[2*id] > 0.1 }},
+				{"far=50%", func(id uint64) bool { return batch.S.Data[2*id] > 0.5 }},
+				{"far=10%", func(id uint64) bool { return batch.S.Data[2*id] > 0.9 }},
+				{"random=50%", func(id uint64) bool { return id%2 == 0 }},
+			} {
+				ids := slices.DeleteFunc(span(0, n), func(id uint64) bool { return !c.allow(id) })
+				for kind, filter := range []*deg.Filter{deg.AllowFunc(c.allow), deg.AllowIDs(ids)} {
+					queries := make([]deg.Query, 32)
+					for i := range queries {
+						queries[i] = deg.Query{E: batch.E.Row(i), S: []float32{0, batch.S.Row(i)[1]}, Alpha: 0.1, Filter: filter}
+					}
+					besideExact(b, c.name+"/"+[]string{"AllowFunc", "AllowIDs"}[kind], s, queries)
+				}
+			}
+		})
+	}
+}
+
+// BenchmarkLargeK times queries for a growing share of all objects.
+func BenchmarkLargeK(b *testing.B) {
+	for _, n := range []int{20_000, 200_000} {
+		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {
+			s, batch := uniformIndex(b, n, 4)
+			for _, share := range []int{200, 100, 10, 1} {
+				q := deg.Query{E: batch.E.Row(0), S: batch.S.Row(1), Alpha: 0.5, K: n / share}
+				besideExact(b, fmt.Sprintf("k=%d", q.K), s, []deg.Query{q})
+			}
+		})
 	}
 }

@@ -33,6 +33,8 @@ type Hit struct {
 	E, S float32
 }
 
+const defaultEf = 100
+
 // prepare checks a query and fills in its defaults.
 func (ix *Index) prepare(q *Query) error {
 	switch {
@@ -46,7 +48,7 @@ func (ix *Index) prepare(q *Query) error {
 		return fmt.Errorf("%w: the filter is empty; make it with AllowIDs or AllowFunc", ErrOption)
 	}
 	q.K = cmp.Or(q.K, 10)
-	q.Ef = max(q.K, cmp.Or(q.Ef, 100))
+	q.Ef = max(q.K, cmp.Or(q.Ef, defaultEf))
 	if err := checkQueryVector("e", q.E, ix.space.E.Dim, ix.opts.CosineE); err != nil {
 		return err
 	}

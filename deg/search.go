@@ -50,13 +50,8 @@ func (s *Searcher) Search(q Query) ([]Hit, error) {
 	}
 	s.filter, s.beam.K, s.beam.Scored = q.Filter, q.K, 0
 	s.beam.Aim(&ix.space, q.E, q.S, float32(q.Alpha), !q.Exact)
-	if q.Exact {
-		s.scan(q.K)
-	} else if !s.walk(&q) {
-		s.scan(q.Ef)
-	}
 	s.hits = s.hits[:0]
-	for _, r := range s.beam.Results(q.K) {
+	for _, r := range s.nearest(&q) {
 		s.hits = append(s.hits, Hit{ID: ix.ids[r.ID], Distance: r.Distance, E: r.E, S: r.S})
 	}
 	if ix.backing != nil {
@@ -67,47 +62,48 @@ func (s *Searcher) Search(q Query) ([]Hit, error) {
 	return s.hits, nil
 }
 
-// walk searches the graph. It returns false if a scan is the better way, or the only way to K hits.
-func (s *Searcher) walk(q *Query) bool {
+// nearest answers a query that the beam is aimed at.
+func (s *Searcher) nearest(q *Query) []graph.Result {
+	b := &s.beam
+	if q.Exact {
+		return s.scan(q.K, q.K)
+	}
+	p := s.plan(q)
+	if p.walk {
+		if results, ok := s.walk(q, p.budget); ok {
+			return results
+		}
+	}
+	if p.scanWidth == 0 || !b.Estimates() {
+		b.DropCodes()
+		return s.scan(q.K, q.K)
+	}
+	return s.scan(q.K, p.scanWidth)
+}
+
+// walk searches the graph. It fails if the budget runs out, or if it finds fewer than K objects.
+func (s *Searcher) walk(q *Query, budget graph.Budget) (results []graph.Result, ok bool) {
 	ix, b := s.ix, &s.beam
 	b.Accept = nil
 	if q.Filter != nil || ix.hiddenCount > 0 {
 		b.Accept = s.accept
 	}
-	budget := len(ix.ids)
-	if q.Filter != nil {
-		// A walk scores about ten objects for each that it keeps, and keeps the rejected ones too. For each of
-		// them it takes about twice as long as a scan.
-		passing := s.countPassing()
-		if budget = passing / 2; 10*q.Ef*len(ix.ids) >= budget*passing {
-			return false
-		}
-	}
 	b.Start(len(ix.ids), q.Ef)
 	b.Enter(ix.seeds)
-	return b.WalkWithin(ix.graph, ix.parts.active(b.Alpha()), budget) && b.Found() >= min(q.K, ix.liveCount())
+	b.WalkWithin(ix.graph, ix.parts.active(b.Alpha()), budget)
+	if b.GaveUp() || b.Found() < min(q.K, ix.liveCount()) {
+		return nil, false
+	}
+	results = b.Results(q.K)
+	return results, !b.GaveUp()
 }
 
 func (s *Searcher) passes(node uint32) bool {
 	return s.ix.live(node) && (s.filter == nil || s.filter.allow(s.ix.ids[node]))
 }
 
-// countPassing estimates how many objects pass the filter.
-func (s *Searcher) countPassing() int {
-	n := len(s.ix.ids)
-	if ids := s.filter.ids; ids != nil || n == 0 {
-		return min(len(ids), n)
-	}
-	const samples = 256
-	count := 0
-	for i := range uint64(samples) {
-		count += space.Bit(s.passes(uint32(space.Hash(i) % uint64(n))))
-	}
-	return count * n / samples
-}
-
-// scan fills a beam of this width from all objects that pass.
-func (s *Searcher) scan(width int) {
+// scan returns the k nearest of all objects that pass, from a beam of this width.
+func (s *Searcher) scan(k, width int) []graph.Result {
 	ix, b := s.ix, &s.beam
 	b.Accept = nil
 	b.Start(len(ix.ids), width)
@@ -127,6 +123,7 @@ func (s *Searcher) scan(width int) {
 		}
 	}
 	b.Scan(s.nodes)
+	return b.Results(k)
 }
 
 func (s *Searcher) queue(node uint32) {

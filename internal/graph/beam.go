@@ -15,8 +15,8 @@ type Beam struct {
 
 	// Accept, if set, says which nodes may be answers. The walk passes through the others.
 	Accept func(node uint32) bool
-	// K is how many answers the caller needs. At one distance the beam keeps only that many nodes, or a
-	// quarter of its width if that is more.
+	// K is how many answers the caller will ask of Results, and 0 while it builds a graph. At one distance the
+	// beam keeps only that many nodes, or a quarter of its width if that is more.
 	K int
 	// Scored counts the objects scored. The caller resets it.
 	Scored int
@@ -25,17 +25,42 @@ type Beam struct {
 	pool    pool
 	nodes   []uint32
 	results []Result
+	walk    walk
+}
+
+// Budget limits a walk, in units of one scored object.
+type Budget struct {
+	Total   int // what Scored and the steps may add up to
+	PerStep int // the cost of expanding a node
+}
+
+// walk is how the present search has used a graph, so that Results can take it up again.
+type walk struct {
+	graph  *Graph // nil unless a search for K answers is under way
+	active uint32
+	left   Budget // less the steps so far
+	gaveUp bool
 }
 
 // Start begins a search that keeps the width nearest of the nodes below n.
 func (b *Beam) Start(n, width int) {
 	b.visited.Reset(n)
-	b.pool.reset(width, max(b.K, width/4, 1))
+	b.walk = walk{}
+	b.resetPool(width)
+}
+
+func (b *Beam) resetPool(width int) {
+	size := width
+	if width >= assuredWidth && b.Estimates() {
+		// Some of the K nearest have estimates behind the K-th. The rerank needs them, though the walk does not.
+		size = max(width, 3*b.K)
+	}
+	b.pool.reset(size, width, max(b.K, width/4, 1))
 }
 
 // Restart begins again from the Scorer's log, after a change of weight. No logged node is scored twice.
 func (b *Beam) Restart(width int) {
-	b.pool.reset(width, max(b.K, width/4, 1))
+	b.resetPool(width)
 	alpha := b.Alpha()
 	// Later nodes tend to be nearer, so going backwards tightens the bound soonest.
 	for _, p := range slices.Backward(b.Log) {
@@ -46,10 +71,17 @@ func (b *Beam) Restart(width int) {
 }
 
 // Enter scores the nodes that have not been visited, as places to walk from.
-func (b *Beam) Enter(nodes []uint32) { b.Scan(b.visited.Add(nodes)) }
+func (b *Beam) Enter(nodes []uint32) { b.scan(b.visited.Add(nodes)) }
 
-// Scan scores distinct nodes without marking them as visited.
+// Scan is Enter for distinct nodes that no walk will follow.
 func (b *Beam) Scan(nodes []uint32) {
+	if b.Estimates() {
+		nodes = b.visited.Add(nodes) // Results may have to score them again
+	}
+	b.scan(nodes)
+}
+
+func (b *Beam) scan(nodes []uint32) {
 	const batch = 32
 	b.Prefetch(nodes[:min(batch, len(nodes))])
 	for len(nodes) > 0 {
@@ -61,24 +93,29 @@ func (b *Beam) Scan(nodes []uint32) {
 }
 
 // Walk expands the nearest unexpanded node along the edges whose masks meet active, until none is left.
-func (b *Beam) Walk(g *Graph, active uint32) { b.WalkWithin(g, active, math.MaxInt) }
+func (b *Beam) Walk(g *Graph, active uint32) { b.WalkWithin(g, active, Budget{Total: math.MaxInt}) }
 
-// WalkWithin is Walk that gives up, and returns false, once Scored has passed budget.
-func (b *Beam) WalkWithin(g *Graph, active uint32, budget int) bool {
-	for b.Scored <= budget {
+// WalkWithin is Walk that gives up once it has spent its budget.
+func (b *Beam) WalkWithin(g *Graph, active uint32, budget Budget) {
+	for ; b.Scored <= budget.Total; budget.Total -= budget.PerStep {
 		node, ok := b.pool.pop()
 		if !ok {
-			return true
+			break
 		}
 		fresh := b.visited.AddNeighbours(g, node, active)
 		b.Prefetch(fresh)
 		if next, ok := b.pool.peek(); ok {
-			g.Prefetch(next)
+			g.Prefetch(next.node())
 		}
 		b.score(g, fresh)
 	}
-	return false
+	if b.K > 0 {
+		b.walk = walk{graph: g, active: active, left: budget, gaveUp: b.Scored > budget.Total}
+	}
 }
+
+// GaveUp reports whether the walk ran out of its budget, in WalkWithin or when Results took it up again.
+func (b *Beam) GaveUp() bool { return b.walk.gaveUp }
 
 // score offers nodes to the pool, and asks g for the edges of those that will be expanded next.
 func (b *Beam) score(g *Graph, nodes []uint32) {
@@ -89,34 +126,40 @@ func (b *Beam) score(g *Graph, nodes []uint32) {
 	kept, distances := b.Score(nodes, b.pool.bound)
 	for i, d := range distances {
 		if d < b.pool.bound {
-			if at := b.admit(kept[i], d); g != nil && at < b.pool.cursor+2 {
+			if b.admit(kept[i], d) && g != nil {
 				g.Prefetch(kept[i])
 			}
 		}
 	}
 }
 
-func (b *Beam) admit(node uint32, distance float32) int {
+// admit adds a node to the pool, and reports whether it is about to be expanded.
+func (b *Beam) admit(node uint32, distance float32) bool {
 	e := newEntry(node, distance)
 	if b.Accept != nil && !b.Accept(node) {
-		e |= rejected
+		b.pool.waiting.push(e)
+		return b.pool.waiting[0] == e
 	}
 	return b.pool.insert(e)
 }
 
 // Found returns how many accepted nodes the beam holds.
-func (b *Beam) Found() int { return b.pool.accepted }
+func (b *Beam) Found() int { return b.pool.len() }
 
 // Bound returns the distance of the last node of a full beam, and otherwise infinity.
 func (b *Beam) Bound() float32 { return b.pool.bound }
 
 // Nodes returns the accepted nodes, nearest first. The slice is valid until Nodes or Results is called.
 func (b *Beam) Nodes() []uint32 {
-	b.nodes = b.nodes[:0]
-	for _, e := range b.pool.entries {
-		if e&rejected == 0 {
-			b.nodes = append(b.nodes, e.node())
-		}
+	entries := b.pool.sorted()
+	return b.nodesOf(entries[:min(len(entries), b.pool.width)])
+}
+
+func (b *Beam) nodesOf(entries []entry) []uint32 {
+	nodes := b.nodes[:0]
+	for _, e := range entries {
+		nodes = append(nodes, e.node())
 	}
-	return b.nodes
+	b.nodes = nodes
+	return nodes
 }

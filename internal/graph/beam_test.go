@@ -10,40 +10,61 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-func TestPoolKeepsTheNearestAcceptedAndTheRejectedAmongThem(t *testing.T) {
-	for seed := range uint64(200) {
-		rng := rand.New(rand.NewPCG(seed, 1))
-		width := 1 + rng.IntN(12)
-		var p pool
-		p.reset(width, width)
-		var want []entry
-		for node, rank := range rng.Perm(rng.IntN(80)) {
-			e := newEntry(uint32(node), float32(rank)) | rejected*entry(rng.IntN(2))
-			if want = append(want, e); e.distance() < p.bound {
+// testSizes has pools of both kinds.
+var testSizes = []int{1, 2, 7, 12, maxSorted, maxSorted + 1, 3 * maxSorted}
+
+func TestPoolKeepsTheNearestAndExpandsThemWithTheRejectedAmongThem(t *testing.T) {
+	var p pool
+	for seed := range uint64(70) {
+		rng, size := rand.New(rand.NewPCG(seed, 1)), testSizes[int(seed)%len(testSizes)]
+		p.reset(size, size, size)
+		var answers, all []entry
+		for node, rank := range rng.Perm(rng.IntN(8 * size)) {
+			e := newEntry(uint32(node), float32(rank))
+			if all = append(all, e); rng.IntN(2) == 0 {
+				p.waiting.push(e)
+			} else if answers = append(answers, e); e.distance() < p.bound {
 				p.insert(e)
 			}
 		}
-		slices.Sort(want)
-		for i, accepted := 0, 0; i < len(want); i++ {
-			if accepted += space.Bit(want[i]&rejected == 0); accepted == width {
-				want = want[:i+1]
-			}
+		slices.Sort(answers)
+		slices.Sort(all)
+		if len(answers) >= size {
+			answers, all = answers[:size], all[:slices.Index(all, answers[size-1])+1]
 		}
-		if !slices.Equal(p.entries, want) {
-			t.Fatalf("seed %d: got %x, want %x", seed, p.entries, want)
+		var popped []uint32
+		for node, ok := p.pop(); ok; node, ok = p.pop() {
+			popped = append(popped, node)
+		}
+		if !slices.Equal(popped, nodesIn(all)) || !slices.Equal(nodesIn(p.sorted()), nodesIn(answers)) || p.len() != len(answers) {
+			t.Fatalf("seed %d: a pool of %d expands %d nodes and keeps %d, want %d and %d",
+				seed, size, len(popped), p.len(), len(all), len(answers))
 		}
 	}
 }
 
+func nodesIn(entries []entry) []uint32 { return new(Beam).nodesOf(entries) }
+
 func TestPoolKeepsOnlyTheLowestOfManyTies(t *testing.T) {
 	var p pool
-	p.reset(10, 3)
+	p.reset(10, 10, 3)
 	for _, node := range rand.New(rand.NewPCG(1, 2)).Perm(50) {
 		p.insert(newEntry(uint32(node), 1))
 	}
 	p.insert(newEntry(99, 2))
 	if want := []entry{newEntry(0, 1), newEntry(1, 1), newEntry(2, 1), newEntry(99, 2)}; !slices.Equal(p.entries, want) {
 		t.Errorf("got %x, want %x", p.entries, want)
+	}
+}
+
+func TestTiesDoNotFillALargePool(t *testing.T) {
+	var p pool
+	p.reset(2*maxSorted, 2*maxSorted, 3)
+	for node := range uint32(3 * maxSorted) {
+		p.insert(newEntry(node, float32(node%2)))
+	}
+	if got, want := nodesIn(p.sorted()), []uint32{0, 2, 4, 1, 3, 5}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
@@ -95,51 +116,85 @@ func TestWalkFollowsOnlyActiveEdges(t *testing.T) {
 
 func TestWalkPassesThroughRejectedNodesWithinItsBudget(t *testing.T) {
 	sp, g := line(100)
-	b := Beam{Accept: func(node uint32) bool { return node%40 == 39 }}
-	walk := func(budget int) bool {
+	b := Beam{K: 2, Accept: func(node uint32) bool { return node%40 == 39 }}
+	walk := func(budget Budget) bool {
 		b.Scored = 0
 		b.Aim(sp, []float32{0}, []float32{0}, 0.5, false)
 		b.Start(100, 2)
 		b.Enter([]uint32{0})
-		return b.WalkWithin(g, Always, budget)
+		b.WalkWithin(g, Always, budget)
+		return !b.GaveUp()
 	}
-	if !walk(100) || !slices.Equal(b.Nodes(), []uint32{39, 79}) {
+	if !walk(Budget{Total: 100}) || !slices.Equal(b.Nodes(), []uint32{39, 79}) {
 		t.Errorf("found %v", b.Nodes())
 	}
-	if walk(20) || b.Scored > 22 {
+	if walk(Budget{Total: 20}) || b.Scored > 22 {
 		t.Errorf("scored %d objects on a budget of 20", b.Scored)
+	}
+	if walk(Budget{Total: 100, PerStep: 4}) || b.Scored > 22 {
+		t.Errorf("scored %d objects on a budget of 20 steps", b.Scored)
 	}
 }
 
+// A query near the centre of a sphere is almost as far from one object as from any other, so codes cannot
+// rank them, and the beam has to notice that.
 func TestResultsOnCodesAreTheExactNearest(t *testing.T) {
-	const n, dim, k = 1500, 128, 10
+	const n, dim, queries = 1500, 128, 10
 	rng := rand.New(rand.NewPCG(5, 6))
-	rows := make([]float32, (n+20)*dim)
+	rows := make([]float32, (n+queries)*dim)
 	for i := range rows {
 		rows[i] = float32(rng.NormFloat64())
 	}
-	m := space.Modality{Dim: dim, Rows: rows[:n*dim], Max: 20}
+	space.Normalise(rows, dim)
+	m := space.Modality{Dim: dim, Rows: rows[:n*dim], Max: 2}
 	if m.Codes = space.Compress(&m, 1); m.Codes == nil {
 		t.Fatal("the rows were not compressed")
 	}
-	sp := &space.Space{E: m, S: m}
-	for q := range slices.Chunk(rows[n*dim:], dim) {
-		exact := make([]float64, n)
-		for i, x := range m.Rows {
-			exact[i/dim] += math.Pow(float64(x-q[i%dim]), 2)
-		}
-		want := Range(0, n)
-		slices.SortFunc(want, func(a, b uint32) int { return cmp.Compare(exact[a], exact[b]) })
-
-		var b Beam
-		b.Aim(sp, q, q, 0.3, true)
-		b.Start(n, 400)
-		b.Scan(Range(0, n))
-		for rank, r := range b.Results(k) {
-			if r.ID != want[rank] || math.Abs(float64(r.Distance)-math.Sqrt(exact[r.ID])/m.Max) > 1e-5 {
-				t.Fatalf("rank %d is %+v, want %d", rank, r, want[rank])
+	sp, star := &space.Space{E: m, S: m}, New(n, n, false)
+	for node := range uint32(n) {
+		star.Append(0, Edge{To: node})
+	}
+	for _, c := range []struct {
+		length    float32
+		k, width  int
+		keepCodes bool
+	}{{1, 10, 400, true}, {1, 400, 400, true}, {0.005, 10, 100, false}} {
+		for i := range queries {
+			q := slices.Clone(rows[(n+i)*dim:][:dim])
+			for j := range q {
+				q[j] *= c.length
+			}
+			b := Beam{K: c.k}
+			b.Aim(sp, q, q, 0.3, true)
+			b.Start(n, c.width)
+			if i%2 == 0 {
+				b.Scan(Range(0, n))
+			} else {
+				b.Enter([]uint32{0})
+				b.Walk(star, Always)
+			}
+			wantNearest(t, b.Results(c.k), &m, q, c.k)
+			if b.Estimates() != c.keepCodes {
+				t.Errorf("%+v: the search ended on codes: %t", c, b.Estimates())
 			}
 		}
+	}
+}
+
+// wantNearest allows one in a hundred results to be wrong.
+func wantNearest(t *testing.T, results []Result, m *space.Modality, q []float32, k int) {
+	t.Helper()
+	exact := make([]float64, m.Len())
+	for i, x := range m.Rows {
+		exact[i/m.Dim] += math.Pow(float64(x-q[i%m.Dim]), 2)
+	}
+	limit, right := slices.Sorted(slices.Values(exact))[k-1]*(1+1e-6), 0
+	for _, r := range results {
+		right += space.Bit(exact[r.ID] <= limit && math.Abs(float64(r.Distance)-math.Sqrt(exact[r.ID])/m.Max) < 1e-5)
+	}
+	sorted := slices.IsSortedFunc(results, func(a, b Result) int { return cmp.Compare(a.Distance, b.Distance) })
+	if len(results) != k || right < k-k/100 || !sorted {
+		t.Fatalf("%d of %d results are right, want %d; in order: %t", right, len(results), k, sorted)
 	}
 }
 

@@ -2,45 +2,67 @@ package graph
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hvq/hvq/internal/space"
 )
 
-// An entry packs a distance, a node and two flags so that entries order as integers by
-// (distance, node).
+// An entry packs a distance, a node and a flag so that entries order as integers by (distance, node).
 type entry uint64
 
-const (
-	expanded entry = 1 << iota
-	rejected       // a stepping stone that is no answer
-
-	flagBits = iota
-)
+const expanded entry = 1
 
 func newEntry(node uint32, distance float32) entry {
-	return entry(math.Float32bits(distance))<<32 | entry(node)<<flagBits
+	return entry(math.Float32bits(distance))<<32 | entry(node)<<1
 }
 
-func (e entry) node() uint32      { return uint32(e) >> flagBits }
+func (e entry) node() uint32      { return uint32(e) >> 1 }
 func (e entry) distance() float32 { return math.Float32frombits(uint32(e >> 32)) }
 
-// pool is the paper's candidate heap and result heap in one sorted array: the width nearest accepted
-// nodes so far, and the rejected ones among them.
+// maxSorted is the largest pool that is kept as a sorted array. Beyond it, moving entries costs more than
+// a heap's scattered steps.
+const maxSorted = 1024
+
+// pool holds the nearest answers so far, and knows which node to expand next.
+//
+// A small pool is the paper's candidate heap and result heap in one sorted array. A large pool is the two
+// heaps. Nodes that are no answers can be any number, so they always wait in the candidate heap.
 type pool struct {
-	entries  []entry
-	width    int
-	maxTies  int // accepted entries at one distance
-	accepted int
-	cursor   int     // all entries before it are expanded
-	bound    float32 // only a distance below it can enter
+	size    int     // answers that are kept
+	width   int     // how many of the nearest answers are expanded
+	maxTies int     // answers at one distance
+	bound   float32 // only a distance below it can enter
+
+	entries []entry // the answers of a small pool
+	cursor  int     // all entries before it are expanded
+
+	waiting  heap            // unexpanded nodes that are not in entries
+	farthest heap            // the answers of a large pool, with their bits inverted
+	ties     map[float32]int // how many of them have each distance
 }
 
-func (p *pool) reset(width, maxTies int) {
-	*p = pool{entries: p.entries[:0], width: width, maxTies: maxTies, bound: float32(math.Inf(1))}
+func (p *pool) reset(size, width, maxTies int) {
+	p.size, p.width, p.maxTies, p.bound = size, width, maxTies, float32(math.Inf(1))
+	p.entries, p.cursor, p.waiting, p.farthest = p.entries[:0], 0, p.waiting[:0], p.farthest[:0]
+	if p.large() {
+		if p.ties == nil {
+			p.ties = map[float32]int{}
+		}
+		clear(p.ties)
+	}
 }
 
-// insert adds an entry whose distance is below the bound, and returns its position.
-func (p *pool) insert(e entry) int {
+func (p *pool) large() bool { return p.size > maxSorted }
+
+// len returns the number of answers.
+func (p *pool) len() int { return max(len(p.entries), len(p.farthest)) }
+
+// insert adds an answer whose distance is below the bound, and reports whether it is about to be expanded.
+func (p *pool) insert(e entry) bool {
+	if p.large() {
+		p.insertLarge(e)
+		return false
+	}
 	entries := p.entries
 	at := 0
 	for n := len(entries); n > 0; n /= 2 {
@@ -49,30 +71,24 @@ func (p *pool) insert(e entry) int {
 	}
 	if at > 0 && entries[at-1]>>32 == e>>32 || at < len(entries) && entries[at]>>32 == e>>32 {
 		if p.crowded(e, at) {
-			return at
+			return false
 		}
 	}
-	entries = append(entries, 0)
+	if len(entries) < p.size {
+		entries = append(entries, 0)
+		p.entries = entries
+	}
 	copy(entries[at+1:], entries[at:])
 	entries[at] = e
 	p.cursor = min(p.cursor, at)
-
-	p.accepted += space.Bit(e&rejected == 0)
-	if p.accepted >= p.width {
-		last := len(entries) - 1
-		for p.accepted > p.width || entries[last]&rejected != 0 {
-			p.accepted -= space.Bit(entries[last]&rejected == 0)
-			last--
-		}
-		entries = entries[:last+1]
-		p.bound = entries[last].distance()
+	if len(entries) == p.size {
+		p.bound = entries[len(entries)-1].distance()
 	}
-	p.entries = entries
-	return at
+	return at < p.cursor+2
 }
 
-// crowded handles an entry whose distance maxTies accepted ones have already: the lowest nodes stay. Copies
-// of one object would otherwise fill the pool, and leave the walk no way round them.
+// crowded handles an entry whose distance maxTies answers have already: the lowest nodes stay. Copies of one
+// object would otherwise fill the pool, and leave the walk no way round them.
 func (p *pool) crowded(e entry, at int) bool {
 	first, end := at, at
 	for first > 0 && p.entries[first-1]>>32 == e>>32 {
@@ -81,14 +97,10 @@ func (p *pool) crowded(e entry, at int) bool {
 	for end < len(p.entries) && p.entries[end]>>32 == e>>32 {
 		end++
 	}
-	ties := 0
-	for _, tie := range p.entries[first:end] {
-		ties += space.Bit(tie&rejected == 0)
-	}
-	if ties < p.maxTies {
+	if end-first < p.maxTies {
 		return false
 	}
-	if at < end && (e|p.entries[end-1])&rejected == 0 {
+	if at < end {
 		copy(p.entries[at+1:end], p.entries[at:])
 		p.entries[at] = e
 		p.cursor = min(p.cursor, at)
@@ -96,20 +108,56 @@ func (p *pool) crowded(e entry, at int) bool {
 	return true
 }
 
-// peek returns the nearest node that has not been expanded.
-func (p *pool) peek() (node uint32, ok bool) {
-	for ; p.cursor < len(p.entries); p.cursor++ {
+func (p *pool) insertLarge(e entry) {
+	if p.maxTies < p.size {
+		if p.ties[e.distance()]++; p.ties[e.distance()] > p.maxTies {
+			return
+		}
+	}
+	p.waiting.push(e)
+	if len(p.farthest) < p.size {
+		p.farthest.push(^e)
+	} else {
+		p.farthest.replaceFirst(^e)
+	}
+	if len(p.farthest) == p.size {
+		p.bound = (^p.farthest[0]).distance()
+	}
+}
+
+// sorted returns the answers, nearest first.
+func (p *pool) sorted() []entry {
+	if p.large() {
+		p.entries = p.entries[:0]
+		for _, e := range p.farthest {
+			p.entries = append(p.entries, ^e|expanded)
+		}
+		slices.Sort(p.entries)
+	}
+	return p.entries
+}
+
+// peek returns the nearest of the entries that is still to be expanded.
+func (p *pool) peek() (e entry, ok bool) {
+	for end := min(len(p.entries), p.width); p.cursor < end; p.cursor++ {
 		if e := p.entries[p.cursor]; e&expanded == 0 {
-			return e.node(), true
+			return e, true
 		}
 	}
 	return 0, false
 }
 
-// pop is peek, and marks the node as expanded.
+// pop returns the nearest node that is still to be expanded, and marks it as expanded.
 func (p *pool) pop() (node uint32, ok bool) {
-	if node, ok = p.peek(); ok {
+	e, ok := p.peek()
+	if len(p.waiting) > 0 {
+		if first := p.waiting[0]; first.distance() <= p.bound && (!ok || first < e) {
+			p.waiting.dropFirst()
+			return first.node(), true
+		}
+	}
+	if ok {
 		p.entries[p.cursor] |= expanded
 	}
-	return node, ok
+	return e.node(), ok
 }

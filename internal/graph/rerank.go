@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,61 +14,121 @@ type Result struct {
 	Distance float32
 }
 
+func (r Result) entry() entry { return newEntry(r.ID, r.Distance) }
+
 const (
-	minReranked = 8 // enough to learn how far off this query's estimates are
-	rerankStep  = 4
+	minReranked = 8  // enough to learn how far off this query's estimates are
+	rerankStep  = 4  // nodes between two looks at the noise, for a small k
+	maxInserted = 64 // a larger step is merged by sorting
+
+	// At assuredWidth, codes may be expected to cost a search this share of its answers. The share falls with
+	// the square of the width, and a narrow beam, which asks for speed, puts up with maxLoss at most.
+	assuredWidth = 100
+	assuredLoss  = 0.01
+	maxLoss      = 0.7
 )
 
 // Results ends the search and returns the k nearest accepted nodes by their float32 distances, nearest
 // first. The slice is valid until the next call.
 //
-// After a walk on codes it reranks nodes in the order of their estimates. Each one shows how far off
-// the estimates are, and it stops where the next is too many deviations behind the k-th to overtake
-// it. A wider beam asks for more deviations, so recall tends to 1 as the beam grows.
+// If the search ran on codes and they turn out too coarse for this query, it goes on in float32.
 func (b *Beam) Results(k int) []Result {
-	entries := b.pool.entries
-	if b.pool.accepted < len(entries) {
-		entries = slices.DeleteFunc(entries, func(e entry) bool { return e&rejected != 0 })
-		b.pool.entries = entries
+	if !b.Estimates() || !b.rerank(k) && b.resumeExactly() {
+		entries := b.pool.sorted()
+		b.results = b.results[:0]
+		b.measure(entries[:min(k, len(entries))], k, new(space.Noise))
 	}
-	b.results = b.results[:0]
-	var noise space.Noise
-	if !b.Estimates() {
-		b.rerank(entries[:min(k, len(entries))], k, &noise)
-		return b.results
-	}
-
-	deviations := float32(1 + math.Log2(float64(b.pool.width)/float64(k))/2)
-	for n := min(max(k, minReranked), len(entries)); n > 0; {
-		b.rerank(entries[:n], k, &noise)
-		entries = entries[n:]
-		limit := b.results[len(b.results)-1].Distance - noise.Mean() + deviations*noise.Deviation()
-		for n = 0; n < min(rerankStep, len(entries)) && entries[n].distance() < limit; {
-			n++
-		}
-	}
+	b.walk.graph = nil // an idle beam must not keep a replaced graph alive
 	return b.results
 }
 
-// rerank measures entries in float32 and merges them into the k best results.
-func (b *Beam) rerank(entries []entry, k int, noise *space.Noise) {
-	b.nodes = b.nodes[:0]
-	for _, e := range entries {
-		b.nodes = append(b.nodes, e.node())
+// rerank measures nodes in the order of their estimates, and reports whether the results can be trusted.
+//
+// Each node shows how far off the estimates are, and rerank stops where the next is too many deviations
+// behind the k-th to overtake it. A wider beam asks for more deviations.
+func (b *Beam) rerank(k int) bool {
+	entries := b.pool.sorted()
+	b.results = b.results[:0]
+	if len(entries) == 0 {
+		return true
 	}
-	e, s := b.ExactParts(b.nodes)
-	for i, node := range b.nodes {
+	var noise space.Noise
+	deviations := float32(1 + math.Log2(float64(b.pool.size)/float64(k))/2)
+	step := max(rerankStep, k/16)
+	for n := min(max(k, minReranked), len(entries)); n > 0; {
+		b.measure(entries[:n], k, &noise)
+		entries = entries[n:]
+		limit := b.results[len(b.results)-1].Distance - noise.Mean() + deviations*noise.Deviation()
+		for n = 0; n < min(step, len(entries)) && entries[n].distance() < limit; {
+			n++
+		}
+	}
+	narrowness := assuredWidth / float32(b.pool.width)
+	tolerated := min(maxLoss, assuredLoss*narrowness*narrowness)
+	// The first few nodes can understate the noise. If that would matter, the others are measured too.
+	caution := 1 + 2*minReranked/float32(b.pool.len()-len(entries))
+	if b.expectedLoss(noise.Mean(), caution*noise.Deviation()) <= tolerated {
+		return true
+	}
+	b.measure(entries, k, &noise)
+	return b.pool.len() < b.pool.size || b.expectedLoss(noise.Mean(), noise.Deviation()) <= tolerated
+}
+
+// expectedLoss returns the chance that a node as near as one of the results got an estimate that left it out.
+//
+// A beam collects the nodes whose estimates happen to be too low. So the mean error counts only if estimates
+// are too high: otherwise it would explain away the very noise that chose the beam.
+func (b *Beam) expectedLoss(mean, deviation float32) float32 {
+	const tailEnd = 4 // deviations
+	entries := b.pool.entries
+	edge, reach := entries[len(entries)-1].distance()+min(0, mean), tailEnd*deviation
+	var sum float32
+	for _, r := range slices.Backward(b.results) {
+		if edge-r.Distance >= reach {
+			break
+		}
+		x := 1 - (edge-r.Distance)/reach
+		sum += min(1, x*x*x*x/2) // within 0.01 of the normal distribution's upper tail
+	}
+	return sum / float32(len(b.results))
+}
+
+// resumeExactly scores all visited nodes again in float32, and walks on from them. It returns false if the
+// walk's budget does not allow that.
+func (b *Beam) resumeExactly() bool {
+	w := b.walk
+	if w.graph != nil && b.Scored+len(b.visited.members) > w.left.Total {
+		b.walk.gaveUp = true
+		return false
+	}
+	b.DropCodes()
+	b.resetPool(b.pool.width)
+	b.scan(b.visited.members)
+	if w.graph != nil {
+		b.WalkWithin(w.graph, w.active, w.left)
+	}
+	return true
+}
+
+// measure takes the float32 distances of entries and merges them into the k best results.
+func (b *Beam) measure(entries []entry, k int, noise *space.Noise) {
+	nodes, results, alpha := b.nodesOf(entries), b.results, b.Alpha()
+	e, s := b.ExactParts(nodes)
+	for i, node := range nodes {
 		r := Result{Point: space.Point{ID: node, E: e[i], S: s[i]}}
-		r.Distance = r.At(b.Alpha())
+		r.Distance = r.At(alpha)
 		noise.Add(r.Distance - entries[i].distance())
 
 		// The order is nearly right already, so an insertion sort has little to move.
-		results := append(b.results, r) //nolint:gocritic // assigned back below, cut to k
+		results = append(results, r)
 		at := len(results) - 1
-		for ; at > 0 && newEntry(node, r.Distance) < newEntry(results[at-1].ID, results[at-1].Distance); at-- {
+		for ; len(nodes) <= maxInserted && at > 0 && r.entry() < results[at-1].entry(); at-- {
 			results[at] = results[at-1]
 		}
 		results[at] = r
-		b.results = results[:min(k, len(results))]
 	}
+	if len(nodes) > maxInserted {
+		slices.SortFunc(results, func(a, b Result) int { return cmp.Compare(a.entry(), b.entry()) })
+	}
+	b.results = results[:min(k, len(results))]
 }

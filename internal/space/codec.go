@@ -70,6 +70,13 @@ func (c *Codec) Stride() int {
 	return c.width() + trailerBytes
 }
 
+// leavesOutTooMuch reports whether a query lies much farther from the axes' span than the training data. What
+// the axes leave out may then decide its neighbours, and no rerank can notice the rows that it never sees.
+func (c *Codec) leavesOutTooMuch(values []float32, residual float32) bool {
+	const negligible = 1e-3 // of the squared length; rounding the axes alone leaves residuals like it
+	return residual > 2*c.MaxResidual && residual > negligible*kernel.Dot(values, values)
+}
+
 // Check reports whether the codec is well formed for vectors of dimension dim.
 func (c *Codec) Check(dim int) error {
 	axes := len(c.AxisSteps)

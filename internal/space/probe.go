@@ -35,7 +35,7 @@ func (p *Probe) reset(m *Modality, v []float32, codes *Codes) {
 	}
 }
 
-// Aim points the probe at v. Score then estimates from m's codes, if it has any and coded is set.
+// Aim points the probe at v. Score then estimates from m's codes, if coded is set and it has any that suit v.
 func (p *Probe) Aim(m *Modality, v []float32, coded bool) {
 	if !coded || m.Codes == nil {
 		p.reset(m, v, nil)
@@ -43,6 +43,10 @@ func (p *Probe) Aim(m *Modality, v []float32, coded bool) {
 	}
 	p.reset(m, v, m.Codes)
 	values, residual := p.transformer.apply(&m.Codes.Codec, v)
+	if m.Codes.leavesOutTooMuch(values, residual) {
+		p.codes = nil
+		return
+	}
 	p.step = max(kernel.MaxAbs(values)/127, minStep)
 	sum, norm := kernel.RoundInt8(p.code[:len(values)], values, 1/p.step)
 	loss := p.step * p.step * float32(len(values)) / 12

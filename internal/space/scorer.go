@@ -68,6 +68,20 @@ func (sc *Scorer) Alpha() float32 { return sc.alpha }
 // Estimates reports whether Score's distances come from codes.
 func (sc *Scorer) Estimates() bool { return sc.e.codes != nil || sc.s.codes != nil }
 
+// DropCodes makes Score and Parts measure in float32 until the scorer is aimed again.
+func (sc *Scorer) DropCodes() { sc.e.codes, sc.s.codes = nil, nil }
+
+// RowBytes returns how much of an object Score reads at least and at most, from codes or else from float32.
+func (sc *Scorer) RowBytes(coded bool) (least, most int) {
+	size := func(p *Probe) int {
+		if coded && p.codes != nil {
+			return p.codes.Stride()
+		}
+		return 4 * p.m.Dim
+	}
+	return size(sc.first), size(sc.first) + size(sc.second)*Bit(sc.secondWeight > 0)
+}
+
 // Prefetch starts loading what Score will read first.
 func (sc *Scorer) Prefetch(ids []uint32) {
 	sc.first.Prefetch(ids)

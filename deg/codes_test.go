@@ -1,0 +1,143 @@
+package deg_test
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/hvq/hvq/deg"
+)
+
+var codeSeeds = flag.Uint64("code-seeds", 6, "how many data sets TestCodesAreWithinTwoPercentOfFloat32 draws")
+
+// A cloud is a distribution of vectors.
+type cloud struct {
+	axes     uint64  // seeds the directions
+	rank     int     // how many of them there are
+	decay    float64 // the i-th has the length i^-decay
+	noise    float64 // the length of what is spread over all dimensions
+	unit     bool    // vectors start from length 1
+	lengths  float64 // the deviation of the logarithm of their lengths
+	scale    float64
+	offset   float64 // the length of a shift, in units of the data's scale
+	shiftsBy uint64  // seeds its direction
+}
+
+func oneOf[T int | float64 | bool](rng *rand.Rand, values ...T) T {
+	return values[rng.IntN(len(values))]
+}
+
+func randomCloud(rng *rand.Rand, dim int) cloud {
+	return cloud{
+		axes: rng.Uint64(), rank: oneOf(rng, 8, 16, 32, dim), decay: oneOf(rng, 0, 0.5, 1), noise: oneOf(rng, 0, 0.03, 0.2),
+		unit: oneOf(rng, true, true, false), lengths: oneOf(rng, 0, 0, 0.01, 0.5),
+		scale: oneOf(rng, 1e-6, 1, 1e6), offset: oneOf(rng, 0, 0, 1, 30.0), shiftsBy: rng.Uint64(),
+	}
+}
+
+// unlike returns the cloud with each of its properties changed by some chance.
+func (c cloud) unlike(rng *rand.Rand, dim int) cloud {
+	other := randomCloud(rng, dim)
+	if rng.IntN(4) == 0 {
+		c.axes = other.axes
+	}
+	if rng.IntN(3) == 0 {
+		c.rank, c.decay, c.noise = other.rank, other.decay, oneOf(rng, other.noise, 3)
+	}
+	if rng.IntN(3) == 0 {
+		c.unit, c.lengths = other.unit, other.lengths
+	}
+	factor := oneOf(rng, 0.002, 0.02, 0.1, 0.3, 1, 1, 5, 100)
+	c.scale, c.offset = c.scale*factor, c.offset/factor
+	if rng.IntN(4) == 0 {
+		c.offset, c.shiftsBy = oneOf(rng, 0, 1, 30.0)/factor, other.shiftsBy
+	}
+	return c
+}
+
+func (c cloud) draw(rng *rand.Rand, n, dim int) deg.Vectors {
+	directions := func(seed uint64, count int) deg.Vectors {
+		return drawRows(count, dim, normal(rand.New(rand.NewPCG(seed, 1)), 1/math.Sqrt(float64(dim))))
+	}
+	axes, shift := directions(c.axes, c.rank), directions(c.shiftsBy, 1).Data
+	lengths, origin := make([]float64, c.rank), make([]float32, dim)
+	var total float64
+	for i := range lengths {
+		lengths[i] = math.Pow(float64(i+1), -c.decay)
+		total += lengths[i] * lengths[i]
+	}
+	return drawRows(n, dim, func(row []float32) {
+		normal(rng, c.noise/math.Sqrt(float64(dim)))(row)
+		for i, length := range lengths {
+			factor := float32(rng.NormFloat64() * length / math.Sqrt(total))
+			for j, x := range axes.Row(i) {
+				row[j] += factor * x
+			}
+		}
+		stretch := math.Exp(c.lengths * rng.NormFloat64())
+		if c.unit {
+			stretch /= distance(row, origin, 1, false)
+		}
+		for j, x := range row {
+			row[j] = float32(c.scale * (stretch*float64(x) + c.offset*float64(shift[j])))
+		}
+	})
+}
+
+// The queries of each data set come from its own cloud first, and then from clouds unlike it.
+//
+// Some queries have so little contrast that even the float32 walk misses much. What it finds then depends on
+// the luck of its graph, in both directions, so those cases are judged by their mean.
+func TestCodesAreWithinTwoPercentOfFloat32(t *testing.T) {
+	slow(t)
+	const n, kinds, queries = 2000, 8, 40
+	var coded uint64
+	var hardCases, hardLoss float64
+	for seed := range *codeSeeds {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		dim := oneOf(rng, 32, 64, 128, 160)
+		data := randomCloud(rng, dim)
+		b := deg.Batch{IDs: span(0, n), E: data.draw(rng, n, dim), S: drawRows(n, 2, uniform(rng))}
+		ix := build(t, b, deg.Options{}).ix
+		if ix.Info().CodesE == "float32" {
+			continue
+		}
+		coded++
+		plain := build(t, b, deg.Options{Codes: deg.CodesOff}).ix
+		for kind := range kinds {
+			from := data
+			if kind > 0 {
+				from = data.unlike(rng, dim)
+			}
+			at := deg.Batch{E: from.draw(rng, queries, dim), S: drawRows(queries, 2, uniform(rng))}
+			o := newOracle(b, at, ix.Info())
+			for _, q := range []deg.Query{
+				{Alpha: 1},
+				{Alpha: oneOf(rng, 0.5, 0.9, 0.999), Ef: oneOf(rng, 100, 400)},
+				{Alpha: 1, K: oneOf(rng, 50, 100)},
+				{Alpha: 1, Filter: deg.AllowIDs(span(0, n/2))},
+			} {
+				got, want := o.recall(t, ix, q), o.recall(t, plain, q)
+				if want < 0.97 {
+					hardCases, hardLoss = hardCases+1, hardLoss+want-got
+				} else if want-got > 0.02+1e-9 {
+					t.Errorf("seed %d, %s, %s: recall %.3f against %.3f\ndata %+v\nqueries %+v",
+						seed, ix.Info().CodesE, describe(q), got, want, data, from)
+				}
+			}
+		}
+	}
+	t.Logf("%d data sets got codes; the mean loss in %g hard cases is %.4f", coded, hardCases, hardLoss/hardCases)
+	if hardLoss > 0.02*hardCases {
+		t.Error("codes lose recall in the hard cases")
+	}
+	if 2*coded < *codeSeeds {
+		t.Errorf("only %d of %d data sets got codes", coded, *codeSeeds)
+	}
+}
+
+func describe(q deg.Query) string {
+	return fmt.Sprintf("α = %g, k = %d, ef = %d, filter %t", q.Alpha, q.K, q.Ef, q.Filter != nil)
+}
