@@ -49,6 +49,9 @@ func (ix *Index) add(ctx context.Context, b Batch, borrow bool) error {
 	ix.fit(first)
 	ix.unsettled += b.E.Len()
 	ix.insert(ctx, graph.Shuffled(first, len(ix.ids), ix.opts.Seed))
+	if first > 0 { // the first batch is settled at once
+		ix.ringCopies(first)
+	}
 	return ctx.Err()
 }
 

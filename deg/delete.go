@@ -49,6 +49,8 @@ func (ix *Index) settle() {
 		ix.compact()
 	}
 	ix.publish(func() { ix.hidden = nil })
+	ix.ringCopies(0)
+	ix.refreshCategories()
 	if !asPublished {
 		ix.placeOutposts()
 	}

@@ -29,6 +29,7 @@ type Index struct {
 	hidden      []bool
 	hiddenCount int
 	nodeOf      lazyNodes
+	categorised lazyCategories
 	backing     backing
 	closed      bool
 
@@ -122,7 +123,7 @@ func (ix *Index) Close() (err error) {
 		}
 		ix.graph, ix.seeds, ix.ids, ix.hidden, ix.hiddenCount = graph.New(0, ix.opts.M, true), nil, nil, nil, 0
 		ix.nodeOf, ix.backing, ix.closed = lazyNodes{}, nil, true
-		ix.workers, ix.centroid = nil, [2][]float32{}
+		ix.workers, ix.centroid, ix.categorised = nil, [2][]float32{}, lazyCategories{}
 	})
 	return err
 }

@@ -24,10 +24,9 @@ func TestCopiesDoNotHideOtherObjects(t *testing.T) {
 				}
 			}
 			forPresets(t, func(t *testing.T, o deg.Options) {
-				o.M = 0 // the default; the sparse graphs of other tests miss the odd object even without copies
 				m := build(t, b, o)
 				for _, alpha := range []float64{0, 0.5, 1} {
-					wantFindThemselves(t, m.ix, cut(b, 0, distinct), alpha)
+					wantFindThemselves(t, m.ix, b, distinct, alpha)
 					hits, _ := m.search(deg.Query{E: b.E.Row(distinct), S: b.S.Row(distinct), Alpha: alpha, K: 50}, nil)
 					allTie := same == "both" || same == "e" && alpha == 1 || same == "s" && alpha == 0
 					if last := hits[len(hits)-1]; hits[0].Distance != 0 || allTie && last.Distance != 0 {
@@ -39,18 +38,24 @@ func TestCopiesDoNotHideOtherObjects(t *testing.T) {
 	}
 }
 
-func wantFindThemselves(t *testing.T, ix *deg.Index, b deg.Batch, alpha float64) {
+// wantFindThemselves checks that a query at each of the first objects finds it. The paper preset keeps few of
+// its M edges for α = 0 and 1, so there it may lose as many as a float32 HNSW with the same M does.
+func wantFindThemselves(t *testing.T, ix *deg.Index, b deg.Batch, first int, alpha float64) {
 	t.Helper()
-	var lost []uint64
-	for i, id := range b.IDs {
-		hits, err := ix.Search(deg.Query{E: b.E.Row(i), S: b.S.Row(i), Alpha: alpha, K: 1})
-		must(t, err)
-		if hits[0].ID != id {
-			lost = append(lost, id)
+	countLost := func(search func(deg.Query) []uint64) (lost int) {
+		for i, id := range b.IDs[:first] {
+			if search(deg.Query{E: b.E.Row(i), S: b.S.Row(i), Alpha: alpha, K: 1, Ef: 100})[0] != id {
+				lost++
+			}
 		}
+		return lost
 	}
-	if len(lost) > 0 {
-		t.Errorf("at α = %g, %d of %d objects do not find themselves, first %d", alpha, len(lost), len(b.IDs), lost[0])
+	lost, allowed := countLost(searchOf(t, ix)), 0
+	if info := ix.Info(); lost > 0 && info.Preset == deg.PresetPaper && (alpha == 0 || alpha == 1) {
+		allowed = countLost(hnswLike(t, b, info))
+	}
+	if lost > allowed {
+		t.Errorf("at α = %g, %d of %d objects do not find themselves, want at most %d", alpha, lost, first, allowed)
 	}
 }
 
@@ -212,7 +217,7 @@ func TestRecallDoesNotCollapseOnLaterDataUnlikeTheFirst(t *testing.T) {
 				if after := m.ix.Info(); after.EMax != before.EMax || after.SMax != before.SMax {
 					t.Errorf("the normalisers went from %+v to %+v", before, after)
 				}
-				wantRecall(t, m.recall(queriesAt(cut(b, later, later+queries))), 0.9)
+				wantRecall(t, m.recall(queriesAt(cut(b, later, later+queries))), 0.95)
 				wantRecall(t, m.recall(src.queries(queries)), 0.95)
 			})
 		})

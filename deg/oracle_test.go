@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hvq/hvq/baselines"
 	"github.com/hvq/hvq/deg"
 )
 
@@ -32,11 +33,15 @@ func newOracle(objects, queries deg.Batch, info deg.Info) *oracle {
 // recall asks all queries with the settings of q. A filter must pass the first half of the objects.
 func (o *oracle) recall(t *testing.T, ix *deg.Index, q deg.Query) float64 {
 	t.Helper()
-	return o.recallOf(q, func(q deg.Query) []uint64 {
+	return o.recallOf(q, searchOf(t, ix))
+}
+
+func searchOf(t *testing.T, ix *deg.Index) func(deg.Query) []uint64 {
+	return func(q deg.Query) []uint64 {
 		hits, err := ix.Search(q)
 		must(t, err)
 		return idsOf(hits)
-	})
+	}
 }
 
 // recallOf is recall for any search. A tie with the k-th nearest counts as right.
@@ -59,4 +64,32 @@ func (o *oracle) recallOf(q deg.Query, search func(deg.Query) []uint64) float64 
 		}
 	}
 	return float64(right) / float64(k*len(o.e))
+}
+
+// hnswLike builds a float32 HNSW that serves every α with the settings of an index, and returns its search.
+// Ids are rows of the batch.
+func hnswLike(t *testing.T, b deg.Batch, info deg.Info) func(deg.Query) []uint64 {
+	t.Helper()
+	data := baselines.Data{E: b.E, S: b.S, EMax: info.EMax, SMax: info.SMax}
+	hnsw, err := baselines.Fusion(t.Context(), data, baselines.Options{M: info.M, EfConstruction: info.EfConstruction})
+	must(t, err)
+	s := hnsw.NewSearcher()
+	return func(q deg.Query) (ids []uint64) {
+		rows, _ := s.Search(baselines.Query{E: q.E, S: q.S, Alpha: q.Alpha, K: q.K, Ef: q.Ef})
+		for _, row := range rows {
+			ids = append(ids, uint64(row))
+		}
+		return ids
+	}
+}
+
+// hnswRecall returns the recall of one query on an HNSW that is built afresh from the model's objects.
+func (m *model) hnswRecall(t *testing.T, q deg.Query) float64 {
+	t.Helper()
+	b, info := deg.Batch{E: deg.Vectors{Dim: dimE}, S: deg.Vectors{Dim: dimS}}, m.ix.Info()
+	for _, id := range m.ids() {
+		b.E.Data, b.S.Data = append(b.E.Data, m.objects[id].e...), append(b.S.Data, m.objects[id].s...)
+	}
+	at := deg.Batch{E: deg.Vectors{Dim: dimE, Data: q.E}, S: deg.Vectors{Dim: dimS, Data: q.S}}
+	return newOracle(b, at, info).recallOf(q, hnswLike(t, b, info))
 }

@@ -54,8 +54,9 @@ func (s *Searcher) plan(q *Query) plan {
 	perStep := math.Ceil(stepCost / visit)
 
 	// A walk expands the objects that it keeps, and the rejected ones among them.
+	spare := total - float64(q.Ef)*n/max(1, passing)*(visitsPerStep+perStep)
 	p := plan{
-		walk:   float64(q.Ef)*n*(visitsPerStep+perStep) < total*passing,
+		walk:   spare > 0 && spare > float64(s.ix.enteringCost(q)),
 		budget: graph.Budget{Total: int(total), PerStep: int(perStep)},
 	}
 	// Codes pay if they are much shorter, and the rerank reads a small part of what passes.

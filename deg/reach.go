@@ -18,19 +18,16 @@ type reacher struct {
 	queue  []uint32
 	queued []bool
 	beam   graph.Beam
-	// lastCopy maps a node to the latest of the copies of it that were linked here.
-	lastCopy map[uint32]uint32
 }
 
 // connect makes every node reachable from the seeds at every α of the grid. There are no hidden nodes.
 func (ix *Index) connect() {
 	n := len(ix.ids)
 	r := reacher{
-		ix:       ix,
-		reached:  make([]uint32, n),
-		needed:   make([]uint64, (n*ix.graph.Cap+63)/64),
-		queued:   make([]bool, n),
-		lastCopy: map[uint32]uint32{},
+		ix:      ix,
+		reached: make([]uint32, n),
+		needed:  make([]uint64, (n*ix.graph.Cap+63)/64),
+		queued:  make([]bool, n),
 	}
 	for _, seed := range ix.seeds {
 		r.reach(seed, graph.Always)
@@ -91,17 +88,7 @@ func (r *reacher) attach(node uint32) {
 	b.Start(len(ix.ids), beamWidth)
 	b.Enter(ix.seeds)
 	b.Walk(ix.graph, 1<<bit)
-	near := b.Nodes()
-
-	// Copies of one object form a chain. They would otherwise all take their edge from the same few nodes.
-	if _, d := b.Score(near[:min(1, len(near))], 0); len(d) == 1 && d[0] == 0 {
-		last, ok := r.lastCopy[near[0]]
-		r.lastCopy[near[0]] = node
-		if ok && r.link(last, node) {
-			return
-		}
-	}
-	for _, from := range near {
+	for _, from := range b.Nodes() {
 		if r.link(from, node) {
 			return
 		}

@@ -46,7 +46,11 @@ func (w *worker) pruneAgain(node uint32, prune pruning, more ...uint32) {
 func (w *worker) chooseEdges(node uint32, candidates []uint32, prune pruning) {
 	w.beam.AimAtRow(&w.ix.space, node, 0.5)
 	w.points = w.beam.AppendPoints(w.points[:0], candidates)
+	hasCopies := slices.ContainsFunc(w.points, isCopy)
 	w.edges = prune(&w.pruner, w.frontiers.order(w.points, len(w.points)), w.edges[:0])
+	if hasCopies {
+		w.edges = w.keepRings(node, w.edges)
+	}
 	g, row := w.edit(node)
 	g.Set(row, w.edges)
 }

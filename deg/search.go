@@ -14,6 +14,8 @@ type Searcher struct {
 	e, s   []float32              // the query at unit length, for cosine
 	nodes  []uint32
 	hits   []Hit
+
+	categoryBeam graph.Beam
 }
 
 // NewSearcher returns a searcher of the index. It sees later changes.
@@ -89,6 +91,11 @@ func (s *Searcher) walk(q *Query, budget graph.Budget) (results []graph.Result, 
 		b.Accept = s.accept
 	}
 	b.Start(len(ix.ids), q.Ef)
+	for side, c := range ix.categoriesFor(q) {
+		if c != nil {
+			s.enterCategories(c, side, q)
+		}
+	}
 	b.Enter(ix.seeds)
 	b.WalkWithin(ix.graph, ix.parts.active(b.Alpha()), budget)
 	if b.GaveUp() || b.Found() < min(q.K, ix.liveCount()) {

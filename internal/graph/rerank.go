@@ -58,7 +58,10 @@ func (b *Beam) rerank(k int) bool {
 	for n := min(max(k, minReranked), len(entries)); n > 0; {
 		b.measure(entries[:n], k, &noise)
 		entries = entries[n:]
-		limit := b.results[len(b.results)-1].Distance - noise.Mean() + deviations*noise.Deviation()
+		// Among near ties, the first nodes are those whose estimates are most too low. So a mean error beyond the
+		// deviation says little about the next.
+		deviation := noise.Deviation()
+		limit := b.results[len(b.results)-1].Distance - min(noise.Mean(), deviation) + deviations*deviation
 		for n = 0; n < min(step, len(entries)) && entries[n].distance() < limit; {
 			n++
 		}

@@ -137,6 +137,67 @@ func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
 	}
 }
 
+func TestGroupsAgreeWithComparingAllPairs(t *testing.T) {
+	for seed := range uint64(50) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		m := &Modality{Dim: 1 + rng.IntN(4), Max: 1}
+		// A huge offset gives different rows one projection, and rounding makes both zeros.
+		for i := range m.Dim * (1 + rng.IntN(100)) {
+			m.Rows = append(m.Rows, float32(math.Round(rng.NormFloat64())))
+			if seed%2 == 0 && i%m.Dim == 0 {
+				m.Rows[i] = 1e12
+			}
+		}
+		g, total := m.Groups(firstRows(m.Len())), 0
+		for i := range g.Len() {
+			got := g.Group(i)
+			want := slices.DeleteFunc(firstRows(m.Len()), func(row uint32) bool { return plainDistance(m, m.Row(got[0]), row) > 0 })
+			if total += len(got); !slices.Equal(got, want) {
+				t.Fatalf("seed %d: got the group %v, want %v", seed, got, want)
+			}
+		}
+		if total != m.Len() {
+			t.Fatalf("seed %d: the groups hold %d of %d rows", seed, total, m.Len())
+		}
+	}
+}
+
+func TestOnlyRepeatedOrSparseVectorsAreCategories(t *testing.T) {
+	const n, dim = 4000, 300
+	for name, c := range map[string]struct {
+		column func(row uint64) uint64 // of a row's 1
+		dense  bool                    // the other values are not 0
+		want   int
+	}{
+		"few dense vectors":  {func(row uint64) uint64 { return row % 50 }, true, 50},
+		"one-hot":            {func(row uint64) uint64 { return row % dim }, false, dim},
+		"many dense vectors": {func(row uint64) uint64 { return row / 2 }, true, 0},
+	} {
+		m := &Modality{Dim: dim, Rows: make([]float32, n*dim), Max: 1}
+		for row := range uint32(n) {
+			column := c.column(uint64(row))
+			m.Row(row)[column%dim] = 1
+			if c.dense {
+				m.Row(row)[0] = float32(2 + column)
+			}
+		}
+		if g := m.Categories(firstRows(n)); (g == nil) != (c.want == 0) || g != nil && g.Len() != c.want {
+			t.Errorf("%s: want %d categories, got some: %t", name, c.want, g != nil)
+		}
+	}
+}
+
+func TestAQueryFarFromTheAxesIsMeasuredExactly(t *testing.T) {
+	m := embedded(11, 600, 300, 16, 0.05)
+	m.Codes = Compress(m, 1)
+	var p Probe
+	for far, v := range map[bool][]float32{false: m.Row(0), true: embedded(12, 1, 300, 16, 0).Rows} {
+		if p.Aim(m, v, true); (p.codes == nil) != far {
+			t.Errorf("a query that is far: %t; is measured exactly: %t", far, p.codes == nil)
+		}
+	}
+}
+
 // sparse returns an array of which only the touched pages take memory.
 func sparse[T kernel.Plain](t *testing.T, bytes uint64) []T {
 	t.Helper()

@@ -1,0 +1,112 @@
+package space
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/internal/kernel"
+)
+
+// Groups is a division of some rows into those with equal vectors. Each group is in rising order.
+type Groups struct {
+	rows []uint32
+	ends []uint32 // of each group
+}
+
+// Len returns the number of groups.
+func (g *Groups) Len() int { return len(g.ends) }
+
+// Group returns the rows of the i-th group.
+func (g *Groups) Group(i int) []uint32 {
+	if i == 0 {
+		return g.rows[:g.ends[0]]
+	}
+	return g.rows[g.ends[i-1]:g.ends[i]]
+}
+
+// Equal reports whether two rows hold the same vector.
+func (m *Modality) Equal(a, b uint32) bool { return slices.Equal(m.Row(a), m.Row(b)) }
+
+// Groups divides distinct rows by their vectors. The order of the groups is arbitrary.
+func (m *Modality) Groups(rows []uint32) *Groups {
+	if m.Guard != nil {
+		m.Guard(rows)
+	}
+	// Rows are sorted by a projection, which unlike a hash of their bytes takes -0 for 0.
+	direction := make([]float32, m.Dim)
+	for j := range direction {
+		direction[j] = float32(int32(Hash(uint64(j)))) / math.MaxInt32
+	}
+	keyed := make([]uint64, len(rows))
+	for i, row := range rows {
+		key := math.Float32bits(kernel.Dot(m.Row(row), direction))
+		keyed[i] = uint64(key<<1)<<32 | uint64(row) // without its sign
+	}
+	slices.Sort(keyed)
+
+	g := &Groups{rows: make([]uint32, len(rows))}
+	start := 0
+	for i, k := range keyed {
+		g.rows[i] = uint32(k)
+		if i+1 == len(keyed) || keyed[i+1]>>32 != k>>32 {
+			g.divide(m, start, i+1)
+			start = i + 1
+		}
+	}
+	return g
+}
+
+// divide adds the groups among some rows whose projections are equal.
+func (g *Groups) divide(m *Modality, start, end int) {
+	slices.SortFunc(g.rows[start:end], func(a, b uint32) int {
+		return cmp.Or(slices.Compare(m.Row(a), m.Row(b)), cmp.Compare(a, b))
+	})
+	for i := start + 1; i <= end; i++ {
+		if i == end || !m.Equal(g.rows[i-1], g.rows[i]) {
+			g.ends = append(g.ends, uint32(i))
+		}
+	}
+}
+
+// maxCategories is the most distinct vectors that count as categories. A search scores each of them.
+const maxCategories = 1 << 13
+
+// Categories returns the groups of the rows if distances in the modality would not lead a walk to a query's
+// nearest vectors, and otherwise nil. That is so if a few vectors, each with many copies, make up the rows, or if
+// the rows are so sparse that nearly all pairs have nothing in common. Of other data it reads only a sample.
+func (m *Modality) Categories(rows []uint32) *Groups {
+	const firstLook, minRepeats, minCopies = 384, 3, 4
+	sample := func(count int) []uint32 {
+		picked := spread(len(rows), count)
+		for i, at := range picked {
+			picked[i] = rows[at]
+		}
+		return picked
+	}
+	if m.Max == 0 || len(rows) == 0 {
+		return nil
+	}
+	few := sample(firstLook)
+	repeats := len(few) - m.Groups(few).Len()
+	if m.mostlyOrthogonal(few) {
+		return m.Groups(rows)
+	}
+	most := min(maxCategories, len(rows)/minCopies)
+	if repeats < minRepeats || len(rows) > 2*most && m.Groups(sample(2*most)).Len() > most {
+		return nil
+	}
+	if g := m.Groups(rows); g.Len() <= most {
+		return g
+	}
+	return nil
+}
+
+// mostlyOrthogonal reports whether 19 in 20 pairs of the rows have a product of exactly 0.
+func (m *Modality) mostlyOrthogonal(rows []uint32) bool {
+	others := 0
+	for i, row := range rows {
+		others += Bit(kernel.Dot(m.Row(row), m.Row(rows[Hash(uint64(i))%uint64(len(rows))])) != 0)
+	}
+	return 20*others <= len(rows)
+}
