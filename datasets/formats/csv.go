@@ -105,7 +105,8 @@ func (m csvMatrix) probe() (Shape, error) {
 	shape := Shape{Dim: m.dim}
 	err := m.scanVectors(s, func([]float32) error {
 		shape.Rows++
-		if share := used(); share < 1 && share*float64(s.size) > 2*probeBytes {
+		// Well-packed text gives many values from few bytes.
+		if share := used(); share < 1 && (share*float64(s.size) > 2*probeBytes || shape.Rows*m.dim > probeBytes) {
 			shape.Rows, shape.Estimated = int(float64(shape.Rows)/share), true
 			return errEnough
 		}
@@ -136,6 +137,10 @@ func (m csvMatrix) count() (int, error) {
 }
 
 func (m csvMatrix) read() (deg.Vectors, error) {
+	// A fault near the top need not wait for the count.
+	if _, err := m.probe(); err != nil {
+		return deg.Vectors{}, err
+	}
 	rows, err := m.count()
 	if err != nil {
 		return deg.Vectors{}, err

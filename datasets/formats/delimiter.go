@@ -68,10 +68,10 @@ func bestSplit(s stream, hints layoutHints) (best split, found bool) {
 			}
 			continue
 		}
-		switch nextFit := next.fit(); {
+		switch nextFit := next.fit(hints); {
 		case !found, nextFit.rows > 2*bestFit.rows:
 			best, bestFit, found, rival = next, nextFit, true, 0
-		case bestFit.rows > 2*nextFit.rows, delimiter == ' ':
+		case bestFit.rows > 2*nextFit.rows, delimiter == ' ' && (bestFit.named || !nextFit.named):
 		case nextFit.compare(bestFit) > 0:
 			best, bestFit, rival = next, nextFit, 0
 		case nextFit.compare(bestFit) == 0 && nextFit.mixed > 0 && best.delimiter != '\t':
@@ -110,39 +110,51 @@ func countFunc[T record | string](items []T, counts func(T) bool) (n int) {
 // fit is the evidence for a delimiter, which another that only occurs inside cells lacks.
 type fit struct {
 	rows    float64 // the share of records that split into cells with a number among them
-	headed  int     // 1 if a line above the rows is as wide as they are
-	regular int     // 1 if all rows are equally wide
+	named   bool    // a line above the rows has the names that the spec chooses
+	headed  bool    // a line above the rows is as wide as they are
+	regular bool    // all rows are equally wide
 	mixed   float64 // the cells in a row that are no number and hold another delimiter
-	points  float64 // the decimal points in those cells
+	points  bool    // such a cell holds a point, as when it has swallowed numbers
 }
 
 // fit judges a split that splitsWell.
-func (s split) fit() fit {
-	records := withoutComments(s.records)
-	start := slices.IndexFunc(records, record.hasNumber)
-	rows := records[start:]
-	f := fit{rows: float64(countFunc(rows, record.isRow)) / float64(len(records))}
-	if above := s.records[:slices.IndexFunc(s.records, func(r record) bool { return r.line == rows[0].line })]; rows[0].isRow() && slices.ContainsFunc(above, rows[0].fitsUnder) {
-		f.headed = 1
-	}
-	if !slices.ContainsFunc(rows, func(r record) bool { return len(r.cells) != len(rows[0].cells) }) {
-		f.regular = 1
+func (s split) fit(hints layoutHints) fit {
+	start := slices.IndexFunc(s.records, func(r record) bool { return !r.isComment() && r.hasNumber() })
+	above, rows := s.records[:start], withoutComments(s.records[start:])
+	f := fit{
+		rows:    float64(countFunc(rows, record.isRow)) / float64(len(withoutComments(s.records))),
+		named:   slices.ContainsFunc(above, func(r record) bool { return r.namedBy(hints) > 0 }),
+		headed:  rows[0].isRow() && slices.ContainsFunc(above, rows[0].fitsUnder),
+		regular: !slices.ContainsFunc(rows, func(r record) bool { return len(r.cells) != len(rows[0].cells) }),
 	}
 	others := strings.NewReplacer(" ", "", string(s.delimiter), "").Replace(delimiters)
 	for _, r := range rows {
 		for _, cell := range r.cells {
 			if strings.ContainsAny(cell, others) && !isNumeric(cell) {
-				f.mixed, f.points = f.mixed+1, f.points+float64(strings.Count(cell, "."))
+				f.mixed, f.points = f.mixed+1, f.points || strings.Contains(cell, ".")
 			}
 		}
 	}
-	f.mixed, f.points = f.mixed/float64(len(rows)), f.points/float64(len(rows))
+	f.mixed /= float64(len(rows))
 	return f
 }
 
 // compare is positive if f is the better fit.
 func (f fit) compare(other fit) int {
-	return cmp.Or(f.headed-other.headed, f.regular-other.regular, cmp.Compare(other.mixed, f.mixed), cmp.Compare(other.points, f.points))
+	return cmp.Or(
+		compareBool(f.named, other.named), compareBool(f.headed, other.headed), compareBool(f.regular, other.regular),
+		cmp.Compare(other.mixed, f.mixed), compareBool(other.points, f.points),
+	)
+}
+
+func compareBool(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return 1
+	}
+	return -1
 }
 
 // asWordVectors adapts a split at spaces to files whose rows start with a word, as GloVe's do: the

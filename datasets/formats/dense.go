@@ -113,12 +113,26 @@ func (d dense) read() (deg.Vectors, error) {
 	if d.byColumn {
 		err = d.readColumns(r, v)
 	} else {
-		err = d.element.read(r, v.Data, make([]byte, bufferBytes))
+		err = d.readRows(r, v)
 	}
 	if err != nil {
 		return v, err
 	}
 	return v, expectEnd(r)
+}
+
+func (d dense) readRows(r *bufio.Reader, v deg.Vectors) error {
+	scratch := make([]byte, bufferBytes)
+	for first := 0; first < len(v.Data); first += bufferBytes {
+		part := v.Data[first:min(first+bufferBytes, len(v.Data))]
+		if err := d.element.read(r, part, scratch); err != nil {
+			return err
+		}
+		if err := checkValues(part, first, v.Dim); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // readColumns transposes as it reads, a piece of a column at a time.
@@ -131,7 +145,10 @@ func (d dense) readColumns(r *bufio.Reader, v deg.Vectors) error {
 				return err
 			}
 			for i, x := range part {
-				v.Data[(row+i)*v.Dim+column] = x
+				at := (row+i)*v.Dim + column
+				if v.Data[at] = x; !usable(x) {
+					return checkValues(part[i:], at, v.Dim)
+				}
 			}
 		}
 	}

@@ -35,11 +35,7 @@ func (src *source) vectors() (deg.Vectors, error) {
 	if err != nil {
 		return deg.Vectors{}, err
 	}
-	v, err := m.read()
-	if err != nil {
-		return deg.Vectors{}, err
-	}
-	return v, checkValues(v)
+	return m.read()
 }
 
 // Probe returns the shape of what Read would return, from the headers and first rows alone.

@@ -78,10 +78,12 @@ func fault(x float32) string {
 	return fmt.Sprintf("is infinite or beyond ±%g; rescale the data or drop the row", deg.MaxValue)
 }
 
-func checkValues(v deg.Vectors) error {
-	for i, x := range v.Data {
+// checkValues checks a run of a matrix's values, of which the first has the given index. Readers call
+// it as they go, so that a bad value at the top of a long file is met at once.
+func checkValues(values []float32, first, dim int) error {
+	for i, x := range values {
 		if !usable(x) {
-			return fmt.Errorf("row %d, column %d (counting from 0) %s", i/v.Dim, i%v.Dim, fault(x))
+			return fmt.Errorf("row %d, column %d (counting from 0) %s", (first+i)/dim, (first+i)%dim, fault(x))
 		}
 	}
 	return nil

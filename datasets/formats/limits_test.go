@@ -75,6 +75,21 @@ func TestALongFileIsReadNoFurtherThanItsLimit(t *testing.T) {
 	}
 }
 
+func TestABadValueAtTheTopEndsTheReading(t *testing.T) {
+	const rows, nan = 1 << 20, 0x7fc00000
+	for name, content := range map[string][]byte{
+		"a.fbin":  slices.Concat(words(rows, 2, 0, 0, 0, nan), make([]byte, 8*(rows-2))),
+		"a.fvecs": slices.Concat(words(2, 0, 0, 2, 0, nan), slices.Repeat(words(2, 0, 0), rows)),
+		"a.csv":   []byte("0.5,0.5\n0.5,nan\n" + strings.Repeat("0.5,0.5\n", rows)),
+	} {
+		file := &countingFile{ReaderAt: bytes.NewReader(content)}
+		_, err := newSource(name, "", file, int64(len(content))).vectors()
+		if err == nil || !strings.Contains(err.Error(), "is NaN") || file.read > len(content)/10 {
+			t.Errorf("%s: read %d of %d bytes and gave %v", name, file.read, len(content), err)
+		}
+	}
+}
+
 func TestALongPipeIsReadWhole(t *testing.T) {
 	padding := strings.Repeat(" ", 1<<16) + "\n"
 	src, err := pipeSource("stdin", "", strings.NewReader("7\n"+strings.Repeat(padding, mostHeld>>16)+"12\n"))

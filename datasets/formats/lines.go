@@ -63,7 +63,7 @@ func (l *lineReader) measure(part []byte) error {
 		r.delimiters += bytes.Count(part, []byte{l.delimiter})
 	}
 	switch {
-	case r.firstLine == 0, r.bytes <= maxRecordBytes && r.delimiters < maxRecordCells:
+	case r.firstLine == 0, r.bytes <= maxRecordBytes && r.delimiters < maxRecordCells && l.number-r.firstLine < maxRecordCells:
 		return nil
 	case r.firstLine < l.number:
 		return quoteError(r.firstLine)
@@ -94,6 +94,9 @@ type lineFeeds struct{ r *bufio.Reader }
 
 func (l lineFeeds) Read(p []byte) (int, error) {
 	n, err := l.r.Read(p)
+	if bytes.IndexByte(p[:n], '\r') < 0 {
+		return n, err
+	}
 	for i, c := range p[:n] {
 		if c != '\r' {
 			continue

@@ -159,7 +159,7 @@ func (m parquetMatrix) read() (v deg.Vectors, err error) {
 			for i, value := range values {
 				dst[i] = convert(value)
 			}
-			return nil
+			return checkValues(dst[:len(values)], row*v.Dim+offset, v.Dim)
 		})
 		if err != nil {
 			return v, c.locate(err)
