@@ -15,6 +15,7 @@ import (
 	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/columnorder"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 // files is a data set on disk. Either both query files are named or neither.
@@ -30,14 +31,35 @@ func (f files) given() []string {
 	return []string{f.baseE, f.baseS, f.queryE, f.queryS}
 }
 
-func (f files) shape(spec Spec) (Shape, error) {
+func (f files) probe() ([]formats.Shape, error) {
 	var shapes []formats.Shape
 	for _, file := range f.given() {
 		shape, err := formats.Probe(file)
 		if err != nil {
-			return Shape{}, err
+			return nil, err
 		}
 		shapes = append(shapes, shape)
+	}
+	return shapes, nil
+}
+
+// checkFit refuses files that are known not to fit in the memory together. They are read whole,
+// whatever part of them is kept.
+func (f files) checkFit(have int64) error {
+	shapes, err := f.probe()
+	var need int64
+	for _, shape := range shapes {
+		if !shape.Estimated {
+			need += Shape{Objects: shape.Rows, DimE: shape.Dim}.Bytes()
+		}
+	}
+	return cmp.Or(err, checkBytes(need, have))
+}
+
+func (f files) shape(spec Spec) (Shape, error) {
+	shapes, err := f.probe()
+	if err != nil {
+		return Shape{}, err
 	}
 	shape, err := f.combine(spec, shapes)
 	if err != nil || f.holdsOut() {
@@ -127,6 +149,9 @@ func hashFile(ctx context.Context, path string) ([]byte, error) {
 
 // load works out the shape anew, since the one it is given may be an estimate.
 func (f files) load(ctx context.Context, spec Spec, _ Shape) (*Set, error) {
+	if err := f.checkFit(memory.Limit()); err != nil {
+		return nil, err
+	}
 	set := &Set{}
 	targets := []*deg.Vectors{&set.BaseE, &set.BaseS, &set.QueryE, &set.QueryS}
 	var shapes []formats.Shape

@@ -99,6 +99,15 @@ func TestQueryColumnsInAnotherOrderThanTheBaseAreRefused(t *testing.T) {
 	}
 }
 
+func TestFilesMustFitInMemoryTogether(t *testing.T) {
+	t.Chdir(t.TempDir())
+	f := files{baseE: counting(t, "e.fvecs", 10, 3), baseS: counting(t, "s.fvecs", 10, 2)}
+	if err := f.checkFit(200); err != nil {
+		t.Error(err)
+	}
+	wantError(t, f.checkFit(199), "take 200 B", "may use 199 B")
+}
+
 func TestFingerprintFollowsEditsAndColumnsButNotPaths(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const table = "a,b,c\n1,2,3\n4,5,6\n7,8,9\n"

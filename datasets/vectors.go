@@ -41,8 +41,10 @@ func prefix(v deg.Vectors, rows int) deg.Vectors {
 }
 
 // checkMemory refuses an allocation that would end the process.
-func checkMemory(s Shape) error {
-	if need, have := s.Bytes(), memory.Limit(); have > 0 && need > have {
+func checkMemory(s Shape) error { return checkBytes(s.Bytes(), memory.Limit()) }
+
+func checkBytes(need, have int64) error {
+	if have > 0 && need > have {
 		return fmt.Errorf("its vectors take %s and this process may use %s of memory; use fewer objects",
 			humanize.IBytes(uint64(need)), humanize.IBytes(uint64(have)))
 	}

@@ -149,7 +149,8 @@ func TestAnyWordMayLabelAVector(t *testing.T) {
 		for _, word := range words {
 			for at := range towns.Len() {
 				rows := []string{"the 2.35 48.85", "of -0.125 51.5", "and 13 52.52"}
-				rows[at] = word + rows[at][strings.Index(rows[at], " "):]
+				_, values, _ := strings.Cut(rows[at], " ")
+				rows[at] = word + " " + values
 				for _, top := range []string{"", "word x y\n", "# made by hand\n", map[string]string{" ": "3 2\n"}[delimiter]} {
 					text := top + strings.Join(rows, "\n")
 					text = strings.ReplaceAll(strings.ReplaceAll(text, " ", delimiter), "#\tmade\tby\t", "# made by ")

@@ -31,7 +31,7 @@ func checkEncoded(data []byte, encoding schema.Encoding, values int32) error {
 		return nil
 	}
 	switch encoding {
-	case schema.RLEDictionary, schema.PlainDictionary:
+	case schema.RLEDictionary, schema.PlainDictionary: //nolint:staticcheck // older writers use it
 		return checkRuns(data[1:], uint64(data[0]), values)
 	case schema.RLE:
 		return errors.New("its numbers are encoded as booleans are")
