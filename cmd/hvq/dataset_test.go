@@ -2,9 +2,11 @@ package main
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/datasets/formats"
 )
 
@@ -41,5 +43,25 @@ func TestDatasetExportTellsUsageErrorsFromMissingFiles(t *testing.T) {
 	}
 	if exit, _, message := runDataset(t, "export", "CC3M", dir, "--from", dir); exit != exitFailure || !strings.Contains(message, "lacks") {
 		t.Errorf("missing files: exit %d, %s", exit, message)
+	}
+}
+
+func TestDatasetExportPassesOnTheOptionsOfEmbedding(t *testing.T) {
+	dir := t.TempDir()
+	exit, _, message := runDataset(t, "export", "embedding", dir, "--size=9", "--queries=4", "--dim-e=7", "--dim-s=5", "--shared=-1", "--cross-modal")
+	if exit != 0 {
+		t.Fatal(message)
+	}
+	want, err := datasets.Load(t.Context(), datasets.Spec{Name: "embedding", Size: 9, Queries: 4, DimE: 7, DimS: 5, Shared: -1, CrossModal: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := formats.Read(filepath.Join(dir, "query_s.fvecs")); err != nil || !slices.Equal(got.Data, want.QueryS.Data) {
+		t.Errorf("error %v, or other queries than the options give", err)
+	}
+	for _, args := range [][]string{{"embedding", "--shared=2"}, {"places", "--shared=0.5"}, {"synthetic", "--cross-modal"}} {
+		if exit, _, message := runDataset(t, "export", args[0], dir, args[1]); exit != exitUsage || !strings.Contains(message, "shared") {
+			t.Errorf("%v: exit %d, %s", args, exit, message)
+		}
 	}
 }
