@@ -15,7 +15,7 @@ type Index struct {
 	parts parts
 
 	// One write runs at a time and holds writer throughout. It reads freely, and takes mu only for the
-	// short steps that change what searches see. A search holds mu for reading.
+	// short steps that change what searches see (publish.go). A search holds mu for reading.
 	writer sync.Mutex
 	mu     sync.RWMutex
 

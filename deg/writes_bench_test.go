@@ -18,6 +18,7 @@ type writeBench struct {
 }
 
 // BenchmarkWrites shows how the cost of writes grows with the index, and how long they hold up a search.
+// Run it with -benchtime 1x, since one round already holds hundreds of writes.
 func BenchmarkWrites(b *testing.B) {
 	for _, n := range []int{20_000, 200_000} {
 		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {
@@ -27,10 +28,14 @@ func BenchmarkWrites(b *testing.B) {
 			w.path = mustSave(b, ix)
 			succeed(b, ix.Close())
 
-			b.Run("add", func(b *testing.B) { w.add(b, 1, 0, false) })
-			b.Run("add-constant-s", func(b *testing.B) { w.add(b, 1, 0, true) })
-			b.Run("add-32/threads=1", func(b *testing.B) { w.add(b, 32, 1, false) })
-			b.Run("add-32/threads=2", func(b *testing.B) { w.add(b, 32, 2, false) })
+			b.Run("add", func(b *testing.B) { w.add(b, w.period(), 1, func(*Index, Batch) {}) })
+			b.Run("add-constant-s", func(b *testing.B) { w.add(b, w.period(), 1, makeSConstant) })
+			for _, threads := range []int{1, 2} {
+				// These batches are too few to start a repair.
+				b.Run(fmt.Sprintf("batch-of-32/threads=%d", threads), func(b *testing.B) {
+					w.add(b, 512, 32, func(ix *Index, _ Batch) { succeed(b, ix.SetThreads(threads)) })
+				})
+			}
 			b.Run("delete", w.delete)
 			for _, kind := range w.kinds() {
 				b.Run("wait/"+kind.name, func(b *testing.B) { w.wait(b, kind) })
@@ -64,21 +69,21 @@ func (w *writeBench) each(b *testing.B, objects int, prepare, write func(*Index)
 	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*objects), "µs/object")
 }
 
-func (w *writeBench) add(b *testing.B, size, threads int, constant bool) {
-	count := (w.period() + size - 1) / size * size
+// add times adding count objects in batches of the given size.
+func (w *writeBench) add(b *testing.B, count, size int, prepare func(*Index, Batch)) {
 	batch := w.batch(count)
-	w.each(b, count, func(ix *Index) {
-		succeed(b, ix.SetThreads(threads))
-		if constant {
-			clear(batch.S.Data)
-			clear(ix.space.S.Rows)
-			ix.space.S.Max = 0
-		}
-	}, func(ix *Index) {
+	w.each(b, count, func(ix *Index) { prepare(ix, batch) }, func(ix *Index) {
 		for i := 0; i < count; i += size {
 			succeed(b, ix.Add(b.Context(), rowsOf(batch, i, i+size)))
 		}
 	})
+}
+
+// makeSConstant stands in for a second large build.
+func makeSConstant(ix *Index, batch Batch) {
+	clear(batch.S.Data)
+	clear(ix.space.S.Rows)
+	ix.space.S.Max = 0
 }
 
 func (w *writeBench) delete(b *testing.B) {
