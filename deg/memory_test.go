@@ -81,6 +81,9 @@ func contentBytes(ix *Index) int64 {
 }
 
 func TestTheHeapFollowsTheContent(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds too much for -short")
+	}
 	const n, more, scratch = 4000, 600, 100 << 10
 	b := wideBatch(1, 3*n)
 	path := mustSave(t, mustBuild(t, rowsOf(b, 0, n), cheap))
@@ -126,25 +129,41 @@ func TestTheHeapFollowsTheContent(t *testing.T) {
 	}
 }
 
-func TestAFirstSmallAddAllocatesLittle(t *testing.T) {
-	const n = 8000
+func allocatedByAdd(t *testing.T, ix *Index, b Batch) int64 {
+	t.Helper()
+	before := allocatedSoFar()
+	succeed(t, ix.Add(t.Context(), b))
+	return allocatedSoFar() - before
+}
+
+func TestAFirstSmallAddCopiesNoArray(t *testing.T) {
+	const n = 3000
 	b := wideBatch(2, n+1)
 	built := mustBuild(t, rowsOf(b, 0, n), cheap)
-	constant := Batch{E: b.E, S: Vectors{Dim: 2, Data: make([]float32, 2*(n+1))}}
-	for name, c := range map[string]struct {
-		ix *Index
-		b  Batch
-	}{
-		"built":  {built, b},
-		"opened": {mustOpen(t, Open, mustSave(t, built)), b},
-		// Measuring a diameter takes 12 bytes for each object.
-		"constant s": {mustBuild(t, rowsOf(constant, 0, n), cheap), constant},
-	} {
-		before := allocatedSoFar()
-		succeed(t, c.ix.Add(t.Context(), rowsOf(c.b, n, n+1)))
-		if got := allocatedSoFar() - before; got > 10*n {
-			t.Errorf("%s: one Add allocates %d bytes beside %d of content", name, got, contentBytes(c.ix))
+	for name, ix := range map[string]*Index{"built": built, "opened": mustOpen(t, Open, mustSave(t, built))} {
+		// The graph is smaller than the codes, and they than e.
+		if got, graph := allocatedByAdd(t, ix, rowsOf(b, n, n+1)), ix.graph.Bytes(); got >= graph {
+			t.Errorf("%s: one Add allocates %d bytes, and the graph has %d", name, got, graph)
 		}
+	}
+}
+
+// Measuring a diameter allocates 12 bytes for each object.
+func TestAConstantModalityIsNotMeasuredByEveryAdd(t *testing.T) {
+	const n, adds = 3000, 20
+	b := randomBatch(8, n+adds+1)
+	clear(rowsOf(b, 0, n+adds).S.Data)
+	ix := mustBuild(t, rowsOf(b, 0, n), cheap)
+	var sum int64
+	for i := n; i < n+adds; i++ {
+		sum += allocatedByAdd(t, ix, rowsOf(b, i, i+1))
+	}
+	if sum >= 12*n*adds || ix.Info().SMax != 0 {
+		t.Errorf("an Add allocates %d bytes, and s_max is %g", sum/adds, ix.Info().SMax)
+	}
+	succeed(t, ix.Add(t.Context(), rowsOf(b, n+adds, n+adds+1)))
+	if got, want := ix.Info().SMax, Diameter(b.S); got != want || got == 0 {
+		t.Errorf("once s varies, s_max is %g, want %g", got, want)
 	}
 }
 

@@ -29,7 +29,7 @@ func (ix *Index) publishInSteps(change func(pause func())) {
 		change(func() {
 			if time.Since(start) > maxStep {
 				ix.mu.Unlock()
-				ix.mu.Lock() //nolint:gocritic // the readers that were waiting go first
+				ix.mu.Lock() // the searches that were waiting go first
 				start = time.Now()
 			}
 		})
