@@ -6,21 +6,42 @@ import "slices"
 type Filter struct {
 	allow func(id uint64) bool
 	ids   []uint64 // all that allow passes, or nil if they are not known
+	inMap bool     // allow looks in a map, which is slow once it outgrows the cache
 }
 
 // AllowIDs returns a filter that passes these ids. When they are few, a search looks at nothing else.
 func AllowIDs(ids []uint64) *Filter {
+	sorted := append(make([]uint64, 0, len(ids)), ids...)
+	slices.Sort(sorted)
+	sorted = slices.Compact(sorted)
+	// A bit for each id in their range takes no more memory than a map would.
+	if n := len(sorted); n > 0 && (sorted[n-1]-sorted[0])/128 < uint64(n) {
+		return &Filter{allow: bitSetOf(sorted), ids: sorted}
+	}
+	return &Filter{allow: mapSetOf(sorted), ids: sorted, inMap: true}
+}
+
+func bitSetOf(sorted []uint64) (contains func(id uint64) bool) {
+	first := sorted[0]
+	words := make([]uint64, (sorted[len(sorted)-1]-first)/64+1)
+	for _, id := range sorted {
+		words[(id-first)/64] |= 1 << ((id - first) % 64)
+	}
+	return func(id uint64) bool {
+		word := (id - first) / 64
+		return id >= first && word < uint64(len(words)) && words[word]>>((id-first)%64)&1 != 0
+	}
+}
+
+func mapSetOf(ids []uint64) (contains func(id uint64) bool) {
 	set := make(map[uint64]struct{}, len(ids))
 	for _, id := range ids {
 		set[id] = struct{}{}
 	}
-	sorted := append(make([]uint64, 0, len(ids)), ids...)
-	slices.Sort(sorted)
-	allow := func(id uint64) bool {
+	return func(id uint64) bool {
 		_, ok := set[id]
 		return ok
 	}
-	return &Filter{allow: allow, ids: slices.Compact(sorted)}
 }
 
 // AllowFunc returns a filter that passes the ids for which allow is true. When they are few, a search asks

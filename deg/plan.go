@@ -25,10 +25,14 @@ const (
 	visitCost     = 40  // scoring an object in a walk, besides reading it
 	visitBytesPer = 6   // bytes that a walk reads in a nanosecond
 	stepCost      = 200 // expanding a node
+	mapStepCost   = 500 // the same when its neighbours are looked up in a filter's map
+
+	// A walk reads at random, so it slows down as the index outgrows the cache. A scan does not.
+	cachedObjects, maxSlowdown = 100_000, 3
 
 	// walkShare is how much of an exact scan's time a walk may take. With the scan that follows a walk in
 	// vain, a search stays under twice the exact scan.
-	walkShare = 0.6
+	walkShare = 0.5
 	// visitsPerStep is about how many objects a walk scores for each that it expands.
 	visitsPerStep = 10
 	// maxUnplannedEf is the widest search that always walks when there is no filter.
@@ -49,9 +53,12 @@ func (s *Searcher) plan(q *Query) plan {
 		listing = lookupCost * passing
 	}
 	scan := listing + passing*(scanCost+float64(exactBytes)/scanBytesPer)
-	visit := visitCost + float64(walkBytes)/visitBytesPer
-	total := min(walkShare*scan/visit, passing/2)
-	perStep := math.Ceil(stepCost / visit)
+	visit, step := visitCost+float64(walkBytes)/visitBytesPer, float64(stepCost)
+	if q.Filter != nil && q.Filter.inMap {
+		step = mapStepCost
+	}
+	slowdown := min(maxSlowdown, 1+n/cachedObjects)
+	total, perStep := min(walkShare*scan/(slowdown*visit), passing/2), math.Ceil(step/visit)
 
 	// A walk expands the objects that it keeps, and the rejected ones among them.
 	spare := total - float64(q.Ef)*n/max(1, passing)*(visitsPerStep+perStep)
@@ -64,6 +71,11 @@ func (s *Searcher) plan(q *Query) plan {
 		p.scanWidth = width
 	}
 	return p
+}
+
+// mayUseCodes is false for a query that scores too few objects to repay turning it into a code.
+func mayUseCodes(q *Query) bool {
+	return !q.Exact && (q.Filter == nil || q.Filter.ids == nil || len(q.Filter.ids) > defaultEf)
 }
 
 // countPassing estimates how many objects pass the filter.

@@ -2,6 +2,8 @@ package deg_test
 
 import (
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -60,6 +62,56 @@ func TestAllowIDsIgnoresRepeatedAbsentAndDeletedIDs(t *testing.T) {
 	q.Filter = deg.AllowIDs([]uint64{7, 9, 7, 1000, 3})
 	for _, q.Exact = range []bool{false, true} {
 		m.search(q, func(id uint64) bool { return id == 3 || id == 7 })
+	}
+}
+
+func TestAllowIDsPassesTheSameWhetherIDsAreCloseOrScattered(t *testing.T) {
+	slow(t)
+	const n = 6000
+	rng := rand.New(rand.NewPCG(1, 9))
+	for _, gap := range []uint64{1, 1000} {
+		b := deg.Batch{E: drawRows(n, 200, uniform(rng)), S: drawRows(n, 2, uniform(rng))}
+		for i := range uint64(n) {
+			b.IDs = append(b.IDs, math.MaxUint64-gap*i)
+		}
+		m := build(t, b, deg.Options{M: 8, EfConstruction: 16})
+		// The ids that fail lie below, between and above those that pass.
+		allow := func(id uint64) bool { i := ^id / gap; return i%5 != 0 && i < n-100 }
+		filters, passing := filtersOf(m, allow)
+		s := m.ix.NewSearcher()
+		for row := range 10 {
+			q := deg.Query{E: b.E.Row(row * n / 10), S: b.S.Row(row), Alpha: 0.6, Ef: 10, Filter: filters["AllowIDs"]}
+			m.search(q, allow)
+			if _, err := s.Search(q); err != nil || s.Scored() >= passing {
+				t.Fatalf("no walk asked the filter: %d objects scored, error %v", s.Scored(), err)
+			}
+		}
+	}
+}
+
+func TestAFilterThatExcludesTheNeighbourhoodCostsLittleMoreThanAScan(t *testing.T) {
+	slow(t)
+	const n = 10_000
+	rng := rand.New(rand.NewPCG(2, 9))
+	b := deg.Batch{IDs: span(0, n), E: drawRows(n, 2, uniform(rng)), S: drawRows(n, 2, uniform(rng))}
+	m := build(t, b, deg.Options{M: 12, EfConstruction: 24})
+	allow := func(id uint64) bool { return b.S.Row(int(id))[0] > 0.3 }
+	filters, passing := filtersOf(m, allow)
+	for kind, filter := range filters {
+		q, s := deg.Query{E: b.E.Row(0), S: []float32{0, 0.5}, Alpha: 0.1, Ef: 10, Filter: filter}, m.ix.NewSearcher()
+		_, err := s.Search(q)
+		must(t, err)
+		// A step of a walk costs as much as scanning some tens of these short objects.
+		if walked := s.Scored() - passing; walked <= 0 || walked > passing/8 {
+			t.Errorf("%s: the walk scored %d objects before a scan of %d", kind, walked, passing)
+		}
+		if _, recall := m.search(q, allow); recall != 1 {
+			t.Errorf("%s: the recall is %g", kind, recall)
+		}
+	}
+	for _, k := range []int{1024, 1025, n / 2, n} {
+		_, recall := m.search(deg.Query{E: b.E.Row(0), S: b.S.Row(1), Alpha: 0.5, K: k}, nil)
+		wantRecall(t, recall, 0.99)
 	}
 }
 

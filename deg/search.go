@@ -51,7 +51,7 @@ func (s *Searcher) Search(q Query) ([]Hit, error) {
 		return nil, ErrClosed
 	}
 	s.filter, s.beam.K, s.beam.Scored = q.Filter, q.K, 0
-	s.beam.Aim(&ix.space, q.E, q.S, float32(q.Alpha), !q.Exact)
+	s.beam.Aim(&ix.space, q.E, q.S, float32(q.Alpha), mayUseCodes(&q))
 	s.hits = s.hits[:0]
 	for _, r := range s.nearest(&q) {
 		s.hits = append(s.hits, Hit{ID: ix.ids[r.ID], Distance: r.Distance, E: r.E, S: r.S})

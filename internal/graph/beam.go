@@ -107,6 +107,9 @@ func (b *Beam) WalkWithin(g *Graph, active uint32, budget Budget) {
 		if next, ok := b.pool.peek(); ok {
 			g.Prefetch(next.node())
 		}
+		if len(b.pool.waiting) > 0 {
+			g.Prefetch(b.pool.waiting[0].node())
+		}
 		b.score(g, fresh)
 	}
 	if b.K > 0 {
