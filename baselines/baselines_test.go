@@ -124,16 +124,19 @@ func TestCopiesOfOneObjectDoNotTrapTheSearch(t *testing.T) {
 }
 
 func TestWarmSearchersDoNotAllocate(t *testing.T) {
-	d := testData(400, 64, 5)
 	eachMethod(t, func(t *testing.T, build constructor) {
-		for _, codes := range []bool{false, true} {
+		for _, c := range []struct {
+			dimS  int
+			codes bool
+		}{{5, false}, {5, true}, {2, false}} {
+			d, codes := testData(400, 64, c.dimS), c.codes
 			s, queries := mustBuild(t, build, d, Options{Codes: codes, EfConstruction: 20}).NewSearcher(), testQueries(d, 10, 30)
 			if allocs := testing.AllocsPerRun(2, func() {
 				for _, q := range queries {
 					s.Search(q)
 				}
 			}); allocs != 0 {
-				t.Errorf("codes=%t: %g allocations", codes, allocs)
+				t.Errorf("%+v: %g allocations", c, allocs)
 			}
 		}
 	})

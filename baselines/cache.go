@@ -19,7 +19,7 @@ import (
 )
 
 // cacheVersion must change with the file's layout, and whenever the same input builds another graph.
-const cacheVersion = 1
+const cacheVersion = 2
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 

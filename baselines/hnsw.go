@@ -19,13 +19,23 @@ type hnsw struct {
 	buildTime time.Duration
 }
 
-// newLinks is how many edges an inserted object chooses when a node may hold m on layer 0, and how many
-// a node may hold above it. As in hnswlib, the other half of layer 0 is left for reverse edges.
-func newLinks(m int) int { return max(2, m/2) }
+// upperLinks is how many edges a node may hold above layer 0, when it may hold m there.
+func upperLinks(m int) int { return max(2, m/2) }
+
+// newLinks is how many edges an inserted object chooses on a layer. As in hnswlib, half of layer 0 is left
+// for reverse edges, but not at the price of choosing fewer than enough: a sparse graph needs all its room.
+func (h *hnsw) newLinks(l int) int {
+	const enough = 20
+	m := h.layers[l].Cap
+	if l > 0 {
+		return m
+	}
+	return min(m, max(enough, m/2))
+}
 
 // newHNSW returns the layers of n objects, without edges.
 func newHNSW(n, m int, seed uint64) *hnsw {
-	scale, salt := 1/math.Log(float64(newLinks(m))), space.Hash(seed)
+	scale, salt := 1/math.Log(float64(upperLinks(m))), space.Hash(seed)
 	level := func(node uint32) int {
 		uniform := float64(space.Hash(salt+uint64(node))>>11+1) / (1 << 53)
 		return int(-math.Log(uniform) * scale)
@@ -43,7 +53,7 @@ func newHNSW(n, m int, seed uint64) *hnsw {
 		rowOf[node] = uint32(row)
 	}
 	for len(upper) > 0 {
-		layer := graph.New(len(upper), newLinks(m), false)
+		layer := graph.New(len(upper), upperLinks(m), false)
 		layer.RowOf = rowOf
 		h.layers = append(h.layers, layer)
 		upper = slices.DeleteFunc(upper, func(node uint32) bool { return level(node) < len(h.layers) })
@@ -68,13 +78,25 @@ func (h *hnsw) searchLayer(b *graph.Beam, layer *graph.Graph, from []uint32, wid
 	b.Walk(layer, graph.Always)
 }
 
-func (h *hnsw) walk(b *graph.Beam, q Query) {
+// descend walks greedily through the layers above l, and returns the node at which to enter l. One beam
+// serves them all, since a node that lost on one layer cannot win on the next and need not be scored again.
+func (h *hnsw) descend(b *graph.Beam, l int) []uint32 {
 	from := h.entry[:]
-	for _, layer := range slices.Backward(h.layers[1:]) {
-		h.searchLayer(b, layer, from, 1)
+	if l == len(h.layers)-1 {
+		return from
+	}
+	b.Start(h.layers[0].Len(), 1)
+	b.Enter(from)
+	for _, layer := range slices.Backward(h.layers[l+1:]) {
+		b.Enter(layer.Targets(from[0]))
+		b.Walk(layer, graph.Always)
 		from = b.Nodes()
 	}
-	h.searchLayer(b, h.layers[0], from, q.Ef)
+	return from
+}
+
+func (h *hnsw) walk(b *graph.Beam, q Query) {
+	h.searchLayer(b, h.layers[0], h.descend(b, 0), q.Ef)
 }
 
 // newWalker returns the graph itself, since all of a search's state is in the beam.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -60,7 +61,7 @@ func TestLayersThinOutGeometrically(t *testing.T) {
 		if got := float64(layer.Len()); got < 0.85*want || got > 1.15*want {
 			t.Errorf("a layer has %g nodes; want about %g", got, want)
 		}
-		want /= float64(newLinks(m))
+		want /= float64(upperLinks(m))
 	}
 	if !holds(h.layers[len(h.layers)-1], h.entry[0]) {
 		t.Error("the entry is not on the top layer")
@@ -95,6 +96,53 @@ func TestAWalkScoresASmallPartOfTheData(t *testing.T) {
 	for _, q := range queries {
 		if _, scored := ix.NewSearcher().Search(q); scored > 500 {
 			t.Errorf("scored %d objects", scored)
+		}
+	}
+}
+
+func TestANewNodeFillsASmallListAndHalfOfALargeOne(t *testing.T) {
+	// On orthogonal axes no object covers another, so only the limit ends the choice.
+	const n = 90
+	d := Data{E: deg.Vectors{Dim: n, Data: make([]float32, n*n)}, S: vectors(n, 1, 1), EMax: 1}
+	for i := range n {
+		d.E.Row(i)[i] = 1 + float32(i)/1000
+	}
+	const inserted = 0 // the shortest, and so nearer to every object than any other is
+	for m, want := range map[int]int{10: 10, 14: 14, 30: 20, 40: 20, 70: 35} {
+		h := newHNSW(n, m, 1)
+		h.layers, h.entry[0] = h.layers[:1], 1
+		for node := uint32(1); node < n-1; node++ {
+			h.layers[0].Set(node, []graph.Edge{{To: node + 1}})
+		}
+		c := construction{hnsw: h, ef: n, chosen: [][][]graph.Edge{{nil}}}
+		c.choose(&worker{selector: selector{space: spaceOf(d), alpha: 1}}, inserted, 0)
+		if got := len(c.chosen[0][0]); got != want {
+			t.Errorf("m = %d: chose %d edges; want %d", m, got, want)
+		}
+	}
+}
+
+func TestTheDescentIsGreedyAndScoresNoNodeTwice(t *testing.T) {
+	d := testData(3000, 8, 4)
+	h := mustBuild(t, Fusion, d, Options{M: 6, EfConstruction: 20}).(*graphs).parts[0].(*hnsw)
+	for _, q := range testQueries(d, 1, 1) {
+		distances, best := plainScan(d, q), h.entry[0]
+		seen := map[uint32]bool{best: true}
+		for l := len(h.layers) - 1; l > 0; {
+			from := best
+			for _, to := range h.layers[l].Targets(from) {
+				if seen[to] = true; distances[to] < distances[best] {
+					best = to
+				}
+			}
+			if best == from {
+				l--
+			}
+		}
+		s := search{space: spaceOf(d)}
+		s.begin(q)
+		if got := h.descend(&s.beam, 0); got[0] != best || s.beam.Scored != len(seen) {
+			t.Errorf("got %v after scoring %d; want %d after %d", got, s.beam.Scored, best, len(seen))
 		}
 	}
 }

@@ -64,19 +64,18 @@ func (h *hnsw) build(ctx context.Context, sp *space.Space, alpha float32, o Opti
 // and from there on searches with the full width.
 func (c *construction) choose(w *worker, node uint32, i int) {
 	w.beam.AimAtRow(w.selector.space, node, w.selector.alpha)
-	from := c.entry[:]
-	for l, layer := range slices.Backward(c.layers) {
-		edges := c.chosen[l][i][:0]
+	top := 0
+	for l, layer := range c.layers {
+		c.chosen[l][i] = c.chosen[l][i][:0]
 		if holds(layer, node) {
-			c.searchLayer(&w.beam, layer, from, c.ef)
-			from = w.beam.Nodes()
-			edges = w.selector.diverse(edges, node, from, 0, newLinks(c.layers[0].Cap))
-		} else {
-			c.searchLayer(&w.beam, layer, from, 1)
-			from = w.beam.Nodes()
+			top = l
 		}
-		from = from[:1]
-		c.chosen[l][i] = edges
+	}
+	from := c.descend(&w.beam, top)
+	for l, layer := range slices.Backward(c.layers[:top+1]) {
+		c.searchLayer(&w.beam, layer, from[:1], c.ef)
+		from = w.beam.Nodes()
+		c.chosen[l][i] = w.selector.diverse(c.chosen[l][i], node, from, 0, c.newLinks(l))
 	}
 }
 

@@ -56,36 +56,42 @@ func (s *side) build(ctx context.Context, b *builder) (err error) {
 	return ctx.Err()
 }
 
-// A source appends the q.Ef objects that are nearest in one modality, and adds its work to the count
-// of a beam that is aimed at q.
-type source func(rows []uint32, b *graph.Beam, q Query) []uint32
+// A source searches one side for one goroutine.
+type source struct {
+	alpha  float32
+	walker walker // nil if there is a tree
+	tree   *rtreeSearcher
+}
 
 func (s *side) newSource() source {
 	if s.tree != nil {
-		t := s.tree.newSearcher()
-		return func(rows []uint32, b *graph.Beam, q Query) []uint32 {
-			v := q.S
-			if s.alpha == 1 {
-				v = q.E
-			}
-			rows, scored := t.appendNearest(rows, v, q.Ef)
-			b.Scored += scored
-			return rows
-		}
+		return source{alpha: s.alpha, tree: s.tree.newSearcher()}
 	}
-	w := s.graph.newWalker()
-	return func(rows []uint32, b *graph.Beam, q Query) []uint32 {
+	return source{alpha: s.alpha, walker: s.graph.newWalker()}
+}
+
+// appendNearest appends the q.Ef objects that are nearest in one modality, and adds its work to the
+// count of a beam that is aimed at q.
+func (s source) appendNearest(rows []uint32, b *graph.Beam, q Query) []uint32 {
+	if s.walker != nil {
 		q.K, b.K = q.Ef, q.Ef
 		b.SetAlpha(s.alpha)
-		w.walk(b, q)
+		s.walker.walk(b, q)
 		return append(rows, b.Nodes()...)
 	}
+	v := q.S
+	if s.alpha == 1 {
+		v = q.E
+	}
+	rows, scored := s.tree.appendNearest(rows, v, q.Ef)
+	b.Scored += scored
+	return rows
 }
 
 func (m *merging) Stats() Stats { return m.total }
 
 func (m *merging) NewSearcher() Searcher {
-	s := &mergingSearcher{search: search{space: m.space}, sides: m.sides}
+	s := &mergingSearcher{search: search{space: m.space}}
 	for _, side := range m.sides {
 		s.sources = append(s.sources, side.newSource())
 	}
@@ -94,7 +100,6 @@ func (m *merging) NewSearcher() Searcher {
 
 type mergingSearcher struct {
 	search
-	sides   []side
 	sources []source
 	union   []uint32
 }
@@ -102,11 +107,33 @@ type mergingSearcher struct {
 func (s *mergingSearcher) Search(q Query) (rows []uint32, scored int) {
 	k := q.K
 	q = s.begin(q)
+	if alone := s.soleWalker(q); alone != nil {
+		alone.walk(&s.beam, q)
+	} else {
+		s.merge(q)
+	}
+	s.fill(q)
+	return s.end(min(k, q.K))
+}
+
+// soleWalker returns the graph of a modality that has all the weight, if there is one. Its walk ranks by
+// the hybrid distance already, so nothing has to be scored again.
+func (s *mergingSearcher) soleWalker(q Query) walker {
+	for _, source := range s.sources {
+		if source.alpha == float32(q.Alpha) {
+			return source.walker
+		}
+	}
+	return nil
+}
+
+// merge fills the beam with the best of both sides' candidates.
+func (s *mergingSearcher) merge(q Query) {
 	s.union = s.union[:0]
-	for i, side := range s.sides {
+	for _, source := range s.sources {
 		// A modality without weight is not asked.
-		if float32(q.Alpha) != 1-side.alpha {
-			s.union = s.sources[i](s.union, &s.beam, q)
+		if float32(q.Alpha) != 1-source.alpha {
+			s.union = source.appendNearest(s.union, &s.beam, q)
 		}
 	}
 	// Exact distances need no spare candidates, and the narrower beam stops earlier.
@@ -117,6 +144,4 @@ func (s *mergingSearcher) Search(q Query) (rows []uint32, scored int) {
 	s.beam.SetAlpha(float32(q.Alpha))
 	s.beam.Start(s.space.Len(), width)
 	s.beam.Enter(s.union)
-	s.fill(q)
-	return s.end(min(k, q.K))
 }

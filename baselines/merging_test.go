@@ -30,9 +30,34 @@ func TestMergingRanksTheUnionOfBothModalitiesNearest(t *testing.T) {
 	}
 }
 
+func TestMergingAtAnExtremeIsTheGraphOfThatModality(t *testing.T) {
+	d, o := testData(500, 40, 8), Options{EfConstruction: 30}
+	merging := mustBuild(t, Merging, d, o)
+	for _, alpha := range []float64{0, 1} {
+		queries := testQueries(d, 10, 25)
+		for i := range queries {
+			queries[i].Alpha = alpha
+		}
+		if !slices.Equal(answers(merging, queries), answers(mustBuild(t, oracleAt(alpha), d, o), queries)) {
+			t.Errorf("alpha %g: the answers or the counts are not those of the oracle", alpha)
+		}
+	}
+}
+
+func TestRTreeScoresFewPointsBeyondItsAnswer(t *testing.T) {
+	const k = 100
+	d := testData(10_000, 1, 2)
+	s := buildRTree(&spaceOf(d).S).newSearcher()
+	for _, q := range testQueries(d, 0, 0) {
+		if _, scored := s.appendNearest(nil, q.S, k); scored < k || scored > 10*k {
+			t.Errorf("scored %d points", scored)
+		}
+	}
+}
+
 func TestRTreeAgreesWithAScan(t *testing.T) {
-	const f = rtreeFanout
-	for _, n := range []int{1, 2, f, f + 1, f * f, f*f + 1, f*f*f - 1, f * f * f, f*f*f + 1, 1500} {
+	const f = rtreeLeaf
+	for _, n := range []int{1, 2, f, f + 1, 2 * f, 2*f + 1, 4*f + 1, f*f - 1, f * f, f*f + 1, 1500} {
 		for dim := 2; dim <= 3; dim++ {
 			d := testData(n, 1, dim)
 			// Every fourth object shares its place with the first.

@@ -1,79 +1,146 @@
 package baselines
 
 import (
+	"cmp"
+	"math"
+	"slices"
 	"time"
-
-	"github.com/dhconnelly/rtreego"
 
 	"github.com/hvq/hvq/internal/space"
 )
 
-// rtreego prunes a node's children once, before it visits any of them, so narrow nodes search fastest.
-const rtreeFanout = 8
+const rtreeLeaf = 16 // most points in a leaf
 
-// rtree is a bulk-loaded R-tree over one modality. It finds exact neighbours.
+// rtree is a packed R-tree over a modality of 2 or 3 dimensions. It finds exact neighbours.
+//
+// It is our own because a general one, such as rtreego, takes several times as long for the hundreds of
+// neighbours that Merging asks for (BenchmarkRTree), which would count against the method.
 type rtree struct {
-	tree *rtreego.Rtree
-	cost Stats
+	// The root covers all points. Node i gives the first half of its points to node 2i+1, and the rest to 2i+2.
+	points []located
+	boxes  []box // by node
+	cost   Stats
 }
 
-// located is an object in the tree.
+// A position in 2 dimensions has 0 for the third.
+type position [3]float32
+
 type located struct {
-	modality *space.Modality
-	row      uint32
+	at  position
+	row uint32
 }
 
-// Bounds uses ToRect because NewRect refuses a rectangle without extent.
-func (l *located) Bounds() rtreego.Rect {
-	return appendPoint(make(rtreego.Point, 0, 3), l.modality.Row(l.row)).ToRect(0)
-}
-
-func appendPoint(p rtreego.Point, v []float32) rtreego.Point {
-	for _, x := range v {
-		p = append(p, float64(x))
-	}
-	return p
-}
+type box struct{ low, high position }
 
 func buildRTree(m *space.Modality) *rtree {
 	start := time.Now()
-	objects, handles := make([]located, m.Len()), make([]rtreego.Spatial, m.Len())
-	for i := range objects {
-		objects[i] = located{modality: m, row: uint32(i)}
-		handles[i] = &objects[i]
+	leaves := 1
+	for leaves*rtreeLeaf < m.Len() {
+		leaves *= 2
 	}
-	tree := rtreego.NewTree(m.Dim, rtreeFanout/2, rtreeFanout, handles...)
-
-	// The library hides its nodes, so the size is reckoned from its types, as if all nodes were full.
-	const objectBytes, entryBytes, nodeBytes = 16, 72, 48
-	n, entry := int64(m.Len()), int64(entryBytes+2*8*m.Dim)
-	bytes := n*(objectBytes+entry) + n/(rtreeFanout-1)*(nodeBytes+entry)
-	return &rtree{tree: tree, cost: Stats{BuildTime: time.Since(start), Bytes: bytes}}
+	t := &rtree{points: make([]located, m.Len()), boxes: make([]box, 2*leaves-1)}
+	for i := range t.points {
+		t.points[i].row = uint32(i)
+		copy(t.points[i].at[:], m.Row(uint32(i)))
+	}
+	t.pack(0, t.points)
+	const pointBytes, boxBytes = 16, 24
+	t.cost = Stats{BuildTime: time.Since(start), Bytes: pointBytes*int64(len(t.points)) + boxBytes*int64(len(t.boxes))}
+	return t
 }
 
-// rtreeSearcher serves one goroutine.
+// pack sets a node's box, and divides its points across the longest side.
+func (t *rtree) pack(node int, points []located) {
+	b, longest := box{points[0].at, points[0].at}, 0
+	for axis := range b.low {
+		for _, p := range points {
+			b.low[axis], b.high[axis] = min(b.low[axis], p.at[axis]), max(b.high[axis], p.at[axis])
+		}
+		if b.high[axis]-b.low[axis] > b.high[longest]-b.low[longest] {
+			longest = axis
+		}
+	}
+	t.boxes[node] = b
+	if len(points) > rtreeLeaf {
+		slices.SortFunc(points, func(p, q located) int { return cmp.Compare(p.at[longest], q.at[longest]) })
+		t.pack(2*node+1, points[:len(points)/2])
+		t.pack(2*node+2, points[len(points)/2:])
+	}
+}
+
+// rtreeSearcher serves one goroutine. Its distances are squared.
 type rtreeSearcher struct {
-	tree    *rtreego.Rtree
-	point   rtreego.Point
-	counter []rtreego.Filter
+	tree    *rtree
+	query   position
+	nearest []neighbour // a heap, farthest first
 	scored  int
 }
 
-func (t *rtree) newSearcher() *rtreeSearcher {
-	s := &rtreeSearcher{tree: t.tree}
-	s.counter = append(s.counter, func([]rtreego.Spatial, rtreego.Spatial) (refuse, abort bool) {
-		s.scored++
-		return false, false
-	})
-	return s
+type neighbour struct {
+	distance float64
+	row      uint32
 }
 
-// appendNearest appends the k rows nearest to v. The count is a lower bound: the library shows only
-// the objects that were among the best k when it met them.
+func (t *rtree) newSearcher() *rtreeSearcher { return &rtreeSearcher{tree: t} }
+
+// appendNearest appends the k rows nearest to v, in no order. The tree must hold at least k.
 func (s *rtreeSearcher) appendNearest(rows []uint32, v []float32, k int) (_ []uint32, scored int) {
-	s.point, s.scored = appendPoint(s.point[:0], v), 0
-	for _, object := range s.tree.NearestNeighbors(k, s.point, s.counter...) {
-		rows = append(rows, object.(*located).row)
+	copy(s.query[:], v)
+	s.nearest, s.scored = s.nearest[:0], 0
+	for range k {
+		s.nearest = append(s.nearest, neighbour{distance: math.Inf(1)})
+	}
+	s.visit(0, s.tree.points)
+	for _, n := range s.nearest {
+		rows = append(rows, n.row)
 	}
 	return rows, s.scored
+}
+
+// visit searches a node, its nearer child first.
+func (s *rtreeSearcher) visit(node int, points []located) {
+	if len(points) <= rtreeLeaf {
+		s.scored += len(points)
+		for _, p := range points {
+			if d := s.toPosition(p.at); d < s.nearest[0].distance {
+				s.replaceFarthest(neighbour{d, p.row})
+			}
+		}
+		return
+	}
+	halves := [2][]located{points[:len(points)/2], points[len(points)/2:]}
+	distances := [2]float64{s.toBox(2*node + 1), s.toBox(2*node + 2)}
+	nearer := space.Bit(distances[1] < distances[0])
+	for _, child := range [2]int{nearer, 1 - nearer} {
+		if distances[child] < s.nearest[0].distance {
+			s.visit(2*node+1+child, halves[child])
+		}
+	}
+}
+
+func (s *rtreeSearcher) toPosition(p position) float64 {
+	x, y, z := float64(p[0])-float64(s.query[0]), float64(p[1])-float64(s.query[1]), float64(p[2])-float64(s.query[2])
+	return x*x + y*y + z*z
+}
+
+func (s *rtreeSearcher) toBox(node int) float64 {
+	b, closest := &s.tree.boxes[node], s.query
+	for axis, x := range closest {
+		closest[axis] = min(max(x, b.low[axis]), b.high[axis])
+	}
+	return s.toPosition(closest)
+}
+
+func (s *rtreeSearcher) replaceFarthest(n neighbour) {
+	heap, at := s.nearest, 0
+	for child := 1; child < len(heap); at, child = child, 2*child+1 {
+		if child+1 < len(heap) {
+			child += space.Bit(heap[child+1].distance > heap[child].distance)
+		}
+		if heap[child].distance <= n.distance {
+			break
+		}
+		heap[at] = heap[child]
+	}
+	heap[at] = n
 }
