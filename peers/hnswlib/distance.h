@@ -7,6 +7,8 @@
 #include <cmath>
 #include <cstddef>
 
+#include "bound.h"
+
 // Each vector is padded with zeros to whole cache lines, so the kernels need no tail.
 constexpr size_t kLine = 16;
 
@@ -74,11 +76,18 @@ struct Part {
   }
 };
 
-// hnswlib passes no state of a query to its distance function, so each thread holds its own.
-// Counting is one increment on the cache line that the weights are read from anyway.
+// Term is a modality with its weight, which includes the normaliser.
+struct Term {
+  Part part;
+  float weight;
+};
+
+// hnswlib passes no state of a query or an insertion to its distance function, so each thread holds its own.
+// It is plain data, since a thread_local with a constructor is tested for having run at every use.
 struct Query {
-  float weight_e, weight_s;
+  Term first, second;  // in the order of measuring; a term without weight comes second
   size_t scored;
+  BeamBound bound;
 };
 inline thread_local Query query;
 
@@ -99,9 +108,15 @@ class HybridSpace : public hnswlib::SpaceInterface<float> {
     std::copy_n(s, s_.dim, row + s_.offset);
   }
 
-  // Sets the weight for the calling thread, and restarts its count.
+  // Sets the weight for the calling thread, restarts its count and lifts its bound.
   void use_alpha(double alpha) const {
-    query = {float(e_max_ > 0 ? alpha / e_max_ : 0), float(s_max_ > 0 ? (1 - alpha) / s_max_ : 0), 0};
+    Term e{e_, float(e_max_ > 0 ? alpha / e_max_ : 0)}, s{s_, float(s_max_ > 0 ? (1 - alpha) / s_max_ : 0)};
+    // A much shorter modality goes first; otherwise the heavier, which rules out more.
+    bool lopsided = std::max(e_.dim, s_.dim) >= 4 * std::min(e_.dim, s_.dim);
+    bool e_first = lopsided ? e_.dim < s_.dim : alpha >= 0.5;
+    if (e.weight == 0 || s.weight == 0) e_first = e.weight != 0;
+    query = {e_first ? e : s, e_first ? s : e, 0, {}};
+    query.bound.lift();
   }
 
   size_t get_data_size() override { return row_floats() * sizeof(float); }
@@ -109,13 +124,15 @@ class HybridSpace : public hnswlib::SpaceInterface<float> {
   void *get_dist_func_param() override { return this; }
 
  private:
-  static float distance(const void *row_a, const void *row_b, const void *self) {
-    auto *space = static_cast<const HybridSpace *>(self);
+  // Returns the distance, or the first term if that alone is beyond the beam's bound: the early stop.
+  static float distance(const void *row_a, const void *row_b, const void *) {
     auto *a = static_cast<const float *>(row_a), *b = static_cast<const float *>(row_b);
-    query.scored++;
-    float sum = 0;
-    if (query.weight_e != 0) sum += query.weight_e * space->e_.distance(a, b);
-    if (query.weight_s != 0) sum += query.weight_s * space->s_.distance(a, b);
+    Query &q = query;
+    q.scored++;
+    float sum = q.first.weight * q.first.part.distance(a, b);
+    if (q.second.weight == 0 || sum > q.bound.value()) return sum;
+    sum += q.second.weight * q.second.part.distance(a, b);
+    q.bound.offer(sum);
     return sum;
   }
 

@@ -1,6 +1,6 @@
 // hnswlib as an external method of hvq. docs/external-methods.md has the protocol and the tuning.
 //
-//   g++ -O3 -march=native -pthread -o bin/hnswlib-peer peers/hnswlib/driver.cpp
+//   g++ -std=c++17 -O3 -march=native -pthread -o bin/hnswlib-peer peers/hnswlib/driver.cpp
 
 #include <fcntl.h>
 #include <sys/mman.h>
@@ -205,6 +205,7 @@ hnswlib::tableint descend(const Graph &graph, const float *row) {
   auto distance = [&](hnswlib::tableint id) {
     return graph.fstdistfunc_(row, graph.getDataByInternalId(id), graph.dist_func_param_);
   };
+  query.bound.follow(1);
   hnswlib::tableint best = graph.enterpoint_node_;
   float nearest = distance(best);
   for (int level = graph.maxlevel_; level > 0;) {
@@ -218,12 +219,21 @@ hnswlib::tableint descend(const Graph &graph, const float *row) {
   return best;
 }
 
-// Does what searchKnn does, without its shared atomic counters and its second heap.
+// Does what searchKnn does, with the early stop and without its shared atomic counters and its second heap.
 void nearest(const Graph &graph, const float *row, size_t k, size_t ef, std::vector<uint32_t> &ids) {
-  auto found = graph.searchBaseLayerST<false, false>(descend(graph, row), row, std::max(ef, k));
+  hnswlib::tableint entry = descend(graph, row);
+  query.bound.follow(std::min<size_t>(ef, graph.cur_element_count));
+  auto found = graph.searchBaseLayerST<false, false>(entry, row, ef);
   while (found.size() > k) found.pop();
   ids.resize(found.size());
   for (; !found.empty(); found.pop()) ids[found.size() - 1] = graph.getExternalLabel(found.top().second);
+}
+
+// Is searchKnn itself, at the ef that the graph is set to. The tests compare the two.
+void nearest_plain(const Graph &graph, const float *row, size_t k, std::vector<uint32_t> &ids) {
+  auto found = graph.searchKnn(row, k);
+  ids.resize(found.size());
+  for (; !found.empty(); found.pop()) ids[found.size() - 1] = found.top().second;
 }
 
 struct Answer {
@@ -232,7 +242,7 @@ struct Answer {
   std::vector<uint32_t> ids;
 };
 
-void search(const std::string &line, const Graph &graph, const HybridSpace &space, const Rows &queries, size_t n) {
+void search(const std::string &line, Graph &graph, const HybridSpace &space, const Rows &queries, size_t n, bool plain) {
   std::istringstream request(line);
   std::string word;
   size_t k = 0, ef = 0, threads = 0;
@@ -244,12 +254,18 @@ void search(const std::string &line, const Graph &graph, const HybridSpace &spac
   if (word != "search" || !request.eof() || answers.size() > n) {
     throw std::runtime_error("expected search K EF THREADS and at most one weight per query");
   }
+  ef = std::max(ef, k);
+  graph.setEf(ef);
 
   auto start = Clock::now();
   parallel_for(threads, 0, answers.size(), [&](size_t, size_t q) {
     auto begun = Clock::now();
     space.use_alpha(answers[q].alpha);
-    nearest(graph, queries[q], k, ef, answers[q].ids);
+    if (plain) {
+      nearest_plain(graph, queries[q], k, answers[q].ids);
+    } else {
+      nearest(graph, queries[q], k, ef, answers[q].ids);
+    }
     answers[q].seconds = seconds_since(begun);
     answers[q].scored = query.scored;
   });
@@ -273,7 +289,9 @@ Settings read_settings() {
   return settings;
 }
 
-void serve() {
+void serve(const std::vector<std::string> &args) {
+  bool plain = args == std::vector<std::string>{"plain"};
+  if (!plain && !args.empty()) throw std::runtime_error("unknown arguments; give none, or plain");
   Settings settings = read_settings();
   Fvecs e(settings.at("query_e")), s(settings.at("query_s"));
   if (s.rows() != e.rows()) throw std::runtime_error("query_e and query_s differ in their number of rows");
@@ -283,16 +301,16 @@ void serve() {
 
   Index index = load_or_build(settings, space);
   report_built(index);
-  for (std::string line; std::getline(std::cin, line);) search(line, *index.graph, space, queries, e.rows());
+  for (std::string line; std::getline(std::cin, line);) search(line, *index.graph, space, queries, e.rows(), plain);
 }
 
 }  // namespace
 
-int main() {
+int main(int argc, char **argv) {
   std::ios::sync_with_stdio(false);
   std::cout.precision(9);
   try {
-    serve();
+    serve({argv + 1, argv + argc});
   } catch (const std::exception &error) {
     std::cout << "error " << error.what() << std::endl;
     return 1;

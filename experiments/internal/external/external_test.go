@@ -194,24 +194,3 @@ func TestDocumentedPythonExampleIsExact(t *testing.T) {
 		t.Errorf("recall %v", recall)
 	}
 }
-
-func TestHnswlibPeerFindsNeighboursAndKeepsItsIndex(t *testing.T) {
-	command := []string{"../../../bin/hnswlib-peer"}
-	if _, err := os.Stat(command[0]); err != nil {
-		t.Skip("make bench-peers compiles the peer")
-	}
-	set, o := smallSet(t, 1500, 50), Options{Alpha: 0.5, Threads: 2, CachePath: filepath.Join(t.TempDir(), "index")}
-	recall, stats := meanRecall(t, command, set, o)
-	if recall < 0.98 || stats.Bytes < 1500*40*4 {
-		t.Errorf("recall %v with %+v", recall, stats)
-	}
-	if again, kept := meanRecall(t, command, set, o); again != recall || kept != stats {
-		t.Errorf("from the cache: recall %v with %+v, after %v with %+v", again, kept, recall, stats)
-	}
-	if err := os.Truncate(o.CachePath, 5000); err != nil {
-		t.Fatal(err)
-	}
-	if recall, _ := meanRecall(t, command, set, o); recall < 0.98 {
-		t.Errorf("after a cut cache: recall %v", recall)
-	}
-}

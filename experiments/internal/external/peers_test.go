@@ -1,0 +1,82 @@
+//go:build e2e
+
+package external
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/hvq/hvq/datasets"
+)
+
+// peer returns the path of a program that make test-peers builds.
+func peer(t *testing.T, name string) string {
+	t.Helper()
+	path := filepath.Join("..", "..", "..", "bin", name)
+	if _, err := os.Stat(path); err != nil {
+		t.Fatalf("%v; run make test-peers, which builds it", err)
+	}
+	return path
+}
+
+func TestPeersFindNeighboursAndKeepTheirIndex(t *testing.T) {
+	set := smallSet(t, 1500, 50)
+	for _, name := range []string{"hnswlib-peer", "deg-peer", "deg-peer-old"} {
+		t.Run(name, func(t *testing.T) {
+			command, o := []string{peer(t, name)}, Options{Alpha: 0.5, Threads: 2, CachePath: filepath.Join(t.TempDir(), "index")}
+			recall, stats := meanRecall(t, command, set, o)
+			if recall < 0.98 || stats.Bytes < 1500*40*4 {
+				t.Errorf("recall %v with %+v", recall, stats)
+			}
+			if again, kept := meanRecall(t, command, set, o); again != recall || kept != stats {
+				t.Errorf("from the cache: recall %v with %+v, after %v with %+v", again, kept, recall, stats)
+			}
+			if err := os.Truncate(o.CachePath, 5000); err != nil {
+				t.Fatal(err)
+			}
+			if recall, _ := meanRecall(t, command, set, o); recall < 0.98 {
+				t.Errorf("after a cut cache: recall %v", recall)
+			}
+		})
+	}
+}
+
+func TestPeerHnswlibAnswersAsItDoesWithoutItsTuning(t *testing.T) {
+	const queries = 41
+	pass := Pass{K: 10, Threads: 2}
+	for q := range queries {
+		pass.Alphas = append(pass.Alphas, float64(q)/(queries-1))
+	}
+	for _, dims := range [][2]int{{83, 2}, {3, 40}, {24, 40}} {
+		set, err := datasets.Load(t.Context(), datasets.Spec{Name: "synthetic", Size: 1500, Queries: queries, DimE: dims[0], DimS: dims[1]})
+		if err != nil {
+			t.Fatal(err)
+		}
+		// Copies give ties, and so distances that equal the bound.
+		for i := range 300 {
+			copy(set.BaseE.Row(i), set.BaseE.Row(300+i/3))
+			copy(set.BaseS.Row(i), set.BaseS.Row(300+i/3))
+		}
+		o := Options{M: 6, EfConstruction: 40, Alpha: 0.5, CachePath: filepath.Join(t.TempDir(), "index")}
+		for _, pass.Ef = range []int{10, 60, 2000} {
+			t.Run(fmt.Sprint(dims, pass.Ef), func(t *testing.T) {
+				var results [2]Result
+				for i, args := range [][]string{{"plain"}, nil} {
+					if _, results[i], err = session(t.Context(), append([]string{peer(t, "hnswlib-peer")}, args...), set, o, pass); err != nil {
+						t.Fatal(err)
+					}
+					for _, ids := range results[i].IDs {
+						slices.Sort(ids) // searchKnn orders ties by id
+					}
+				}
+				if plain, tuned := results[0], results[1]; !reflect.DeepEqual(tuned.IDs, plain.IDs) || !reflect.DeepEqual(tuned.Scored, plain.Scored) {
+					t.Errorf("got %v after scoring %v; want %v after %v", tuned.IDs, tuned.Scored, plain.IDs, plain.Scored)
+				}
+			})
+		}
+	}
+}
