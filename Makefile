@@ -22,8 +22,8 @@ export DATA REV
 # One setting for every target also lets them share Go's build cache.
 export CGO_ENABLED := 0
 
-.PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-install \
-	vet lint fmt generate check-generated fuzz bench bench-against bench-peers bench-million dist clean
+.PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-peers test-install \
+	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-peers bench-million dist clean
 # Timings must not share the machine with another target.
 .NOTPARALLEL:
 
@@ -67,6 +67,10 @@ test-slurm: ## the Slurm executor on a private one-node cluster
 	@scripts/need.sh slurm
 	scripts/with-slurm.sh go test -tags e2e -count=1 -timeout 20m -parallel 8 -run '^TestSlurm' ./experiments/internal/slurm ./internal/e2e
 
+test-peers: bin/hnswlib-peer ## the programs in peers/ under the protocol (needs g++ and libhnswlib-dev)
+	scripts/build-against.sh $(RELEASE) $(RELEASE)
+	go test -tags e2e -count=1 -run '^TestPeer' ./experiments/internal/external
+
 test-install: ## the archive, `go install` of the last commit, and the library, outside the checkout
 	go test -tags e2e -count=1 -timeout 20m -run '^TestInstall' ./internal/e2e
 
@@ -81,6 +85,9 @@ lint: ## golangci-lint, which also checks formatting
 
 check-generated: ## fail if the committed assembly is not what its generator writes
 	scripts/check-generated.sh
+
+check-api: ## fail if the exported API has broken with the release's
+	scripts/check-api.sh $(RELEASE)
 
 fuzz: ## run each fuzz target for FUZZTIME=30s
 	scripts/fuzz.sh $(FUZZTIME)

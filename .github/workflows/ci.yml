@@ -23,17 +23,19 @@ jobs:
       matrix:
         include:
           - targets: vet test smoke
-          - targets: lint check-generated
+          - targets: lint check-generated check-api
           - targets: test-race test-portable test-arm64
             tools: cc qemu
           - targets: test-slurm
             tools: slurm
+          - targets: test-peers
+            tools: hnswlib
           - targets: dist test-install
             tools: zip
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # the version comes from the last tag
+          fetch-depth: 0 # the version comes from the last tag; check-api and test-peers export the release
       - uses: actions/setup-go@v5
         with:
           go-version: "1.26"
