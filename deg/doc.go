@@ -9,4 +9,7 @@
 // Make an [Index] with [Build] or [New], change it with [Index.Add] and [Index.Delete], query it with
 // [Index.Search], and keep it with [Index.Save] and [Open]. All methods of an Index are safe for
 // concurrent use, and searches go on during writes.
+//
+// Outliers, unsuitable normalisers and large offsets can leave α without effect. [CheckScales] finds them,
+// and [Index.NeighbourDistance] helps to choose α.
 package deg

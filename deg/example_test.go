@@ -98,3 +98,48 @@ func ExampleUpdate() {
 	_ = os.Remove(path)
 	// Output: 2 false
 }
+
+func ExampleCheckScales() {
+	// A hundred shops stand on a grid in one city, but the location of one is missing.
+	b := deg.Batch{E: deg.Vectors{Dim: 1}, S: deg.Vectors{Dim: 2}}
+	for i := range 100 {
+		b.E.Data = append(b.E.Data, float32(i))
+		b.S.Data = append(b.S.Data, 103.7+float32(i%10)/50, 1.25+float32(i/10)/50)
+	}
+	clear(b.S.Row(7))
+
+	warnings, err := deg.CheckScales(b, deg.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, w := range warnings {
+		fmt.Println(w.Kind, w.Vector, w.Rows)
+	}
+	// With the suggested normaliser, distances within the city count again.
+	fmt.Println(deg.CheckScales(b, deg.Options{SMax: warnings[0].Normaliser}))
+	// Output:
+	// outliers s [7]
+	// [] <nil>
+}
+
+func ExampleIndex_CheckScales() {
+	// The first shops were within 10 of each other.
+	warnings, err := shops().CheckScales(deg.Batch{
+		E: deg.Vectors{Dim: 3, Data: []float32{1, 0, 0}},
+		S: deg.Vectors{Dim: 2, Data: []float32{3000, 4000}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(warnings[0])
+	// Output: s_max is 10 but the objects span 5000 in s (row 0, counting from 0, is farthest out), so s counts 500 times more than α says; build with s_max 5000
+}
+
+func ExampleIndex_NeighbourDistance() {
+	near, err := shops().NeighbourDistance("s")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.3g\n", near)
+	// Output: 5
+}

@@ -43,6 +43,11 @@ func (c *addCmd) Run(ctx context.Context, std *streams) error {
 		if err := index.SetThreads(c.Threads); err != nil {
 			return err
 		}
+		warnings, err := index.CheckScales(batch)
+		if err != nil {
+			return fmt.Errorf("%s is unchanged: %w", c.Index, err)
+		}
+		c.printWarnings(std, warnings)
 		bar := progress.New(std.err, "add")
 		defer bar.Close()
 		index.SetProgress(bar.Set)

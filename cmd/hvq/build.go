@@ -59,6 +59,11 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if c.CosineS {
 		space.Normalise(batch.S.Data, batch.S.Dim)
 	}
+	warnings, err := deg.CheckScales(batch, options)
+	if err != nil {
+		return err
+	}
+	c.printWarnings(std, warnings)
 	bar := progress.New(std.err, "build")
 	options.Progress = bar.Set
 	index, err := deg.Build(ctx, batch, options)

@@ -43,6 +43,13 @@ func (c *infoCmd) Run(std *streams) error {
 		return err
 	}
 	properties := indexProperties(index.Info(), file.Size())
+	for _, vector := range []string{"e", "s"} {
+		near, err := index.NeighbourDistance(vector)
+		if err != nil {
+			return err
+		}
+		properties = append(properties, property{name: "neighbour_distance_" + vector, value: fmt.Sprintf("%.3g", near)})
+	}
 	switch c.Format {
 	case "csv":
 		return writePropertiesCSV(std.out, properties)
