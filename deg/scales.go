@@ -22,14 +22,13 @@ func CheckScales(b Batch, o Options) ([]Warning, error) {
 // [Index.Add], which does not check. It compares the batch with a sample of the objects, so its cost does not
 // grow with the index. It changes nothing, and fails where Add would.
 func (ix *Index) CheckScales(b Batch) (warnings []Warning, err error) {
-	const sampleSize = 512
 	ix.mu.RLock()
 	err = ix.check(b)
 	ix.mu.RUnlock()
 	if err != nil {
 		return nil, err
 	}
-	samples, err := ix.sampleVectors(sampleSize)
+	samples, err := ix.sampleVectors(scale.SampleSize(b.E.Len()))
 	if err != nil || b.E.Len() == 0 {
 		return nil, err
 	}

@@ -110,7 +110,8 @@ func BenchmarkCheckScalesOfOneObject(b *testing.B) {
 	src := newSource(75)
 	ix, one := build(b, src.batch(0, 5000), deg.Options{}).ix, src.batch(5000, 1)
 	for b.Loop() {
-		_, err := ix.CheckScales(one)
-		must(b, err)
+		if _, err := ix.CheckScales(one); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

@@ -118,4 +118,6 @@ func roughly(x float64) float64 {
 	return rounded
 }
 
-func suggested(extent float64) float64 { return min(max(roughly(extent), minNormaliser), maxNormaliser) }
+func suggested(extent float64) float64 {
+	return min(max(roughly(extent), minNormaliser), maxNormaliser)
+}

@@ -36,7 +36,9 @@ func as(t *testing.T, user int, groups []int, do func()) {
 	t.Helper()
 	before, err := syscall.Getgroups()
 	must(t, err)
-	defer func() { must(t, errors.Join(syscall.Seteuid(root), syscall.Setegid(os.Getgid()), syscall.Setgroups(before))) }()
+	defer func() {
+		must(t, errors.Join(syscall.Seteuid(root), syscall.Setegid(os.Getgid()), syscall.Setgroups(before)))
+	}()
 	must(t, errors.Join(syscall.Setgroups(groups), syscall.Setegid(user), syscall.Seteuid(user)))
 	do()
 }

@@ -91,7 +91,7 @@ func diameter(dim int, rows []float32) (longest float64) {
 // joining returns the Data of a batch that joins an index of the stored rows.
 func joining(dim int, stored, batch []float32, normaliser float64) scale.Data {
 	d := scale.Data{Dim: dim, Batch: batch, Stored: len(stored) / dim, Normaliser: normaliser}
-	for _, i := range scale.Draw(d.Stored, 512) {
+	for _, i := range scale.Draw(d.Stored, scale.SampleSize(len(batch)/dim)) {
 		d.Sample = append(d.Sample, stored[i*dim:][:dim]...)
 	}
 	return d

@@ -14,7 +14,7 @@ const (
 	// Apart from those with a placeholder value, outliers are at most fewRows or fewShare of the rows. More
 	// are a cluster of the data.
 	fewRows, fewShare = 3, 0.05
-	// leastWithin is the number of rows that it takes to tell what is usual.
+	// leastWithin is the number of rows that it takes to tell what is usual. Tiny data makes do with half.
 	leastWithin = 8
 	// leastDistinct is the number of different values that make more than a handful.
 	leastDistinct = 5
@@ -26,10 +26,10 @@ func split(d *Data) (all ranking, far int) {
 	if !d.batchLeads() {
 		first, n = n, d.len()-n
 	}
-	all = rank(d, median(d.Dim, n, func(i int) []float32 { return d.row(first + i) }))
+	all = rank(d, d.median(n, func(i int) []float32 { return d.row(first + i) }))
 	// A placeholder that fills many rows may be the median. Then it shows only from among the other rows.
 	if others := all.withoutCommonValue(); others != nil {
-		among := rank(d, median(d.Dim, len(others), func(i int) []float32 { return d.row(others[i]) }))
+		among := rank(d, d.median(len(others), func(i int) []float32 { return d.row(others[i]) }))
 		if far := among.countOutliers(); far >= d.len()-len(others) {
 			return among, far
 		}
@@ -61,9 +61,10 @@ func (r ranking) withoutCommonValue() (others []int) {
 
 // countOutliers looks for the innermost gap, so that a wild outlier does not hide milder ones.
 func (r ranking) countOutliers() int {
+	within := min(leastWithin, max(leastWithin/2, len(r.rows)/2))
 	// Rows at the centre itself, as sparse data has them, tell nothing about the spread.
 	r.rows = r.rows[:r.countBeyond(0)]
-	for far := len(r.rows) - leastWithin; far > 0; far-- {
+	for far := len(r.rows) - within; far > 0; far-- {
 		if r.rows[far-1].square >= leastGap*leastGap*r.rows[far].square && r.isGap(far) && r.areStrays(far) {
 			return far
 		}

@@ -45,9 +45,10 @@ func Draw(n, count int) []int {
 }
 
 // median returns each column's median in a sample of n rows. Unlike the mean, it ignores outliers.
-func median(dim, n int, row func(i int) []float32) []float32 {
-	drawn := Draw(n, min(max(1<<14/dim, 31), 1023))
-	centre, column := make([]float32, dim), make([]float32, len(drawn))
+func (d *Data) median(n int, row func(i int) []float32) []float32 {
+	// Sorting costs more than all else, so the sample shrinks with the batch and as rows get longer.
+	drawn := Draw(n, max(31, min(1<<14/d.Dim, d.batchLen(), 1023)))
+	centre, column := make([]float32, d.Dim), make([]float32, len(drawn))
 	for j := range centre {
 		for at, i := range drawn {
 			column[at] = row(i)[j]

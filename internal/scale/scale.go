@@ -13,6 +13,9 @@ type Data struct {
 	Normaliser float64
 }
 
+// SampleSize returns how many rows Data.Sample should have beside a batch of this many.
+func SampleSize(batch int) int { return min(max(batch, 128), 1024) }
+
 // Report is what Check found. Rows are those of the batch, farthest first.
 type Report struct {
 	// Extent estimates the diameter of the rows without outliers, and FullExtent that of all.
