@@ -71,7 +71,7 @@ func parsePass(line string, queries int) (pass, error) {
 		return pass{}, err
 	}
 	if p.k < 1 || p.threads < 1 {
-		return pass{}, errors.New("K and THREADS must be at least 1")
+		return pass{}, errors.New("expected K and THREADS of at least 1")
 	}
 	for i, text := range fields[head:] {
 		if p.alphas[i], err = strconv.ParseFloat(text, 64); err != nil {
