@@ -4,17 +4,17 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"runtime/debug"
 	"text/tabwriter"
 
-	"github.com/gofrs/flock"
-
 	"github.com/hvq/hvq/experiments/internal/machine"
 	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
+	"github.com/hvq/hvq/internal/filelock"
 )
 
 // available returns the bytes that a local run may use.
@@ -59,11 +59,13 @@ func (r request) lock() (unlock func(), err error) {
 	if err := os.MkdirAll(r.cacheDir(""), 0o777); err != nil {
 		return nil, err
 	}
-	lock := flock.New(r.cacheDir("lock"))
-	if locked, err := lock.TryLock(); err == nil && !locked {
+	switch unlock, err := filelock.TryLock(r.cacheDir("lock")); {
+	case errors.Is(err, filelock.ErrHeld):
 		return nil, fmt.Errorf("%s: another hvq is measuring into this folder; wait for it to end", r.cacheDir(""))
+	case err == nil:
+		return unlock, nil
 	}
-	return func() { _ = lock.Unlock() }, nil
+	return func() {}, nil
 }
 
 func summarize(missing []*plan.Data) string {

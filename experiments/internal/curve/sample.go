@@ -3,6 +3,7 @@ package curve
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/hvq/hvq/experiments/internal/stats"
 	"github.com/hvq/hvq/experiments/internal/store"
@@ -35,19 +36,22 @@ func noiseOf(groups, seeds []float64) stats.Noise {
 	return stats.Noise{Queries: stats.Deviations(groups), Seeds: stats.Deviations(seeds)}
 }
 
-// searchTiming pairs results that name no turns by the number of the repeat, within one data set.
+// searchTiming takes results that name no turns to have been timed in turns, interval by interval.
 func searchTiming(p store.Point) stats.Noise {
-	noise, rates := stats.Noise{Turns: p.Turns}, p.QPSRounds
-	if p.Turns == "" {
-		noise, rates = stats.Noise{Turns: "repeats on " + p.Dataset, Fixed: true}, p.QPSRepeats
+	deviations := func(rates []float64) (logs []float64) {
+		for _, rate := range rates {
+			logs = append(logs, math.Log(cmp.Or(rate, math.NaN())/p.QPS))
+		}
+		return logs
 	}
-	if len(rates) < 2 {
-		return timedOnce(noise.Turns)
+	switch turns := cmp.Or(p.Turns, "repeats on "+p.Dataset); {
+	case len(p.QPSRounds) > 0:
+		return stats.Noise{Turns: turns, Rounds: deviations(p.QPSRounds)}
+	case len(p.QPSRepeats) > 1 && !slices.Contains(p.QPSRepeats, 0):
+		return stats.Noise{Turns: turns, Repeats: map[string][]float64{Interval{p.AlphaLo, p.AlphaHi}.String(): deviations(p.QPSRepeats)}}
+	default:
+		return timedOnce(turns)
 	}
-	for _, rate := range rates {
-		noise.Rounds = append(noise.Rounds, math.Log(cmp.Or(rate, math.NaN())/p.QPS))
-	}
-	return noise
 }
 
 func timedOnce(turns string) stats.Noise {

@@ -1,6 +1,7 @@
 package stats
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"sync"
@@ -50,7 +51,7 @@ func (n Noise) lasting() float64 {
 			squares += half * half
 		}
 	}
-	if n.Rounds != nil {
+	if n.repeated() {
 		squares += placement * placement
 	}
 	return math.Sqrt(squares)
@@ -60,10 +61,11 @@ func (n Noise) lasting() float64 {
 // Trimming a fifth at each end keeps a few interrupted passes from moving either.
 func (n Noise) timing() (centre, half float64, ok bool) {
 	if n.Rounds == nil {
-		return 0, 0, true
+		centre, half = sumOfMeans(n.Repeats)
+		return centre, half, true
 	}
 	rounds := slices.DeleteFunc(slices.Clone(n.Rounds), math.IsNaN)
-	if len(rounds) < 2 || len(rounds) < leastRounds && !n.Fixed {
+	if len(rounds) < leastRounds {
 		return 0, 0, false
 	}
 	slices.Sort(rounds)
@@ -77,11 +79,22 @@ func (n Noise) timing() (centre, half float64, ok bool) {
 	return centre, n.quantiles()[min(kept-1, maxFreedom)] * math.Sqrt(squares/float64(kept*(kept-1))), true
 }
 
+// sumOfMeans has the degrees of freedom of Welch and Satterthwaite.
+func sumOfMeans(samples map[string][]float64) (sum, half float64) {
+	var variance, spread float64
+	for _, name := range slices.Sorted(maps.Keys(samples)) {
+		count := float64(len(samples[name]))
+		mean, v := stat.MeanVariance(samples[name], nil)
+		sum, variance, spread = sum+mean, variance+v/count, spread+v*v/(count*count*(count-1))
+	}
+	if spread == 0 {
+		return sum, 0
+	}
+	return sum, wholeRisk()[min(max(1, int(math.Round(variance*variance/spread))), maxFreedom)] * math.Sqrt(variance)
+}
+
 func (n Noise) quantiles() []float64 {
-	switch {
-	case n.Fixed:
-		return wholeRisk()
-	case len(n.Rounds) <= FirstRounds+1: // three repeats make nine rounds
+	if len(n.Rounds) <= FirstRounds+1 { // three repeats make nine rounds
 		return firstLook()
 	}
 	return laterLook()

@@ -6,6 +6,7 @@
 package stats
 
 import (
+	"maps"
 	"math"
 	"slices"
 )
@@ -16,8 +17,9 @@ type Noise struct {
 	Turns string
 	// Rounds has a deviation for each round of Turns, or NaN where the figure has no usable timing.
 	Rounds []float64
-	// Fixed says that the number of rounds was set beforehand, so that no confidence is spent on stopping.
-	Fixed bool
+	// Repeats takes the place of Rounds where a fixed number of timings was taken in each of several sittings,
+	// by the name of the sitting. Only timings of one sitting are paired.
+	Repeats map[string][]float64
 
 	Queries, Seeds []float64
 
@@ -62,10 +64,16 @@ func (n *Noise) add(t Term) {
 	switch {
 	case t.Rounds == nil:
 	case n.Rounds == nil:
-		n.Rounds, n.Fixed = addScaled(nil, t.Rounds, t.Weight), t.Fixed
+		n.Rounds = addScaled(nil, t.Rounds, t.Weight)
 	default:
 		common := min(len(n.Rounds), len(t.Rounds))
 		n.Rounds = addScaled(n.Rounds[:common], t.Rounds[:common], t.Weight)
+	}
+	for sitting, repeats := range t.Repeats {
+		if n.Repeats == nil {
+			n.Repeats = map[string][]float64{}
+		}
+		n.Repeats[sitting] = addScaled(n.Repeats[sitting], repeats, t.Weight)
 	}
 	if t.Turns != "" {
 		n.Turns = t.Turns
@@ -98,13 +106,13 @@ func (n Noise) Alone() Noise {
 	if n.Turns == "" {
 		return n
 	}
-	if n.Rounds != nil {
+	if n.repeated() {
 		_, half, ok := n.timing()
 		n.unpaired += half * half
 		n.Disturbed = n.Disturbed || !ok
 		n.Below, n.Above = n.Below+Allowance, n.Above+Allowance
 	}
-	n.Turns, n.Rounds, n.Apart = "", nil, true
+	n.Turns, n.Rounds, n.Repeats, n.Apart = "", nil, nil, true
 	return n
 }
 
@@ -115,8 +123,14 @@ func (n Noise) Centred() (shift float64, around Noise) {
 	for i := range n.Rounds {
 		n.Rounds[i] -= shift
 	}
+	n.Repeats = maps.Clone(n.Repeats)
+	for sitting, repeats := range n.Repeats {
+		n.Repeats[sitting] = Deviations(repeats)
+	}
 	return shift, n
 }
+
+func (n Noise) repeated() bool { return n.Rounds != nil || n.Repeats != nil }
 
 // Deviations returns the differences of the values from their mean.
 func Deviations(values []float64) []float64 {

@@ -102,6 +102,27 @@ func TestIntervalsOverQueriesAndSeedsHaveTheirConfidence(t *testing.T) {
 	}
 }
 
+func TestThreeRepeatsInEachOfFiveSittingsHaveTheirConfidence(t *testing.T) {
+	const trials = 2000
+	r, missed := rand.New(rand.NewPCG(5, 6)), 0
+	for range trials {
+		var terms []Term
+		for _, sitting := range []string{"a", "b", "c", "d", "e"} {
+			drift := []float64{r.Float64(), r.Float64(), r.Float64()}
+			for _, weight := range []float64{0.2, -0.2} {
+				repeats := []float64{drift[0] + 0.1*r.NormFloat64(), drift[1] + 0.1*r.NormFloat64(), drift[2] + 0.1*r.NormFloat64()}
+				terms = append(terms, Term{Noise{Turns: "t", Repeats: map[string][]float64{sitting: repeats}}, weight})
+			}
+		}
+		if centre, half, _ := Sum(terms...).timing(); math.Abs(centre) > half {
+			missed++
+		}
+	}
+	if share := float64(missed) / trials; math.Abs(share-risk) > 0.02 {
+		t.Errorf("the interval missed in %.3f of the trials", share)
+	}
+}
+
 func TestOnlyTimingsFromTheSameTurnsArePaired(t *testing.T) {
 	drift := []float64{0.3, -0.3, 0.2, -0.2, 0.1, -0.1, 0, 0}
 	a := Noise{Turns: "first", Rounds: drift}
