@@ -128,7 +128,7 @@ func TestEveryBuiltinFigurePlansUnderEveryOfflineProfile(t *testing.T) {
 		r.Configs, err = r.allFigures()
 		check(t, err)
 		r.Data = "folder"
-		if _, err := r.resolveConfigs(); err != nil || r.Profile != "paper" && len(r.Configs) != len(configs.Figures()) {
+		if _, err := r.resolveConfigs(); err != nil || len(r.Configs) != len(configs.Figures()) {
 			t.Errorf("%s has data for %q: %v", r.Profile, r.Configs, err)
 		}
 	}

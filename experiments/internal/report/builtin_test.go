@@ -48,9 +48,6 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 		path := "profiles/" + name + ".toml"
 		profile := must(config.ParseProfile(path, must(configs.FS.ReadFile(path))))
 		for _, c := range all {
-			if name == "paper" && c.Name == "sharing" { // it has no generated data
-				continue
-			}
 			c = must(c.Resolve(profile, "data"))
 			r := madeUp(c)
 			s, sets := Section{run: r.Run}, curve.Group(r)
