@@ -25,7 +25,10 @@ import (
 var sources embed.FS
 
 // unmeasured lists the embedded folders that affect no measurement.
-var unmeasured = []string{"internal/atomicfile", "internal/progress", "internal/textfile"}
+var unmeasured = []string{
+	"internal/atomicfile", "internal/columnorder", "internal/e2e", "internal/filelock", "internal/memory",
+	"internal/progress", "internal/scale", "internal/textfile",
+}
 
 var fingerprint = sync.OnceValue(func() string { return FingerprintOf(".") })
 

@@ -70,6 +70,15 @@ func TestEditedDataIsMeasuredAgainWithNewGroundTruth(t *testing.T) {
 	}
 }
 
+func TestARunWarnsOfScalesThatDefeatAlpha(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("shops.csv", shopsCSV(100, 1)+"0.5,0.5,0.5,-999,-999\n")
+	w.write("queries.csv", shopsCSV(5, 2))
+	_, log := w.run(Options{}, w.write("a.toml", "[[dataset]]\nname = 'shops'\nbase_e = 'shops.csv:price,age'\nbase_s = 'shops.csv:lon,lat'\n"+
+		"query_e = 'queries.csv:price,age'\nquery_s = 'queries.csv:lon,lat'\n"+methods("exact")))
+	wantIn(t, log, "warning: shops: ", "row 100", "s_max")
+}
+
 func TestDamagedAndHalfWrittenRecordsAreMeasuredAgain(t *testing.T) {
 	w := newWorkspace(t)
 	config := w.write("a.toml", tiny+methods("deg"))

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/machine"
 	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
@@ -104,6 +105,7 @@ func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 	if content != d.Content {
 		return loaded{}, fmt.Errorf("%s: its files changed during the run; run again", d.Spec.Name)
 	}
+	w.warnOfScales(set)
 	data := loaded{Data: d, set: set}
 	if data.truths, err = w.groundTruth(ctx, d, set); err != nil {
 		return loaded{}, fmt.Errorf("%s: %w", d.Spec.Name, err)
@@ -113,6 +115,14 @@ func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 		Objects: shape.Objects, Queries: shape.Queries, DimE: shape.DimE, DimS: shape.DimS,
 		EMax: set.EMax, SMax: set.SMax, Synthetic: set.Synthetic, Credit: set.Credit, Content: d.Content,
 	})
+}
+
+// warnOfScales leaves it to each method to refuse vectors that it cannot index.
+func (w *worker) warnOfScales(set *datasets.Set) {
+	warnings, _ := deg.CheckScales(deg.Batch{E: set.BaseE, S: set.BaseS}, deg.Options{EMax: set.EMax, SMax: set.SMax})
+	for _, warning := range warnings {
+		fmt.Fprintf(w.log, "warning: %s: %v\n", set.Name, warning)
+	}
 }
 
 // measureGroup builds all of a group first, so that nothing builds while queries are timed.
