@@ -77,6 +77,30 @@ func TestTiesDoNotCostRecall(t *testing.T) {
 	}
 }
 
+func TestCopiesDoNotNarrowTheSearch(t *testing.T) {
+	slow(t)
+	// The distant objects are there so that the copies do not count as categories.
+	const originals, copies, distant, queries = 250, 24, 2000, 100
+	const n = originals*copies + distant
+	rng := rand.New(rand.NewPCG(3, 8))
+	draw := func(n int) deg.Batch {
+		return deg.Batch{IDs: span(0, n), E: drawRows(n, 12, normal(rng, 1)), S: drawRows(n, 4, normal(rng, 1))}
+	}
+	b := draw(n)
+	for i := originals; i < n-distant; i++ {
+		copy(b.E.Row(i), b.E.Row(i%originals))
+		copy(b.S.Row(i), b.S.Row(i%originals))
+	}
+	transform(cut(b, n-distant, n), 1, 4)
+	ix := build(t, b, deg.Options{EfConstruction: 100}).ix
+	o := newOracle(b, draw(queries), ix.Info())
+	for _, alpha := range alphas {
+		for _, k := range []int{10, 50} {
+			wantRecall(t, o.recall(t, ix, deg.Query{Alpha: alpha, K: k}), 0.97)
+		}
+	}
+}
+
 func TestAQueryAtCopiesFindsAllOfThem(t *testing.T) {
 	slow(t)
 	// Most objects are distinct, so the copies do not count as categories.

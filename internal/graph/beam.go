@@ -56,6 +56,9 @@ func (b *Beam) resetPool(width int) {
 		size = max(width, 3*b.K)
 	}
 	b.pool.reset(size, width, max(b.K, width/4, 1))
+	if b.pool.scorer = nil; b.K > 0 {
+		b.pool.scorer = &b.Scorer
+	}
 }
 
 // Restart begins again from the Scorer's log, after a change of weight. No logged node is scored twice.

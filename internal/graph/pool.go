@@ -32,6 +32,8 @@ type pool struct {
 	width   int     // how many of the nearest answers are expanded
 	maxTies int     // answers at one distance
 	bound   float32 // only a distance below it can enter
+	// scorer, if set, tells copies from other ties, so that they enter only among the first maxTies answers.
+	scorer *space.Scorer
 
 	entries []entry // the answers of a small pool
 	cursor  int     // all entries before it are expanded
@@ -87,8 +89,8 @@ func (p *pool) insert(e entry) bool {
 	return at < p.cursor+2
 }
 
-// crowded handles an entry whose distance maxTies answers have already: the lowest nodes stay. Copies of one
-// object would otherwise fill the pool, and leave the walk no way round them.
+// crowded handles an entry that ties with others, unless there is room for it. Of maxTies answers at one
+// distance the lowest nodes stay. Copies would otherwise fill the pool, and leave the walk no way round them.
 func (p *pool) crowded(e entry, at int) bool {
 	first, end := at, at
 	for first > 0 && p.entries[first-1]>>32 == e>>32 {
@@ -98,7 +100,7 @@ func (p *pool) crowded(e entry, at int) bool {
 		end++
 	}
 	if end-first < p.maxTies {
-		return false
+		return end >= p.maxTies && p.scorer != nil && p.scorer.Copies(e.node(), p.entries[first].node())
 	}
 	if at < end {
 		copy(p.entries[at+1:end], p.entries[at:])

@@ -1,5 +1,7 @@
 package space
 
+import "bytes"
+
 // Point is an object with its normalised distances δe and δs from some other point.
 type Point struct {
 	ID   uint32
@@ -70,6 +72,17 @@ func (sc *Scorer) Estimates() bool { return sc.e.codes != nil || sc.s.codes != n
 
 // DropCodes makes Score and Parts measure in float32 until the scorer is aimed again.
 func (sc *Scorer) DropCodes() { sc.e.codes, sc.s.codes = nil, nil }
+
+// Copies reports whether two objects that Score has seen are the same in all that it reads of them.
+func (sc *Scorer) Copies(a, b uint32) bool {
+	same := func(p *Probe) bool {
+		if p.codes != nil {
+			return bytes.Equal(p.codes.row(a), p.codes.row(b))
+		}
+		return p.m.Equal(a, b)
+	}
+	return same(sc.first) && (sc.secondWeight == 0 || same(sc.second))
+}
 
 // RowBytes returns how much of an object Score reads at least and at most, from codes or else from float32.
 func (sc *Scorer) RowBytes(coded bool) (least, most int) {
