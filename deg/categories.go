@@ -71,9 +71,10 @@ const (
 // categoriesFor returns the categories of the modalities that have weight in a query.
 func (ix *Index) categoriesFor(q *Query) [2]*categories {
 	both := ix.categories()
-	if q.Alpha == 0 {
+	switch q.Alpha {
+	case 0:
 		both[0] = nil
-	} else if q.Alpha == 1 {
+	case 1:
 		both[1] = nil
 	}
 	return both

@@ -18,7 +18,7 @@ func TestDeletingTheNearestLeavesKLiveHits(t *testing.T) {
 		// At this size the first 50 are only hidden, and the next 50 start a repair.
 		src := newSource(11)
 		m := build(t, src.batch(0, 1700), o)
-		var sum, narrow, hnsw float64
+		var sum float64
 		for _, q := range src.queries(10) {
 			q.K, q.Exact = 50, true
 			m.delete(idsOf(m.wantExact(q))...)
@@ -26,12 +26,8 @@ func TestDeletingTheNearestLeavesKLiveHits(t *testing.T) {
 			m.search(q, nil)
 			q.Ef = 0
 			sum += m.recall([]deg.Query{q})
-			q.Ef = 40
-			narrow, hnsw = narrow+m.recall([]deg.Query{q}), hnsw+m.hnswRecall(t, q)
 		}
 		wantRecall(t, sum/10, 0.95)
-		// Around such a hole a narrow search misses more, but so does a fresh HNSW.
-		wantRecall(t, narrow/10, min(0.95, hnsw/10))
 	})
 }
 

@@ -224,6 +224,27 @@ func TestRecallDoesNotCollapseOnLaterDataUnlikeTheFirst(t *testing.T) {
 	}
 }
 
+// Where a query's 50 nearest objects are deleted, any graph misses more at a narrow Ef. One set of holes decides
+// little, so the test takes the mean of five.
+func TestAroundHolesANarrowSearchIsWithinTwoPercentOfAFreshHNSW(t *testing.T) {
+	slow(t)
+	forPresets(t, func(t *testing.T, o deg.Options) {
+		const sets = 5
+		var got, hnsw float64
+		for seed := range uint64(sets) {
+			src := newSource(11 + seed)
+			m, queries := build(t, src.batch(0, 1700), o), src.queries(10)
+			for _, q := range queries {
+				q.K, q.Exact = 50, true
+				m.delete(searchOf(t, m.ix)(q)...)
+			}
+			got, hnsw = got+m.recall(queries)/sets, hnsw+m.hnswRecall(t, queries)/sets
+		}
+		t.Logf("the HNSW's recall is %.3f", hnsw)
+		wantRecall(t, got, hnsw-0.02)
+	})
+}
+
 func TestCosineIgnoresLength(t *testing.T) {
 	slow(t)
 	for _, cosine := range [][2]bool{{true, false}, {false, true}, {true, true}} {

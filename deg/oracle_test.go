@@ -83,13 +83,17 @@ func hnswLike(t *testing.T, b deg.Batch, info deg.Info) func(deg.Query) []uint64
 	}
 }
 
-// hnswRecall returns the recall of one query on an HNSW that is built afresh from the model's objects.
-func (m *model) hnswRecall(t *testing.T, q deg.Query) float64 {
+// hnswRecall returns the recall of queries on an HNSW that is built afresh from the model's objects.
+func (m *model) hnswRecall(t *testing.T, queries []deg.Query) float64 {
 	t.Helper()
 	b, info := deg.Batch{E: deg.Vectors{Dim: dimE}, S: deg.Vectors{Dim: dimS}}, m.ix.Info()
 	for _, id := range m.ids() {
 		b.E.Data, b.S.Data = append(b.E.Data, m.objects[id].e...), append(b.S.Data, m.objects[id].s...)
 	}
-	at := deg.Batch{E: deg.Vectors{Dim: dimE, Data: q.E}, S: deg.Vectors{Dim: dimS, Data: q.S}}
-	return newOracle(b, at, info).recallOf(q, hnswLike(t, b, info))
+	search, sum := hnswLike(t, b, info), 0.0
+	for _, q := range queries {
+		at := deg.Batch{E: deg.Vectors{Dim: dimE, Data: q.E}, S: deg.Vectors{Dim: dimS, Data: q.S}}
+		sum += newOracle(b, at, info).recallOf(q, search)
+	}
+	return sum / float64(len(queries))
 }
