@@ -20,7 +20,7 @@ type Engine string
 // The engines. The zero value means EngineNative.
 const (
 	EngineNative Engine = "native" // this module's HNSW
-	EngineCoder  Engine = "coder"  // github.com/coder/hnsw
+	EngineCoder  Engine = "coder"  // github.com/coder/hnsw, and github.com/dhconnelly/rtreego for Merging
 )
 
 // Options configures a build. The zero value gives the paper's settings.

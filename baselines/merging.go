@@ -43,7 +43,19 @@ type side struct {
 	modality *space.Modality
 	alpha    float32 // the weight under which this modality alone counts
 	graph    part    // nil if there is a tree
-	tree     *rtree
+	tree     tree
+}
+
+// A tree finds the exact neighbours in a modality of 2 or 3 dimensions, on either engine.
+type tree interface {
+	newSearcher() treeSearcher
+	stats() Stats
+}
+
+// A treeSearcher serves one goroutine.
+type treeSearcher interface {
+	// appendNearest appends the k rows nearest to v, in no order. The tree must hold at least k.
+	appendNearest(rows []uint32, v []float32, k int) (_ []uint32, scored int)
 }
 
 func (s *side) build(ctx context.Context, b *builder) (err error) {
@@ -51,8 +63,12 @@ func (s *side) build(ctx context.Context, b *builder) (err error) {
 		s.graph, err = b.graph(ctx, s.alpha)
 		return err
 	}
-	s.tree = buildRTree(s.modality)
-	b.add(s.tree.cost)
+	if b.opts.Engine == EngineCoder {
+		s.tree = buildRtreego(s.modality)
+	} else {
+		s.tree = buildRTree(s.modality)
+	}
+	b.add(s.tree.stats())
 	return ctx.Err()
 }
 
@@ -60,7 +76,7 @@ func (s *side) build(ctx context.Context, b *builder) (err error) {
 type source struct {
 	alpha  float32
 	walker walker // nil if there is a tree
-	tree   *rtreeSearcher
+	tree   treeSearcher
 }
 
 func (s *side) newSource() source {

@@ -55,7 +55,13 @@ func TestRTreeScoresFewPointsBeyondItsAnswer(t *testing.T) {
 	}
 }
 
-func TestRTreeAgreesWithAScan(t *testing.T) {
+func TestRTreesAgreeWithAScan(t *testing.T) {
+	for _, name := range []string{"packed", "rtreego"} {
+		t.Run(name, func(t *testing.T) { checkTree(t, name) })
+	}
+}
+
+func checkTree(t *testing.T, name string) {
 	const f = rtreeLeaf
 	for _, n := range []int{1, 2, f, f + 1, 2 * f, 2*f + 1, 4*f + 1, f*f - 1, f * f, f*f + 1, 1500} {
 		for dim := 2; dim <= 3; dim++ {
@@ -64,7 +70,7 @@ func TestRTreeAgreesWithAScan(t *testing.T) {
 			for i := 0; i < n; i += 4 {
 				copy(d.S.Row(i), d.S.Row(0))
 			}
-			s := buildRTree(&spaceOf(d).S).newSearcher()
+			s := bothTrees(d)[name].newSearcher()
 			for i, q := range testQueries(d, 0, 0) {
 				q.Alpha = 0
 				k, all := min(1+i*i, n), plainScan(d, q)

@@ -81,9 +81,10 @@ type neighbour struct {
 	row      uint32
 }
 
-func (t *rtree) newSearcher() *rtreeSearcher { return &rtreeSearcher{tree: t} }
+func (t *rtree) stats() Stats { return t.cost }
 
-// appendNearest appends the k rows nearest to v, in no order. The tree must hold at least k.
+func (t *rtree) newSearcher() treeSearcher { return &rtreeSearcher{tree: t} }
+
 func (s *rtreeSearcher) appendNearest(rows []uint32, v []float32, k int) (_ []uint32, scored int) {
 	copy(s.query[:], v)
 	s.nearest, s.scored = s.nearest[:0], 0
