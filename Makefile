@@ -3,6 +3,7 @@
 PROFILE   ?= quick
 FUZZTIME  ?= 30s
 BENCH     ?= .
+TRIALS    ?= 20
 DIST      ?= dist
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 CXXFLAGS  ?= -O3 -march=native
@@ -23,7 +24,7 @@ export DATA REV
 export CGO_ENABLED := 0
 
 .PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-peers test-install \
-	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-peers bench-million dist clean
+	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-peers bench-million dist clean
 # Timings must not share the machine with another target.
 .NOTPARALLEL:
 
@@ -102,6 +103,10 @@ bench-against: ## this tree's deg against an earlier commit's, as in REV=28a31e9
 	@scripts/build-against.sh "$$REV" $(RELEASE)
 	@$(MAKE) --no-print-directory build
 	bin/hvq run bin/against/against.toml $(ARGS)
+
+bench-calibrate: build ## check the timing itself: equal methods must draw, and a slowed one must lose; TRIALS=20
+	go build -trimpath -buildvcs=false -o bin/deg-peer ./peers/deg
+	scripts/calibrate.sh $(TRIALS)
 
 bench-peers: build bin/hnswlib-peer ## DEG against C++ hnswlib (needs g++ and libhnswlib-dev)
 	bin/hvq run configs/bench/peers.toml $(ARGS)

@@ -1,5 +1,6 @@
 // Command deg serves package deg as an external method of hvq, under protocol 1 of
-// docs/external-methods.md. Its one optional argument is the preset, fast by default.
+// docs/external-methods.md. Its optional arguments are the preset, fast by default, and then the share of
+// its speed to give up, for make bench-calibrate.
 //
 // scripts/build-against.sh compiles these files inside earlier commits too, so of this module they
 // may use only the exported API of release 28a31e9.
@@ -27,8 +28,9 @@ func main() {
 
 // serve builds an index and answers passes until its input ends.
 func serve(ctx context.Context, args []string, in io.Reader, out io.Writer) error {
-	if len(args) > 1 {
-		return errors.New("too many arguments; give at most the preset, fast or paper")
+	var handicap float64
+	if len(args) > 2 || len(args) == 2 && (parse("", args[1], &handicap) != nil || !(handicap >= 0 && handicap < 1)) {
+		return errors.New("too many arguments; give at most the preset, fast or paper, and a share below 1 to slow it by")
 	}
 	requests, answers := bufio.NewScanner(in), bufio.NewWriter(out)
 	requests.Buffer(nil, math.MaxInt) // a pass is one line, with a weight for each query
@@ -36,13 +38,14 @@ func serve(ctx context.Context, args []string, in io.Reader, out io.Writer) erro
 	if err != nil {
 		return err
 	}
-	if len(args) == 1 {
+	if len(args) > 0 {
 		s.options.Preset = deg.Preset(args[0])
 	}
 	r, err := start(ctx, s, out)
 	if err != nil {
 		return err
 	}
+	r.handicap = handicap
 	for requests.Scan() {
 		p, err := parsePass(requests.Text(), r.queries.E.Len())
 		if err != nil {
@@ -72,6 +75,9 @@ func start(ctx context.Context, s settings, out io.Writer) (*runner, error) {
 	index, buildTime, err := loadOrBuild(ctx, s)
 	if err != nil {
 		return nil, err
+	}
+	if s.ranges {
+		fmt.Fprintln(out, "ranges")
 	}
 	runtime.GC() // so that the build's garbage is not collected during a pass
 	return &runner{index: index, queries: queries}, writeBuilt(out, index.Info(), buildTime)

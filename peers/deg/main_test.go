@@ -105,6 +105,8 @@ func TestBadRequestsGiveOneClearLine(t *testing.T) {
 		{"", strings.Replace(settings, "query_s.fvecs", "base_s.fvecs", 1) + "build\n", "has 30 rows but"},
 		{"", settings + "build\nfind 1 1 1 0\n", "expected search"},
 		{"", settings + "build\nsearch 1 1 1" + strings.Repeat(" 0", 31), "1 to 30 weights"},
+		{"", settings + "build\nrange 29 1 1 1 0 0", "1 to 1 weights"},
+		{"", settings + "build\nrange -1 1 1 1 0", "FIRST from 0 to 29"},
 		{"", settings + "build\nsearch 1 1 0 0\n", "at least 1"},
 		{"", settings + "build\nsearch 1 1 1 half\n", `"half"`},
 		{"", settings + "build\nsearch 1 1 2 0 2\n", "alpha"},

@@ -17,6 +17,7 @@ import (
 type settings struct {
 	base, queries files
 	cache         string
+	ranges        bool // hvq knows the request "range"
 	options       deg.Options
 }
 
@@ -33,6 +34,7 @@ func readSettings(lines *bufio.Scanner) (settings, error) {
 		base:    files{values["base_e"], values["base_s"]},
 		queries: files{values["query_e"], values["query_s"]},
 		cache:   values["cache"],
+		ranges:  values["ranges"] == "1",
 	}
 	o := &s.options
 	err := cmp.Or(
@@ -55,17 +57,23 @@ func parse[T int | uint64 | float64](name, text string, into *T) error {
 
 // pass is a search request.
 type pass struct {
-	k, ef, threads int
-	alphas         []float64
+	first, k, ef, threads int
+	alphas                []float64
 }
 
 func parsePass(line string, queries int) (pass, error) {
 	const head = 4
-	fields := strings.Fields(line)
-	if len(fields) <= head || len(fields) > head+queries || fields[0] != "search" {
-		return pass{}, fmt.Errorf("expected search K EF THREADS and 1 to %d weights", queries)
+	fields, first := strings.Fields(line), 0
+	if len(fields) > 1 && fields[0] == "range" {
+		if err := parse("FIRST", fields[1], &first); err != nil || first < 0 || first >= queries {
+			return pass{}, fmt.Errorf("expected range FIRST from 0 to %d", queries-1)
+		}
+		fields = append([]string{"search"}, fields[2:]...)
 	}
-	p := pass{alphas: make([]float64, len(fields)-head)}
+	if len(fields) <= head || len(fields) > head+queries-first || fields[0] != "search" {
+		return pass{}, fmt.Errorf("expected search K EF THREADS and 1 to %d weights", queries-first)
+	}
+	p := pass{first: first, alphas: make([]float64, len(fields)-head)}
 	err := cmp.Or(parse("K", fields[1], &p.k), parse("EF", fields[2], &p.ef), parse("THREADS", fields[3], &p.threads))
 	if err != nil {
 		return pass{}, err

@@ -12,8 +12,9 @@ import (
 
 // runner times passes over the queries.
 type runner struct {
-	index   *deg.Index
-	queries deg.Batch
+	index    *deg.Index
+	queries  deg.Batch
+	handicap float64 // the share of its speed that it gives up, to check that the harness notices
 
 	// Both are kept between passes, so that their memory stays warm.
 	searchers []*deg.Searcher
@@ -77,7 +78,7 @@ func (r *runner) prepare(p pass, threads int) {
 func (r *runner) answer(searcher *deg.Searcher, p pass, from, to int) error {
 	start, before := time.Now(), time.Duration(0)
 	for i := from; i < to; i++ {
-		hits, err := searcher.Search(deg.Query{E: r.queries.E.Row(i), S: r.queries.S.Row(i), Alpha: p.alphas[i], K: p.k, Ef: p.ef})
+		hits, err := searcher.Search(deg.Query{E: r.queries.E.Row(p.first + i), S: r.queries.S.Row(p.first + i), Alpha: p.alphas[i], K: p.k, Ef: p.ef})
 		if err != nil {
 			return err
 		}
@@ -86,6 +87,9 @@ func (r *runner) answer(searcher *deg.Searcher, p pass, from, to int) error {
 			out.ids = append(out.ids, hit.ID)
 		}
 		now := time.Since(start)
+		for until := before + time.Duration(float64(now-before)/(1-r.handicap)); r.handicap > 0 && now < until; {
+			now = time.Since(start)
+		}
 		out.scored, out.latency, before = searcher.Scored(), now-before, now
 	}
 	return nil

@@ -245,13 +245,14 @@ struct Answer {
 void search(const std::string &line, Graph &graph, const HybridSpace &space, const Rows &queries, size_t n, bool plain) {
   std::istringstream request(line);
   std::string word;
-  size_t k = 0, ef = 0, threads = 0;
-  request >> word >> k >> ef >> threads;
+  size_t first = 0, k = 0, ef = 0, threads = 0;
+  if (request >> word && word == "range") request >> first;
+  request >> k >> ef >> threads;
   std::vector<Answer> answers;
   for (double alpha; request >> alpha;) {
     answers.push_back({alpha, 0, 0, std::vector<uint32_t>(std::min<size_t>(k, graph.cur_element_count))});
   }
-  if (word != "search" || !request.eof() || answers.size() > n) {
+  if ((word != "search" && word != "range") || !request.eof() || first > n || answers.size() > n - first) {
     throw std::runtime_error("expected search K EF THREADS and at most one weight per query");
   }
   ef = std::max(ef, k);
@@ -262,9 +263,9 @@ void search(const std::string &line, Graph &graph, const HybridSpace &space, con
     auto begun = Clock::now();
     space.use_alpha(answers[q].alpha);
     if (plain) {
-      nearest_plain(graph, queries[q], k, answers[q].ids);
+      nearest_plain(graph, queries[first + q], k, answers[q].ids);
     } else {
-      nearest(graph, queries[q], k, ef, answers[q].ids);
+      nearest(graph, queries[first + q], k, ef, answers[q].ids);
     }
     answers[q].seconds = seconds_since(begun);
     answers[q].scored = query.scored;
@@ -300,6 +301,7 @@ void serve(const std::vector<std::string> &args) {
   for (size_t q = 0; q < e.rows(); q++) space.pack(queries[q], e[q], s[q]);
 
   Index index = load_or_build(settings, space);
+  if (settings["ranges"] == "1") std::cout << "ranges\n";
   report_built(index);
   for (std::string line; std::getline(std::cin, line);) search(line, *index.graph, space, queries, e.rows(), plain);
 }

@@ -3,6 +3,7 @@
 package external
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -42,6 +43,24 @@ func TestPeersFindNeighboursAndKeepTheirIndex(t *testing.T) {
 				t.Errorf("after a cut cache: recall %v", recall)
 			}
 		})
+	}
+}
+
+func TestPeersAnswerARangeAsTheyDoWithinAWholePass(t *testing.T) {
+	set, alphas := smallSet(t, 500, 6), []float64{0, 0.2, 0.4, 0.6, 0.8, 1}
+	for _, name := range []string{"hnswlib-peer", "deg-peer", "deg-peer-old"} {
+		p, err := Start(t.Context(), []string{peer(t, name)}, set, Options{Alpha: 0.5})
+		if err != nil {
+			t.Fatal(err)
+		}
+		whole, wholeErr := p.Search(t.Context(), Pass{K: 10, Ef: 20, Alphas: alphas})
+		part, partErr := p.Search(t.Context(), Pass{First: 2, K: 10, Ef: 20, Alphas: alphas[2:5]})
+		if err := errors.Join(wholeErr, partErr, p.Close()); err != nil {
+			t.Fatal(err)
+		}
+		if !p.StartsAnywhere() || !reflect.DeepEqual(part.IDs, whole.IDs[2:5]) {
+			t.Errorf("%s: got %v, want %v", name, part.IDs, whole.IDs[2:5])
+		}
 	}
 }
 
