@@ -1,6 +1,7 @@
 package deg
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/hvq/hvq/internal/graph"
@@ -84,53 +85,86 @@ func (w *worker) keepRings(node uint32, edges []graph.Edge) []graph.Edge {
 
 func isCopy(p space.Point) bool { return p.E == 0 || p.S == 0 }
 
-// ringCopies links the live nodes from first on with their copies, among themselves and before first.
-func (ix *Index) ringCopies(first int) {
-	sp := &ix.space
-	nodes := slices.DeleteFunc(graph.Range(first, len(ix.ids)), func(node uint32) bool { return !ix.live(node) })
-	each := func(g *space.Groups, do func(copies []uint32)) {
-		for i := range g.Len() {
-			if copies := g.Group(i); len(copies) > 1 || first > 0 {
-				do(copies)
+// groups yields the sets of copies among the nodes, and with singles set also the nodes that have none.
+func (l likeness) groups(sp *space.Space, nodes []uint32, singles bool) iter.Seq[[]uint32] {
+	return func(yield func([]uint32) bool) {
+		m := &sp.E
+		if !l.e {
+			m = &sp.S
+		}
+		for alike := range m.Groups(nodes).All() {
+			parts := slices.Values([][]uint32{alike})
+			if l.e && l.s && len(alike) > 1 {
+				parts = sp.S.Groups(alike).All()
+			}
+			for copies := range parts {
+				if (singles || len(copies) > 1) && !yield(copies) {
+					return
+				}
 			}
 		}
 	}
-	byE := sp.E.Groups(nodes)
-	each(byE, func(copies []uint32) { ix.ring(likenesses[0], copies, first) })
-	each(sp.S.Groups(nodes), func(copies []uint32) { ix.ring(likenesses[1], copies, first) })
-	each(byE, func(alike []uint32) {
-		each(sp.S.Groups(alike), func(copies []uint32) { ix.ring(likenesses[2], copies, first) })
-	})
 }
 
-// ring links copies in their order. If one of them has an edge to a copy before first, they join its ring.
-func (ix *Index) ring(l likeness, copies []uint32, first int) {
-	sp, g := &ix.space, ix.graph
-	if !l.matters(sp) {
-		return
+// ringCopies links the live nodes from first on with their copies, among themselves and before first.
+func (ix *Index) ringCopies(first int) {
+	nodes := slices.DeleteFunc(graph.Range(first, len(ix.ids)), func(node uint32) bool { return !ix.live(node) })
+	w := ix.crew()[0]
+	for _, l := range likenesses {
+		if !l.matters(&ix.space) {
+			continue
+		}
+		edits := 0
+		for copies := range l.groups(&ix.space, nodes, first > 0) {
+			for node, next := range ix.ring(l, copies, first) {
+				if edits += space.Bit(w.setNext(l, node, next)); edits == graph.MaxBatch {
+					ix.publishInSteps(ix.applyDrafts)
+					edits = 0
+				}
+			}
+		}
+		if edits > 0 {
+			ix.publishInSteps(ix.applyDrafts)
+		}
 	}
-	end := copies[0]
-	var edges []graph.Edge
+}
+
+// ring yields each of the copies with the next in their ring. If one of them has an edge to a copy before first,
+// they join that one's ring. It goes backwards, so that the older ring is whole until they are linked.
+func (ix *Index) ring(l likeness, copies []uint32, first int) iter.Seq2[uint32, uint32] {
+	next := copies[0]
 	if old, ok := ix.olderCopy(l, copies, first); ok {
-		end, edges = old, appendEdges(nil, g, old)
-		if at := l.ringEdge(sp, old, edges); at >= 0 && int(edges[at].To) < first {
-			end = edges[at].To
+		next, copies = old, append([]uint32{old}, copies...)
+		edges := appendEdges(nil, ix.graph, old)
+		if at := l.ringEdge(&ix.space, old, edges); at >= 0 && int(edges[at].To) < first {
+			next = edges[at].To
 		}
-		copies = append([]uint32{old}, copies...)
 	}
-	if len(copies) == 1 {
-		return
-	}
-	ix.publishInSteps(func(pause func()) {
-		// Going backwards, the ring is whole at every pause.
-		next := end
+	return func(yield func(node, next uint32) bool) {
 		for _, node := range slices.Backward(copies) {
-			edges = appendEdges(edges[:0], g, node)
-			g.Set(node, l.withNext(sp, node, next, edges, g.Cap))
+			if node == next || !yield(node, next) {
+				return
+			}
 			next = node
-			pause()
 		}
-	})
+	}
+}
+
+// setNext gives a node its ring edge, and reports whether that changes anything.
+func (w *worker) setNext(l likeness, node, next uint32) bool {
+	sp := &w.ix.space
+	present := appendEdges(make([]graph.Edge, 0, 64), w.ix.graph, node)
+	w.edges = l.withNext(sp, node, next, append(w.edges[:0], present...), w.ix.graph.Cap)
+	// Which of a node's rings comes first does not matter.
+	if len(w.edges) == len(present) && !slices.ContainsFunc(w.edges, func(e graph.Edge) bool {
+		at := slices.Index(present, e)
+		return at < 0 || e.To == next && at >= len(likenesses)
+	}) {
+		return false
+	}
+	g, row := w.edit(node)
+	g.Set(row, w.edges)
+	return true
 }
 
 func (ix *Index) olderCopy(l likeness, copies []uint32, first int) (old uint32, ok bool) {

@@ -21,6 +21,7 @@ type Beam struct {
 	// Scored counts the objects scored. The caller resets it.
 	Scored int
 
+	asked   int // K when the beam was aimed
 	visited Visited
 	pool    pool
 	nodes   []uint32
@@ -42,6 +43,13 @@ type walk struct {
 	gaveUp bool
 }
 
+// Aim points the beam at a query, as Scorer.Aim does. Set K first: a caller that raises it afterwards, to gather
+// Nodes, pays for no spare ones that only Results would use.
+func (b *Beam) Aim(sp *space.Space, e, s []float32, alpha float32, coded bool) {
+	b.asked = b.K
+	b.Scorer.Aim(sp, e, s, alpha, coded)
+}
+
 // Start begins a search that keeps the width nearest of the nodes below n.
 func (b *Beam) Start(n, width int) {
 	b.visited.Reset(n)
@@ -53,7 +61,7 @@ func (b *Beam) resetPool(width int) {
 	size := width
 	if width >= assuredWidth && b.Estimates() {
 		// Some of the K nearest have estimates behind the K-th. The rerank needs them, though the walk does not.
-		size = max(width, 3*b.K)
+		size = max(width, 3*b.asked)
 	}
 	b.pool.reset(size, width, max(b.K, width/4, 1))
 	if b.pool.scorer = nil; b.K > 0 {

@@ -2,6 +2,7 @@ package space
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
@@ -23,6 +24,15 @@ func (g *Groups) Group(i int) []uint32 {
 		return g.rows[:g.ends[0]]
 	}
 	return g.rows[g.ends[i-1]:g.ends[i]]
+}
+
+// All yields the rows of each group.
+func (g *Groups) All() iter.Seq[[]uint32] {
+	return func(yield func([]uint32) bool) {
+		for i := 0; i < g.Len() && yield(g.Group(i)); {
+			i++
+		}
+	}
 }
 
 // Equal reports whether two rows hold the same vector.
