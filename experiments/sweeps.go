@@ -116,7 +116,7 @@ func newTurns(data loaded, group []*plan.Index, built map[*plan.Index]method.Ind
 			}
 			truth := data.truths[truthOf(s)]
 			t.keys, entries = append(t.keys, s.Key), append(entries, sweep.Entry{
-				Name: i.Name(), Group: slices.Index(intervals, s.Interval), Runner: built[i].Runner,
+				Name: i.Name(), Group: slices.Index(intervals, s.Interval), Runner: built[i].Runner, Process: built[i].Process,
 				Queries: queriesOf(data.set, truth, s), Recall: truth.Recall, Efs: s.Efs, Threads: s.Threads, Repeats: s.Repeats,
 			})
 		}

@@ -108,6 +108,9 @@ func handoverDir(cachePath string) (string, error) {
 // Stats returns the cost of the index.
 func (p *Process) Stats() Stats { return p.stats }
 
+// ID returns the id of the process.
+func (p *Process) ID() int { return p.child.cmd.Process.Pid }
+
 // StartsAnywhere reports whether a pass may start after the first query.
 func (p *Process) StartsAnywhere() bool { return p.ranges }
 

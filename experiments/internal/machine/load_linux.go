@@ -2,6 +2,7 @@ package machine
 
 import (
 	"os"
+	"slices"
 	"time"
 
 	"github.com/prometheus/procfs"
@@ -16,26 +17,43 @@ func cpuTimes() (own, all time.Duration) {
 	if err != nil {
 		return 0, 0
 	}
-	processes, err := proc.AllProcs()
-	if err != nil {
-		return 0, 0
-	}
-	children, reaped := map[int][]int{}, map[int]time.Duration{}
-	for _, p := range processes {
-		if stat, err := p.Stat(); err == nil { // it may have ended meanwhile
-			children[stat.PPID] = append(children[stat.PPID], p.PID)
-			reaped[p.PID] = time.Duration(stat.CUTime+stat.CSTime) * tick
-		}
-	}
+	processes := readProcesses()
 	machine, err := proc.Stat()
 	if err != nil {
 		return 0, 0
 	}
-	for queue := []int{os.Getpid()}; len(queue) > 0; queue = append(queue[1:], children[queue[0]]...) {
-		own += processTime(queue[0]) + reaped[queue[0]]
+	for _, pid := range processes.family(os.Getpid()) {
+		own += processTime(pid) + processes.reaped[pid]
 	}
 	c := machine.CPUTotal
 	return own, time.Duration((c.User + c.Nice + c.System + c.IRQ + c.SoftIRQ + c.Steal) * float64(time.Second))
+}
+
+// processes are those that run now, by their ids.
+type processes struct {
+	children map[int][]int
+	reaped   map[int]time.Duration // the CPU time of children that have ended
+}
+
+func readProcesses() processes {
+	p := processes{map[int][]int{}, map[int]time.Duration{}}
+	all, _ := procfs.AllProcs() // without /proc, none is known
+	for _, one := range all {
+		if stat, err := one.Stat(); err == nil { // it may have ended meanwhile
+			p.children[stat.PPID] = append(p.children[stat.PPID], one.PID)
+			p.reaped[one.PID] = time.Duration(stat.CUTime+stat.CSTime) * tick
+		}
+	}
+	return p
+}
+
+// family returns the processes followed by their descendants.
+func (p processes) family(ids ...int) []int {
+	ids = slices.Clone(ids)
+	for i := 0; i < len(ids); i++ {
+		ids = append(ids, p.children[ids[i]]...)
+	}
+	return ids
 }
 
 // processTime reads the clock that clock_getcpuclockid(3) names, which is far finer than /proc.

@@ -49,7 +49,7 @@ func buildExternal(ctx context.Context, job Job) (Index, error) {
 	if err != nil {
 		return Index{}, err
 	}
-	return Index{Runner: child{process}, Stats: baselines.Stats(process.Stats()), Close: process.Close}, nil
+	return Index{Runner: child{process}, Stats: baselines.Stats(process.Stats()), Process: process.ID(), Close: process.Close}, nil
 }
 
 // child has the query vectors already, and times its own passes.

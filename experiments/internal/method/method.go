@@ -58,8 +58,9 @@ type Job struct {
 type Index struct {
 	sweep.Runner
 	Stats baselines.Stats // BuildTime may be 0 unless Job.NeedCost
-	// Close, if set, ends the process that holds the index.
-	Close func() error
+	// Process is the id of the process that holds the index, if that is another. Close then ends it.
+	Process int
+	Close   func() error
 }
 
 // Build builds the index of a job, or reopens it.

@@ -23,6 +23,7 @@ type Entry struct {
 	Name    string // for errors
 	Group   int    // entries of one group, which are the likeliest to be compared, take their turns in a row
 	Runner  Runner
+	Process int               // the id of the process behind Runner, or 0 for this one
 	Queries []baselines.Query // their Ef is overwritten
 	Recall  func(query int, rows []uint32) float64
 	Efs     []int // rising
@@ -33,6 +34,7 @@ type Entry struct {
 // Session holds what the rounds so far have measured.
 type Session struct {
 	entries []*entry
+	serial  []int // the other processes that only ever search on one thread
 	rounds  int
 	order   *rand.Rand
 	heap    collector
@@ -41,9 +43,13 @@ type Session struct {
 
 // New prepares the rounds of the entries.
 func New(entries []Entry) *Session {
-	s := &Session{order: rand.New(rand.NewPCG(1, 1)), watch: machine.Watch}
+	s := &Session{order: rand.New(rand.NewPCG(rand.Uint64(), 0)), watch: machine.Watch}
 	for i, e := range entries {
 		s.entries = append(s.entries, newEntry(e, i))
+		parallel := slices.ContainsFunc(entries, func(o Entry) bool { return o.Process == e.Process && o.Threads > 1 })
+		if e.Process != 0 && !parallel && !slices.Contains(s.serial, e.Process) {
+			s.serial = append(s.serial, e.Process)
+		}
 	}
 	return s
 }
@@ -86,25 +92,34 @@ func (s *Session) round(ctx context.Context, efs map[int][]int, ended func()) er
 		groups[s.entries[i].Group] = append(groups[s.entries[i].Group], i)
 	}
 	for _, group := range shuffled(s.order, groups) {
-		load := s.watch()
-		var parallel time.Duration // the CPU time that passes should take beyond their wall time
-		for _, i := range groups[group] {
-			e := s.entries[i]
-			s.heap.settle()
-			spent, err := e.turn(ctx, s.rounds, efs[i])
-			if err != nil {
-				return fmt.Errorf("%s: %w", e.Name, err)
-			}
-			parallel += spent * time.Duration(e.Threads-1)
-			ended()
-		}
-		if l := load(); l.Disturbed(1 + parallel.Seconds()/l.Wall.Seconds()) {
-			for _, i := range groups[group] {
-				s.entries[i].disturbed[s.rounds] = true
-			}
+		if err := s.turns(ctx, groups[group], efs, ended); err != nil {
+			return err
 		}
 	}
 	s.rounds++
+	return nil
+}
+
+// turns gives the entries of one group their turns, all on one core.
+func (s *Session) turns(ctx context.Context, group []int, efs map[int][]int, ended func()) error {
+	defer machine.Pin(s.serial)()
+	load := s.watch()
+	var parallel time.Duration // the CPU time that passes should take beyond their wall time
+	for _, i := range group {
+		e := s.entries[i]
+		s.heap.settle()
+		spent, err := e.turn(ctx, s.rounds, efs[i])
+		if err != nil {
+			return fmt.Errorf("%s: %w", e.Name, err)
+		}
+		parallel += spent * time.Duration(e.Threads-1)
+		ended()
+	}
+	if l := load(); l.Disturbed(1 + parallel.Seconds()/l.Wall.Seconds()) {
+		for _, i := range group {
+			s.entries[i].disturbed[s.rounds] = true
+		}
+	}
 	return nil
 }
 

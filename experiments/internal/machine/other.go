@@ -5,3 +5,6 @@ package machine
 import "time"
 
 func cpuTimes() (own, all time.Duration) { return 0, 0 }
+
+// Pin does nothing outside Linux.
+func Pin([]int) (release func()) { return func() {} }
