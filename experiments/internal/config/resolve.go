@@ -17,7 +17,7 @@ const (
 const defaultSettleSeconds = 60
 
 // standIns names the role whose data sets play a role that a profile does not fill.
-var standIns = map[string]string{"ablation": "study"}
+var standIns = map[string]string{"ablation": "study", "codes": "study"}
 
 func defaultAlpha() []Interval {
 	return []Interval{{0, 0.2}, {0.2, 0.4}, {0.4, 0.6}, {0.6, 0.8}, {0.8, 1}}

@@ -54,7 +54,7 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 			if err := s.judge(c.Claims, sets); err != nil || len(s.outcomes) < len(c.Claims) {
 				t.Errorf("%s, %s: %d outcomes, %v", name, c.Name, len(s.outcomes), err)
 			}
-			if err := s.draw(c.Plots, sets); err != nil || len(s.exhibits) == 0 {
+			if err := s.draw(plotsOf(Input{Layout: Layout{Plots: c.Plots}, Result: r}, Options{}), sets); err != nil || len(s.exhibits) == 0 {
 				t.Errorf("%s, %s: %d pictures, %v", name, c.Name, len(s.exhibits), err)
 			}
 		}

@@ -24,9 +24,28 @@ type timing struct {
 	wall            time.Duration
 }
 
+// withoutStart leaves out the first eighth of a short pass. An external method has slept until the request came,
+// and its first queries wait for the core and its caches, which a method in this process never gave up.
+func (t timing) withoutStart(latencies []time.Duration) timing {
+	skipped := len(latencies) / 8
+	var all, rest time.Duration
+	for i, latency := range latencies {
+		if all += latency; i >= skipped {
+			rest += latency
+		}
+	}
+	if rest > 0 {
+		t.from, t.wall = t.from+skipped, time.Duration(float64(t.wall)*float64(rest)/float64(all))
+	}
+	return t
+}
+
 func (e *entry) record(p *point, round, from int, pass Pass) {
-	// A coarse clock can report no time at all for a handful of queries.
-	p.timings = append(p.timings, timing{round, from, from + len(pass.Rows), max(pass.Wall, time.Nanosecond)})
+	t := timing{round, from, from + len(pass.Rows), pass.Wall}
+	if e.slices > 1 {
+		t = t.withoutStart(pass.Latencies)
+	}
+	p.timings = append(p.timings, t)
 	if round < e.sweepRounds() {
 		p.latencies = append(p.latencies, pass.Latencies...)
 	}
@@ -61,7 +80,7 @@ func (e *entry) samples() []store.Sample {
 				s.QPSRounds[t.round] = p.rate(t, s.Dists)
 			}
 		}
-		for repeat := range slices.Chunk(p.timings[:e.sweepRounds()], e.roundsPerRepeat()) {
+		for repeat := range slices.Chunk(p.timings[:e.sweepRounds()], e.perRepeat) {
 			s.QPS = append(s.QPS, e.medianRate(p, repeat, s.Dists))
 		}
 		samples[i] = s
@@ -76,7 +95,8 @@ func (p point) rate(t timing, meanScored float64) float64 {
 	if scored := stat.Mean(p.scored[t.from:t.to], nil); scored > 0 {
 		queries *= scored / meanScored
 	}
-	return queries / t.wall.Seconds()
+	// A coarse clock can report no time at all for a handful of queries.
+	return queries / max(t.wall, time.Nanosecond).Seconds()
 }
 
 // medianRate leaves out the disturbed passes, unless there are no others.

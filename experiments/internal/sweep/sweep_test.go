@@ -24,7 +24,8 @@ func numbered(n int) []baselines.Query {
 }
 
 // processor is a machine with a cache. A query costs a microsecond for each object that it scores, and double
-// that until its index has run for 5 ms. One that was among the last 100 asked costs half.
+// that until its index has run for 5 ms. One that was among the last 100 asked costs half. The first query of a
+// slice wakes the core, and costs double.
 type processor struct {
 	owner  *simulated
 	owned  time.Duration
@@ -49,6 +50,9 @@ func (s *simulated) Run(_ context.Context, first int, queries []baselines.Query,
 	for _, q := range queries {
 		scored := q.Ef * (1 + int(q.Alpha)/500*2) // the later queries are three times as hard
 		cost := time.Duration(scored) * time.Microsecond
+		if len(pass.Rows) == 0 && !s.fromStart {
+			cost *= 2
+		}
 		if s.owned < 5*time.Millisecond {
 			cost *= 2
 		} else if slices.Contains(s.recent, q.Alpha) {

@@ -12,25 +12,28 @@ import (
 type entry struct {
 	Entry
 	number    int
+	perRepeat int     // rounds
 	slices    int     // into which the queries are cut
 	warmUp    int     // queries that begin a turn
 	points    []point // by position in Efs
 	disturbed map[int]bool
 }
 
+// Many queries are cut into more slices than the first interval needs, since more rounds narrow it for free.
+const sliceQueries, maxSweepRounds = 125, 32
+
 func newEntry(e Entry, number int) *entry {
-	n := &entry{Entry: e, number: number, warmUp: 4, points: make([]point, len(e.Efs)), disturbed: map[int]bool{}}
-	n.slices = n.roundsPerRepeat()
+	n := &entry{Entry: e, number: number, slices: 1, warmUp: 4, points: make([]point, len(e.Efs)), disturbed: map[int]bool{}}
+	n.perRepeat = (stats.FirstRounds + e.Repeats - 1) / e.Repeats
 	// Several threads need a long pass, for starting them and waiting for the last to count for little.
-	if e.Threads > 1 || !e.Runner.StartsAnywhere() || len(e.Queries) < 2*n.slices {
-		n.slices = 1
+	if e.Threads == 1 && e.Runner.StartsAnywhere() && len(e.Queries) >= 2*n.perRepeat {
+		n.perRepeat = max(n.perRepeat, min(len(e.Queries)/sliceQueries, maxSweepRounds/e.Repeats))
+		n.slices = n.perRepeat
 	}
 	return n
 }
 
-func (e *entry) roundsPerRepeat() int { return (stats.FirstRounds + e.Repeats - 1) / e.Repeats }
-
-func (e *entry) sweepRounds() int { return e.Repeats * e.roundsPerRepeat() }
+func (e *entry) sweepRounds() int { return e.Repeats * e.perRepeat }
 
 // turn times the efs, and returns how long all its queries took.
 //
