@@ -36,16 +36,15 @@ type Session struct {
 	entries []*entry
 	serial  []int // the other processes that only ever search on one thread
 	rounds  int
-	order   *rand.Rand
 	heap    collector
 	watch   func() func() machine.Load
 }
 
 // New prepares the rounds of the entries.
 func New(entries []Entry) *Session {
-	s := &Session{order: rand.New(rand.NewPCG(rand.Uint64(), 0)), watch: machine.Watch}
-	for i, e := range entries {
-		s.entries = append(s.entries, newEntry(e, i))
+	s := &Session{watch: machine.Watch}
+	for _, e := range entries {
+		s.entries = append(s.entries, newEntry(e))
 		parallel := slices.ContainsFunc(entries, func(o Entry) bool { return o.Process == e.Process && o.Threads > 1 })
 		if e.Process != 0 && !parallel && !slices.Contains(s.serial, e.Process) {
 			s.serial = append(s.serial, e.Process)
@@ -88,10 +87,10 @@ func (s *Session) Round(ctx context.Context, efs map[int][]int) error {
 // round shuffles the turns, so that no entry always runs in the wake of the same other.
 func (s *Session) round(ctx context.Context, efs map[int][]int, ended func()) error {
 	groups := map[int][]int{}
-	for _, i := range shuffled(s.order, efs) {
+	for _, i := range shuffled(efs) {
 		groups[s.entries[i].Group] = append(groups[s.entries[i].Group], i)
 	}
-	for _, group := range shuffled(s.order, groups) {
+	for _, group := range shuffled(groups) {
 		if err := s.turns(ctx, groups[group], efs, ended); err != nil {
 			return err
 		}
@@ -123,8 +122,8 @@ func (s *Session) turns(ctx context.Context, group []int, efs map[int][]int, end
 	return nil
 }
 
-func shuffled(r *rand.Rand, m map[int][]int) []int {
+func shuffled(m map[int][]int) []int {
 	keys := slices.Sorted(maps.Keys(m))
-	r.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
+	rand.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 	return keys
 }

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"context"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -11,9 +12,9 @@ import (
 // entry is an Entry with its measurements.
 type entry struct {
 	Entry
-	number    int
 	perRepeat int     // rounds
 	slices    int     // into which the queries are cut
+	starts    []int   // the slice that each round of the present repeat starts from
 	warmUp    int     // queries that begin a turn
 	points    []point // by position in Efs
 	disturbed map[int]bool
@@ -22,8 +23,8 @@ type entry struct {
 // Many queries are cut into more slices than the first interval needs, since more rounds narrow it for free.
 const sliceQueries, maxSweepRounds = 125, 32
 
-func newEntry(e Entry, number int) *entry {
-	n := &entry{Entry: e, number: number, slices: 1, warmUp: 4, points: make([]point, len(e.Efs)), disturbed: map[int]bool{}}
+func newEntry(e Entry) *entry {
+	n := &entry{Entry: e, slices: 1, warmUp: 4, points: make([]point, len(e.Efs)), disturbed: map[int]bool{}}
 	n.perRepeat = (stats.FirstRounds + e.Repeats - 1) / e.Repeats
 	// Several threads need a long pass, for starting them and waiting for the last to count for little.
 	if e.Threads == 1 && e.Runner.StartsAnywhere() && len(e.Queries) >= 2*n.perRepeat {
@@ -37,16 +38,20 @@ func (e *entry) sweepRounds() int { return e.Repeats * e.perRepeat }
 
 // turn times the efs, and returns how long all its queries took.
 //
-// Passes that follow each other take different slices, within a turn and between entries, because a query finds
-// its objects in the processor's cache if it has just been asked. The widest beam runs first: it fills that
-// cache with the index soonest.
+// A query finds its objects in the processor's cache if it has just been asked. So the passes of a turn take
+// different slices, and each entry takes them in an order of its own, drawn afresh for each repeat: under a fixed
+// one, some entry would always follow another through the same queries. The widest beam runs first, since it
+// fills the cache with the index soonest.
 func (e *entry) turn(ctx context.Context, round int, efs []int) (spent time.Duration, err error) {
+	if round%e.slices == 0 {
+		e.starts = rand.Perm(e.slices)
+	}
 	warm := false
 	for i, ef := range slices.Backward(e.Efs) {
 		if !slices.Contains(efs, ef) {
 			continue
 		}
-		slice := (round + e.number + len(e.Efs) - i) % e.slices
+		slice := (e.starts[round%e.slices] + len(e.Efs) - i) % e.slices
 		from, to := slice*len(e.Queries)/e.slices, (slice+1)*len(e.Queries)/e.slices
 		if !warm {
 			if spent, err = e.warm(ctx, ef, from); err != nil {
