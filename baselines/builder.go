@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -17,9 +18,11 @@ type part interface {
 
 // A walker searches a part for one goroutine.
 type walker interface {
-	// walk restarts a beam that is aimed at q, and fills it with the nearest objects that a search of
+	// walk restarts a beam that is aimed at point, and fills it with the nearest objects that a search of
 	// width q.Ef finds: at least the best q.K of them. It adds its work to the beam's count.
-	walk(b *graph.Beam, q Query)
+	walk(b *graph.Beam, point *space.Query, q Query)
+	// widen is walk with a larger q.Ef, for a beam that remembers the last walk.
+	widen(b *graph.Beam, point *space.Query, q Query)
 }
 
 // A builder makes the parts of one index and sums their cost.
@@ -34,17 +37,18 @@ type builder struct {
 
 // newBuilder checks the input, fills in the paper's settings and compresses the vectors if asked to.
 func newBuilder(ctx context.Context, d Data, o Options) (*builder, error) {
-	if err := cmp.Or(o.Validate(), d.validate(), ctx.Err()); err != nil {
+	if err := cmp.Or(o.Validate(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	o.M, o.EfConstruction = cmp.Or(o.M, 40), cmp.Or(o.EfConstruction, 200)
-	b := &builder{opts: o, parts: 1, space: &space.Space{
-		E: space.Modality{Dim: d.E.Dim, Rows: d.E.Data, Max: d.EMax},
-		S: space.Modality{Dim: d.S.Dim, Rows: d.S.Data, Max: d.SMax},
-	}}
+	sp, err := d.space()
+	if err != nil {
+		return nil, err
+	}
+	o.M, o.EfConstruction = cmp.Or(o.M, defaults.GraphM), cmp.Or(o.EfConstruction, defaults.EfConstruction)
+	b := &builder{opts: o, parts: 1, space: sp}
 	if o.Codes {
 		start := time.Now()
-		for _, m := range b.space.Both() {
+		for _, m := range b.space.Modalities {
 			m.Codes = space.Compress(m, o.Threads)
 		}
 		b.total = Stats{BuildTime: time.Since(start), Bytes: b.space.CodeBytes()}
@@ -52,17 +56,16 @@ func newBuilder(ctx context.Context, d Data, o Options) (*builder, error) {
 	if o.CacheDir == "" || o.Engine == EngineCoder {
 		return b, nil
 	}
-	var err error
 	b.cache, err = openCache(b.space, o)
 	return b, err
 }
 
-// graph returns an HNSW under the weight alpha, on the chosen engine.
-func (b *builder) graph(ctx context.Context, alpha float32) (p part, err error) {
+// graph returns an HNSW under some weights, on the chosen engine.
+func (b *builder) graph(ctx context.Context, weights space.Weights) (p part, err error) {
 	if b.opts.Engine == EngineCoder {
-		p, err = buildCoder(ctx, b.space, alpha, b.opts, b.progress)
+		p, err = buildCoder(ctx, b.space, weights, b.opts, b.progress)
 	} else {
-		p, err = b.native(ctx, alpha)
+		p, err = b.native(ctx, weights)
 	}
 	if err != nil {
 		return nil, err
@@ -71,16 +74,16 @@ func (b *builder) graph(ctx context.Context, alpha float32) (p part, err error) 
 	return p, nil
 }
 
-func (b *builder) native(ctx context.Context, alpha float32) (*hnsw, error) {
+func (b *builder) native(ctx context.Context, weights space.Weights) (*hnsw, error) {
 	h := newHNSW(b.space.Len(), b.opts.M, b.opts.Seed)
-	if b.cache != nil && b.cache.load(alpha, h) {
+	if b.cache != nil && b.cache.load(weights, h) {
 		return h, nil
 	}
-	if err := h.build(ctx, b.space, alpha, b.opts, b.progress); err != nil {
+	if err := h.build(ctx, b.space, weights, b.opts, b.progress); err != nil {
 		return nil, err
 	}
 	if b.cache != nil {
-		return h, b.cache.store(alpha, h)
+		return h, b.cache.store(weights, h)
 	}
 	return h, nil
 }

@@ -30,16 +30,19 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // allocated on a file's word.
 type cache struct {
 	dir      string
-	settings string // all that shapes a graph or its build time, except α
+	settings string // all that shapes a graph or its build time, except the weights
 }
 
 func openCache(sp *space.Space, o Options) (*cache, error) {
 	if err := os.MkdirAll(o.CacheDir, 0o777); err != nil {
 		return nil, fmt.Errorf("make the graph cache: %w", err)
 	}
-	settings := fmt.Sprintf("hvq hnsw %d n=%d m=%d ef=%d seed=%d threads=%d kernel=%s little-endian=%t e=%s s=%s",
+	settings := fmt.Sprintf("hvq hnsw %d n=%d m=%d ef=%d seed=%d threads=%d kernel=%s little-endian=%t",
 		cacheVersion, sp.Len(), o.M, o.EfConstruction, o.Seed, par.Threads(o.Threads), kernel.Name(),
-		kernel.LittleEndian, fingerprint(&sp.E), fingerprint(&sp.S))
+		kernel.LittleEndian)
+	for _, m := range sp.Modalities {
+		settings += " " + fingerprint(m)
+	}
 	return &cache{dir: o.CacheDir, settings: settings}, nil
 }
 
@@ -48,17 +51,17 @@ func fingerprint(m *space.Modality) string {
 	if m.Codes != nil {
 		sum = crc32.Update(sum, castagnoli, m.Codes.Rows)
 	}
-	return fmt.Sprintf("(%d, %g, %s, %08x)", m.Dim, m.Max, m.Codes, sum)
+	return fmt.Sprintf("(%d, %s, %g, %s, %08x)", m.Dim, m.Metric, m.Max, m.Codes, sum)
 }
 
-func (c *cache) locate(alpha float32) (path string, key []byte) {
-	key = fmt.Appendf(nil, "%s alpha=%g\n", c.settings, alpha)
+func (c *cache) locate(weights space.Weights) (path string, key []byte) {
+	key = fmt.Appendf(nil, "%s weights=%g\n", c.settings, weights)
 	sum := sha256.Sum256(key)
 	return filepath.Join(c.dir, fmt.Sprintf("%x.hnsw", sum[:12])), key
 }
 
-func (c *cache) store(alpha float32, h *hnsw) error {
-	path, key := c.locate(alpha)
+func (c *cache) store(weights space.Weights, h *hnsw) error {
+	path, key := c.locate(weights)
 	return atomicfile.Write(path, func(w io.Writer) error {
 		sum := crc32.New(castagnoli)
 		for _, section := range sections(binary.LittleEndian.AppendUint64(key, uint64(h.buildTime)), h) {
@@ -72,8 +75,8 @@ func (c *cache) store(alpha float32, h *hnsw) error {
 }
 
 // load fills h's layers, and reports whether there was a sound file to fill them from.
-func (c *cache) load(alpha float32, h *hnsw) bool {
-	path, key := c.locate(alpha)
+func (c *cache) load(weights space.Weights, h *hnsw) bool {
+	path, key := c.locate(weights)
 	f, err := os.Open(path)
 	if err != nil {
 		return false

@@ -15,7 +15,6 @@ import (
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/graph"
-	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -38,13 +37,12 @@ var queryHandle = []float32{math.Float32frombits(deg.MaxObjects)}
 func rowOfHandle(handle []float32) uint32 { return math.Float32bits(handle[0]) }
 
 // buildCoder inserts on one goroutine, because the library has no locks.
-func buildCoder(ctx context.Context, sp *space.Space, alpha float32, o Options, progress func(done int)) (part, error) {
+func buildCoder(ctx context.Context, sp *space.Space, weights space.Weights, o Options, progress func(done int)) (part, error) {
 	start := time.Now()
 	g := coder.NewGraph[uint32]()
 	g.M, g.EfSearch, g.Rng = o.M, o.EfConstruction, rand.New(rand.NewSource(int64(o.Seed)))
 	g.Distance = func(a, b []float32) float32 {
-		other := rowOfHandle(b)
-		return hybrid(sp, rowOfHandle(a), sp.E.Row(other), sp.S.Row(other), alpha)
+		return hybrid(sp, &weights, rowOfHandle(a), func(modality int) []float32 { return sp.Modalities[modality].Row(rowOfHandle(b)) })
 	}
 	handles, done := make([]float32, sp.Len()), 0
 	for batch := range slices.Chunk(graph.Shuffled(0, sp.Len(), o.Seed), 64) {
@@ -64,16 +62,14 @@ func buildCoder(ctx context.Context, sp *space.Space, alpha float32, o Options, 
 	return &coderGraph{graph: g, space: sp, cost: cost}, nil
 }
 
-// hybrid returns the distance from a row to (e, s). It does not read a modality without weight.
-func hybrid(sp *space.Space, row uint32, e, s []float32, alpha float32) float32 {
-	return weighted(&sp.E, row, e, alpha) + weighted(&sp.S, row, s, 1-alpha)
-}
-
-func weighted(m *space.Modality, row uint32, v []float32, weight float32) float32 {
-	if weight == 0 || m.Max == 0 {
-		return 0
+// hybrid returns the distance from a row to some vectors. It does not read a modality without weight.
+func hybrid(sp *space.Space, weights *space.Weights, row uint32, vector func(modality int) []float32) (sum float32) {
+	for i, m := range sp.Modalities {
+		if weights[i] > 0 {
+			sum += weights[i] * m.Distance(vector(i), row)
+		}
 	}
-	return weight * float32(math.Sqrt(float64(kernel.L2(m.Row(row), v)))/m.Max)
+	return sum
 }
 
 // coderSize counts the edges, which the library shows only to reflection, and reckons the memory of
@@ -105,23 +101,23 @@ type coderWalker struct {
 	space      *space.Space
 	buildWidth int
 
-	e, s  []float32
-	alpha float32
-	seen  []uint64 // distance and row of each scored object, packed so that they sort as integers
-	rows  []uint32
+	point   *space.Query
+	weights space.Weights
+	seen    []uint64 // distance and row of each scored object, packed so that they sort as integers
+	rows    []uint32
 }
 
 func (w *coderWalker) measure(handle, _ []float32) float32 {
 	row := rowOfHandle(handle)
-	d := hybrid(w.space, row, w.e, w.s, w.alpha)
+	d := hybrid(w.space, &w.weights, row, func(modality int) []float32 { return w.point.Rows[modality] })
 	w.seen = append(w.seen, uint64(math.Float32bits(d))<<32|uint64(row))
 	return d
 }
 
 // walk asks for q.Ef results, since only their number makes the library search further. Its heaps can
 // evict a near object in place of the farthest, so the answer is taken from all that it scored.
-func (w *coderWalker) walk(b *graph.Beam, q Query) {
-	w.e, w.s, w.alpha, w.seen = q.E, q.S, b.Alpha(), w.seen[:0]
+func (w *coderWalker) walk(b *graph.Beam, point *space.Query, q Query) {
+	w.point, w.weights, w.seen = point, *b.Weights(), w.seen[:0]
 	w.view.EfSearch = min(max(q.Ef, w.buildWidth), w.space.Len())
 	w.view.Search(queryHandle, q.Ef)
 	scored := b.Scored + len(w.seen)
@@ -136,3 +132,6 @@ func (w *coderWalker) walk(b *graph.Beam, q Query) {
 	b.Scan(w.rows)
 	b.Scored = scored // handing the answer over is not the library's work
 }
+
+// widen starts again, since the library cannot take a search up.
+func (w *coderWalker) widen(b *graph.Beam, point *space.Query, q Query) { w.walk(b, point, q) }

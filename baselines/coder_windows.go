@@ -10,6 +10,6 @@ import (
 // coder/hnsw calls a function of google/renameio that does not exist on Windows.
 const hasCoder = false
 
-func buildCoder(context.Context, *space.Space, float32, Options, func(int)) (part, error) {
+func buildCoder(context.Context, *space.Space, space.Weights, Options, func(int)) (part, error) {
 	return nil, errors.ErrUnsupported
 }

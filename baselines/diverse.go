@@ -11,8 +11,8 @@ import (
 
 // selector applies HNSW's diversity heuristic. It serves one goroutine.
 type selector struct {
-	space *space.Space
-	alpha float32
+	space   *space.Space
+	weights space.Weights
 
 	scorer     space.Scorer
 	candidates []candidate
@@ -23,6 +23,10 @@ type candidate struct {
 	id       uint32
 	distance float32 // from the node whose edges are chosen
 	vetted   bool
+}
+
+func (s *selector) aim(scorer *space.Scorer, node uint32) {
+	scorer.AimAtRowUnder(s.space, node, &s.weights)
 }
 
 // diverse appends up to limit edges from node to some of ids. It takes them nearest first, and passes
@@ -42,7 +46,7 @@ func (s *selector) diverse(edges []graph.Edge, node uint32, ids []uint32, vetted
 
 // measure returns the candidates, nearest first.
 func (s *selector) measure(node uint32, ids []uint32, vetted int) []candidate {
-	s.scorer.AimAtRow(s.space, node, s.alpha)
+	s.aim(&s.scorer, node)
 	s.scorer.Prefetch(ids)
 	_, distances := s.scorer.Score(ids, float32(math.Inf(1)))
 	s.candidates = s.candidates[:0]
@@ -80,7 +84,7 @@ func (s *selector) uncovered(taken candidate, rest []candidate) []candidate {
 	if len(s.ids) == 0 {
 		return rest
 	}
-	s.scorer.AimAtRow(s.space, taken.id, s.alpha)
+	s.aim(&s.scorer, taken.id)
 	near, distances := s.scorer.Score(s.ids, rest[len(rest)-1].distance)
 	kept, next := rest[:0], 0
 	for _, c := range rest {

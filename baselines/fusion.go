@@ -1,8 +1,16 @@
 package baselines
 
-import "context"
+import (
+	"context"
 
-// Fusion builds one HNSW on the hybrid distance at α = 0.5. A search walks it under the query's α.
+	"github.com/hvq/hvq/internal/space"
+)
+
+// Fusion builds one HNSW on the hybrid distance at equal weights. A search walks it under the query's weights.
 func Fusion(ctx context.Context, d Data, o Options) (Index, error) {
-	return buildGraphs(ctx, d, o, 0.5)
+	b, err := newBuilder(ctx, d, o)
+	if err != nil {
+		return nil, err
+	}
+	return b.graphs(ctx, space.Equal(len(b.space.Modalities)))
 }

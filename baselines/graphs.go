@@ -6,22 +6,18 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// graphs is an index of HNSWs on the hybrid distance. Each serves an equal stretch of α, in order.
+// graphs is an index of HNSWs on the hybrid distance. Each serves an equal stretch of the first weight, in order.
 type graphs struct {
 	space *space.Space
 	parts []part
 	total Stats
 }
 
-func buildGraphs(ctx context.Context, d Data, o Options, alphas ...float32) (Index, error) {
-	b, err := newBuilder(ctx, d, o)
-	if err != nil {
-		return nil, err
-	}
-	b.parts = len(alphas)
-	parts := make([]part, len(alphas))
-	for i, alpha := range alphas {
-		if parts[i], err = b.graph(ctx, alpha); err != nil {
+func (b *builder) graphs(ctx context.Context, each ...space.Weights) (_ Index, err error) {
+	b.parts = len(each)
+	parts := make([]part, len(each))
+	for i, weights := range each {
+		if parts[i], err = b.graph(ctx, weights); err != nil {
 			return nil, err
 		}
 	}
@@ -46,7 +42,7 @@ type graphSearcher struct {
 func (s *graphSearcher) Search(q Query) (rows []uint32, scored int) {
 	k, count := q.K, len(s.walkers)
 	q = s.begin(q)
-	s.walkers[min(int(q.Alpha*float64(count)), count-1)].walk(&s.beam, q)
+	s.walkers[min(int(s.point.Weights[0]*float32(count)), count-1)].walk(&s.beam, &s.point, q)
 	s.fill(q)
 	return s.end(min(k, q.K))
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -35,15 +36,15 @@ func (h *hnsw) newLinks(l int) int {
 
 // newHNSW returns the layers of n objects, without edges.
 func newHNSW(n, m int, seed uint64) *hnsw {
-	scale, salt := 1/math.Log(float64(upperLinks(m))), space.Hash(seed)
+	scale, salt := 1/math.Log(float64(upperLinks(m))), arith.Hash(seed)
 	level := func(node uint32) int {
-		uniform := float64(space.Hash(salt+uint64(node))>>11+1) / (1 << 53)
+		uniform := float64(arith.Hash(salt+uint64(node))>>11+1) / (1 << 53)
 		return int(-math.Log(uniform) * scale)
 	}
 	upper := slices.DeleteFunc(graph.Range(0, n), func(node uint32) bool { return level(node) == 0 })
 	slices.SortStableFunc(upper, func(a, b uint32) int { return cmp.Compare(level(b), level(a)) })
 
-	h := &hnsw{layers: []*graph.Graph{graph.New(n, m, false)}}
+	h := &hnsw{layers: []*graph.Graph{graph.New(n, m, 0)}}
 	if len(upper) == 0 {
 		return h
 	}
@@ -53,7 +54,7 @@ func newHNSW(n, m int, seed uint64) *hnsw {
 		rowOf[node] = uint32(row)
 	}
 	for len(upper) > 0 {
-		layer := graph.New(len(upper), upperLinks(m), false)
+		layer := graph.New(len(upper), upperLinks(m), 0)
 		layer.RowOf = rowOf
 		h.layers = append(h.layers, layer)
 		upper = slices.DeleteFunc(upper, func(node uint32) bool { return level(node) < len(h.layers) })
@@ -95,8 +96,14 @@ func (h *hnsw) descend(b *graph.Beam, l int) []uint32 {
 	return from
 }
 
-func (h *hnsw) walk(b *graph.Beam, q Query) {
+func (h *hnsw) walk(b *graph.Beam, _ *space.Query, q Query) {
 	h.searchLayer(b, h.layers[0], h.descend(b, 0), q.Ef)
+}
+
+// widen goes on from where the last walk ended, so no object is scored twice.
+func (h *hnsw) widen(b *graph.Beam, _ *space.Query, q Query) {
+	b.Widen(q.Ef)
+	b.Walk(h.layers[0], graph.Always)
 }
 
 // newWalker returns the graph itself, since all of a search's state is in the beam.

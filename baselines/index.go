@@ -8,10 +8,14 @@ import (
 	"github.com/hvq/hvq/deg"
 )
 
-// Data is what an index is built on. Indexes share the vectors and never change them.
+// Data is what an index is built on: either two Euclidean vectors E and S, or Vectors with their Fields.
+// Indexes never change the vectors, and share those that their metric stores as they are.
 type Data struct {
 	E, S       deg.Vectors
 	EMax, SMax float64 // the normalisers; a modality whose normaliser is 0 counts as 0
+
+	Fields  []deg.Field // a Max of 0 is not measured: that vector counts as 0
+	Vectors []deg.Vectors
 }
 
 // Engine names the HNSW implementation under a baseline.
@@ -52,12 +56,14 @@ type Searcher interface {
 	Search(q Query) (rows []uint32, scored int)
 }
 
-// Query asks for the K objects nearest to (E, S) under the weight Alpha.
+// Query asks for the K objects nearest to (E, S) under the weight Alpha, or to its Terms.
 type Query struct {
 	E, S  []float32
 	Alpha float64
 	K     int
 	Ef    int // ef_search, or k' for Merging; raised to K
+	// Terms, if set, has one term for each vector of the data, in their order. Their names are not read.
+	Terms []deg.Term
 }
 
 // Stats is what an index costs.

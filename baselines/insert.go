@@ -30,11 +30,11 @@ type worker struct {
 }
 
 // build inserts all objects in batches, so the graph is the same on any number of threads.
-func (h *hnsw) build(ctx context.Context, sp *space.Space, alpha float32, o Options, progress func(done int)) error {
+func (h *hnsw) build(ctx context.Context, sp *space.Space, weights space.Weights, o Options, progress func(done int)) error {
 	start := time.Now()
 	c := construction{hnsw: h, ef: o.EfConstruction}
 	for range par.Threads(o.Threads) {
-		c.workers = append(c.workers, &worker{selector: selector{space: sp, alpha: alpha}})
+		c.workers = append(c.workers, &worker{selector: selector{space: sp, weights: weights}})
 	}
 	for _, layer := range h.layers {
 		clear(layer.Words) // a damaged cache file may have been read into them
@@ -63,7 +63,7 @@ func (h *hnsw) build(ctx context.Context, sp *space.Space, alpha float32, o Opti
 // choose finds the edges of the i-th node of a batch: it descends greedily to the node's top layer,
 // and from there on searches with the full width.
 func (c *construction) choose(w *worker, node uint32, i int) {
-	w.beam.AimAtRow(w.selector.space, node, w.selector.alpha)
+	w.selector.aim(&w.beam.Scorer, node)
 	top := 0
 	for l, layer := range c.layers {
 		c.chosen[l][i] = c.chosen[l][i][:0]

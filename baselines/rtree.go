@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -23,7 +24,7 @@ type rtree struct {
 }
 
 // A position in 2 dimensions has 0 for the third.
-type position [3]float32
+type position [treeDim]float32
 
 type located struct {
 	at  position
@@ -34,14 +35,14 @@ type box struct{ low, high position }
 
 func buildRTree(m *space.Modality) *rtree {
 	start := time.Now()
-	leaves := 1
-	for leaves*rtreeLeaf < m.Len() {
+	rows, leaves := presentRows(m), 1
+	for leaves*rtreeLeaf < len(rows) {
 		leaves *= 2
 	}
-	t := &rtree{points: make([]located, m.Len()), boxes: make([]box, 2*leaves-1)}
-	for i := range t.points {
-		t.points[i].row = uint32(i)
-		copy(t.points[i].at[:], m.Row(uint32(i)))
+	t := &rtree{points: make([]located, len(rows)), boxes: make([]box, 2*leaves-1)}
+	for i, row := range rows {
+		t.points[i].row = row
+		copy(t.points[i].at[:], m.Row(row))
 	}
 	t.pack(0, t.points)
 	const pointBytes, boxBytes = 16, 24
@@ -88,7 +89,7 @@ func (t *rtree) newSearcher() treeSearcher { return &rtreeSearcher{tree: t} }
 func (s *rtreeSearcher) appendNearest(rows []uint32, v []float32, k int) (_ []uint32, scored int) {
 	copy(s.query[:], v)
 	s.nearest, s.scored = s.nearest[:0], 0
-	for range k {
+	for range min(k, len(s.tree.points)) {
 		s.nearest = append(s.nearest, neighbour{distance: math.Inf(1)})
 	}
 	s.visit(0, s.tree.points)
@@ -111,7 +112,7 @@ func (s *rtreeSearcher) visit(node int, points []located) {
 	}
 	halves := [2][]located{points[:len(points)/2], points[len(points)/2:]}
 	distances := [2]float64{s.toBox(2*node + 1), s.toBox(2*node + 2)}
-	nearer := space.Bit(distances[1] < distances[0])
+	nearer := arith.Bit(distances[1] < distances[0])
 	for _, child := range [2]int{nearer, 1 - nearer} {
 		if distances[child] < s.nearest[0].distance {
 			s.visit(2*node+1+child, halves[child])
@@ -136,7 +137,7 @@ func (s *rtreeSearcher) replaceFarthest(n neighbour) {
 	heap, at := s.nearest, 0
 	for child := 1; child < len(heap); at, child = child, 2*child+1 {
 		if child+1 < len(heap) {
-			child += space.Bit(heap[child+1].distance > heap[child].distance)
+			child += arith.Bit(heap[child+1].distance > heap[child].distance)
 		}
 		if heap[child].distance <= n.distance {
 			break

@@ -29,7 +29,7 @@ func (l *rtreegoObject) Bounds() rtreego.Rect {
 }
 
 func appendPoint(p rtreego.Point, v []float32) rtreego.Point {
-	for _, x := range v {
+	for _, x := range v[:min(len(v), treeDim)] {
 		p = append(p, float64(x))
 	}
 	return p
@@ -37,16 +37,17 @@ func appendPoint(p rtreego.Point, v []float32) rtreego.Point {
 
 func buildRtreego(m *space.Modality) *rtreegoTree {
 	start := time.Now()
-	objects, handles := make([]rtreegoObject, m.Len()), make([]rtreego.Spatial, m.Len())
-	for i := range objects {
-		objects[i] = rtreegoObject{modality: m, row: uint32(i)}
+	rows, dim := presentRows(m), min(m.Dim, treeDim)
+	objects, handles := make([]rtreegoObject, len(rows)), make([]rtreego.Spatial, len(rows))
+	for i, row := range rows {
+		objects[i] = rtreegoObject{modality: m, row: row}
 		handles[i] = &objects[i]
 	}
-	tree := rtreego.NewTree(m.Dim, rtreegoFanout/2, rtreegoFanout, handles...)
+	tree := rtreego.NewTree(dim, rtreegoFanout/2, rtreegoFanout, handles...)
 
 	// The library hides its nodes, so the size is reckoned from its types, as if all nodes were full.
 	const objectBytes, entryBytes, nodeBytes = 16, 72, 48
-	n, entry := int64(m.Len()), int64(entryBytes+2*8*m.Dim)
+	n, entry := int64(len(rows)), int64(entryBytes+2*8*dim)
 	bytes := n*(objectBytes+entry) + n/(rtreegoFanout-1)*(nodeBytes+entry)
 	return &rtreegoTree{tree: tree, cost: Stats{BuildTime: time.Since(start), Bytes: bytes}}
 }

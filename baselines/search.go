@@ -1,15 +1,18 @@
 package baselines
 
 import (
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/space"
 )
 
 // search is how every baseline begins and ends a query.
 type search struct {
-	space *space.Space
-	beam  graph.Beam
-	rows  []uint32
+	space  *space.Space
+	point  space.Query
+	beam   graph.Beam
+	rows   []uint32
+	widens bool // it may ask its graphs again, for more
 }
 
 // begin aims the beam, and returns the query with 1 ≤ K ≤ Ef ≤ the number of objects.
@@ -18,8 +21,22 @@ func (s *search) begin(q Query) Query {
 	q.K = min(max(q.K, 1), n)
 	q.Ef = min(max(q.Ef, q.K), n)
 	s.beam.K, s.beam.Scored = q.K, 0
-	s.beam.Aim(s.space, q.E, q.S, float32(q.Alpha), true)
+	s.setPoint(q)
+	s.beam.Aim(s.space, &s.point, true)
 	return q
+}
+
+func (s *search) setPoint(q Query) {
+	terms := q.Terms
+	if terms == nil {
+		terms = []deg.Term{{Vector: q.E, Weight: q.Alpha}, {Vector: q.S, Weight: 1 - q.Alpha}}
+	}
+	var shares [space.MaxModalities]float64
+	for i, t := range terms {
+		shares[i] = t.Weight
+		s.point.Set(s.space, i, t.Vector)
+	}
+	s.point.Weights = space.Proportional(shares[:len(terms)])
 }
 
 // end returns the beam's k nearest objects by their float32 distances, and the count of scored objects.

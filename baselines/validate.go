@@ -1,12 +1,12 @@
 package baselines
 
 import (
+	"cmp"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/space"
 )
 
 // Validate returns a [deg.ErrOption] that names the first invalid option.
@@ -22,31 +22,43 @@ func (o Options) Validate() error {
 	return deg.Options{M: o.M, EfConstruction: o.EfConstruction, Threads: o.Threads}.Validate()
 }
 
-func (d Data) validate() error {
-	if err := checkVectors("e", d.E); err != nil {
-		return err
+// named returns the data with E and S among its fields.
+func (d Data) named() (Data, error) {
+	switch {
+	case len(d.Fields)+len(d.Vectors) == 0:
+		return Data{Fields: []deg.Field{{Name: "e", Max: d.EMax}, {Name: "s", Max: d.SMax}}, Vectors: []deg.Vectors{d.E, d.S}}, nil
+	case len(d.Fields) != len(d.Vectors) || d.E.Data != nil || d.S.Data != nil:
+		return d, fmt.Errorf("%w: give either E and S, or Vectors with one field for each", deg.ErrShape)
 	}
-	if err := checkVectors("s", d.S); err != nil {
-		return err
-	}
-	if d.E.Len() != d.S.Len() {
-		return fmt.Errorf("%w: e has %d rows but s has %d", deg.ErrShape, d.E.Len(), d.S.Len())
-	}
-	return deg.Options{EMax: d.EMax, SMax: d.SMax}.Validate()
+	return d, nil
 }
 
-func checkVectors(name string, v deg.Vectors) error {
-	switch {
-	case v.Dim < 1 || v.Dim > deg.MaxDim:
-		return fmt.Errorf("%w: %s has dimension %d; use 1 to %d", deg.ErrShape, name, v.Dim, deg.MaxDim)
-	case len(v.Data)%v.Dim != 0:
-		return fmt.Errorf("%w: %s has %d values, which are no whole rows of %d", deg.ErrShape, name, len(v.Data), v.Dim)
-	case v.Len() < 1 || v.Len() > deg.MaxObjects:
-		return fmt.Errorf("%w: %s has %d rows; use 1 to %d", deg.ErrShape, name, v.Len(), deg.MaxObjects)
-	case kernel.MaxAbs(v.Data) <= deg.MaxValue:
-		return nil
+// space checks the data and returns it in the form that searches read.
+func (d Data) space() (*space.Space, error) {
+	d, err := d.named()
+	if err != nil {
+		return nil, err
 	}
-	at := slices.IndexFunc(v.Data, func(x float32) bool { return !(float32(math.Abs(float64(x))) <= deg.MaxValue) })
-	return fmt.Errorf("%s row %d: %w: column %d is %g; use finite values within ±%g",
-		name, at/v.Dim, deg.ErrValue, at%v.Dim, v.Data[at], deg.MaxValue)
+	schemas := make([]space.Schema, len(d.Fields))
+	for i, f := range d.Fields {
+		metric := space.Metric(cmp.Or(f.Metric, deg.MetricEuclidean))
+		schemas[i] = space.Schema{Name: f.Name, InputDim: cmp.Or(f.Dim, d.Vectors[i].Dim), Metric: metric, Max: f.Max, Optional: f.Optional}
+	}
+	if err := input.Schemas(schemas); err != nil {
+		return nil, err
+	}
+	sp := space.New(schemas...)
+	for i, m := range sp.Modalities {
+		v := d.Vectors[i]
+		switch err := input.Rows(&m.Schema, v.Dim, v.Data); {
+		case err != nil:
+			return nil, err
+		case v.Len() < 1 || v.Len() > deg.MaxObjects:
+			return nil, fmt.Errorf("%w: %s has %d rows; use 1 to %d", deg.ErrShape, m.Name, v.Len(), deg.MaxObjects)
+		case v.Len() != d.Vectors[0].Len():
+			return nil, fmt.Errorf("%w: %s has %d rows but %s has %d", deg.ErrShape, schemas[0].Name, d.Vectors[0].Len(), m.Name, v.Len())
+		}
+		m.Rows = m.Embedded(v.Data)
+	}
+	return sp, nil
 }

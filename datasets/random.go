@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/hvq/hvq/internal/space"
+	"github.com/hvq/hvq/internal/arith"
 )
 
 // hash maps words to 64 well-mixed bits. Drawing item i as
@@ -12,7 +12,7 @@ import (
 func hash(words ...uint64) uint64 {
 	var h uint64
 	for _, w := range words {
-		h = space.Hash(h + w)
+		h = arith.Hash(h + w)
 	}
 	return h
 }

@@ -1,52 +1,29 @@
 package deg
 
+// The paper's Algorithm 3, index construction: each new object finds candidates, prunes them to its edges, and
+// offers its neighbours the reverse edges. Here objects join in batches, so that all cores can work.
+
 import (
 	"context"
-	"math"
+	"slices"
 
 	"github.com/hvq/hvq/internal/graph"
-	"github.com/hvq/hvq/internal/par"
-	"github.com/hvq/hvq/internal/space"
+	"github.com/hvq/hvq/internal/repair"
 )
-
-// worker is the scratch space of one goroutine that chooses edges.
-type worker struct {
-	ix        *Index
-	beam      graph.Beam
-	visited   graph.Visited
-	frontiers frontiers
-	pruner    pruner
-	points    []space.Point
-	nodes     []uint32
-	edges     []graph.Edge
-	draft     graph.Draft
-}
-
-// crew returns the writer's workers, one for each thread.
-func (ix *Index) crew() []*worker {
-	if ix.workers == nil {
-		ix.workers = make([]*worker, par.Threads(ix.opts.Threads))
-		threshold := float32(max(min(ix.opts.Threshold, 1-1e-6), math.SmallestNonzeroFloat32))
-		for i := range ix.workers {
-			ix.workers[i] = &worker{ix: ix, pruner: pruner{space: &ix.space, m: ix.opts.M, threshold: threshold}}
-		}
-	}
-	return ix.workers
-}
 
 // insert links hidden nodes into the graph in the given order, and reveals them, until ctx is done.
 func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 	// Reverse edges pile up in spare room, so that a node is pruned once for many of them. The room takes
 	// a copy of the graph, which only a large batch pays for.
-	prune := ix.parts.lastPrune()
-	if len(nodes) >= len(ix.ids)/8 {
-		prune = ix.parts.prune
-		ix.setCap(ix.opts.M + ix.opts.M/2)
+	s, prune := ix.store, ix.method.finalPrune
+	if len(nodes) >= s.Len()/8 {
+		prune = ix.method.prune
+		s.SetCap(ix.opts.M + ix.opts.M/2)
 		defer ix.trim(ctx)
 	}
-	done, seedsBefore := 0, ix.seeds
+	done, seedsBefore := 0, s.Seeds
 	edges := make([][]graph.Edge, min(len(nodes), graph.MaxBatch))
-	together := min(max(1, ix.liveCount()/4), maxTogether)
+	together := min(max(1, s.LiveCount()/4), maxTogether)
 	for batch := range graph.BatchesOfAtLeast(nodes, together) {
 		err := ix.forEach(ctx, len(batch), func(w *worker, i int) {
 			edges[i] = w.newEdges(batch[i], batch[max(0, i+1-together):i], prune, edges[i][:0])
@@ -54,7 +31,7 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 		if err != nil {
 			return
 		}
-		ix.link(batch, edges, prune, ix.nextSeeds(seedsBefore, batch))
+		ix.link(batch, edges, prune, repair.KeepSeeds(ix.method.seeds(ix, slices.Concat(s.Seeds, batch)), seedsBefore))
 		if done += len(batch); ix.opts.Progress != nil {
 			ix.opts.Progress(done, len(nodes))
 		}
@@ -67,52 +44,65 @@ const maxTogether = 64
 
 // newEdges appends the edges of a node that is not in the graph yet. Its peers join the graph with it.
 func (w *worker) newEdges(node uint32, peers []uint32, prune pruning, edges []graph.Edge) []graph.Edge {
-	w.beam.AimAtRow(&w.ix.space, node, 0.5)
-	candidates := w.ix.parts.candidates(w)
-	if len(peers) > 0 {
-		w.points = w.beam.AppendPoints(w.points[:0], peers)
-		for _, c := range candidates {
-			w.points = append(w.points, c.Point)
-		}
-		candidates = w.frontiers.order(w.points, max(len(candidates), w.ix.opts.M))
+	w.aimAt(node)
+	w.ix.method.candidates(w)
+	if size := max(w.table.Len(), w.ix.opts.M); len(peers) > 0 {
+		w.beam.Measure(w.table, peers)
+		w.ix.method.order(w, size)
 	}
-	return prune(&w.pruner, candidates, edges)
+	return prune(&w.pruner, w.table, edges)
 }
 
 // link gives batch[i] the edges edges[i] and their targets the reverse edges, and reveals the batch.
 func (ix *Index) link(batch []uint32, edges [][]graph.Edge, prune pruning, seeds []uint32) {
-	ix.publishInSteps(func(pause func()) {
+	s, workers := ix.store, ix.allWorkers()
+	s.PublishInSteps(func(pause func()) {
 		for i, node := range batch {
-			ix.graph.Set(node, edges[i])
+			s.Graph.Set(node, edges[i])
 			pause()
 		}
 	})
-	crew, yielder := ix.crew(), ix.yielder()
-	graph.Reverse(len(crew), batch, edges, func(w int, node uint32, e graph.Edge) {
+	yielder := s.Yielder(len(workers))
+	graph.Reverse(len(workers), batch, edges, func(w int, node uint32, e graph.Edge) {
 		// A triangle looks the same from both ends of its longest side, so until the node is pruned again the
-		// reverse edge has the forward edge's range.
-		if g, row := crew[w].edit(node); !g.Append(row, e) {
-			crew[w].pruneAgain(node, prune, e.To)
+		// reverse edge has the forward edge's mask.
+		if g, row := workers[w].edit(node); !g.Append(row, e) {
+			workers[w].pruneAgain(node, prune, e.To)
 		}
 		yielder.Yield(w)
 	})
-	ix.publishInSteps(func(pause func()) {
+	s.PublishInSteps(func(pause func()) {
 		ix.applyDrafts(pause)
-		ix.seeds = seeds
+		s.Seeds = seeds
 		for _, node := range batch {
-			ix.reveal(node)
+			s.Reveal(node)
 		}
 	})
 }
 
 // trim prunes all nodes once more and gives the spare room back. Once ctx is done it merely cuts the rows.
 func (ix *Index) trim(ctx context.Context) {
-	ix.rewire(ctx, graph.Range(0, len(ix.ids)), func(w *worker, node uint32) { w.pruneAgain(node, ix.parts.lastPrune()) })
-	ix.setCap(ix.opts.M)
+	ix.rewire(ctx, graph.Range(0, ix.store.Len()), func(w *worker, node uint32) { w.pruneAgain(node, ix.method.finalPrune) })
+	ix.store.SetCap(ix.opts.M)
 }
 
-// setCap sets how many edges a node's row can hold.
-func (ix *Index) setCap(capacity int) {
-	g := ix.graph.WithCap(capacity)
-	ix.publish(func() { *ix.graph = *g })
+// pruneAgain chooses a node's edges afresh from its neighbours and some more nodes.
+func (w *worker) pruneAgain(node uint32, prune pruning, more ...uint32) {
+	g, row := w.edit(node)
+	w.nodes = append(append(w.nodes[:0], g.Targets(row)...), more...)
+	w.chooseEdges(node, w.nodes, prune)
+}
+
+// chooseEdges replaces a node's edges by those that pruning leaves of the candidates.
+func (w *worker) chooseEdges(node uint32, candidates []uint32, prune pruning) {
+	w.aimAt(node)
+	w.beam.Measure(w.table, candidates)
+	hasCopies := slices.ContainsFunc(w.table.Columns, func(column []float32) bool { return slices.Contains(column, 0) })
+	w.ix.method.order(w, len(candidates))
+	w.edges = prune(&w.pruner, w.table, w.edges[:0])
+	g, row := w.edit(node)
+	if hasCopies {
+		w.edges = repair.KeepRings(w.ix.store, node, g.AppendEdges(make([]graph.Edge, 0, 96), row), w.edges, w.ix.opts.M)
+	}
+	g.Set(row, w.edges)
 }

@@ -1,15 +1,18 @@
-// Package deg is an approximate nearest-neighbour index for objects that have two vectors, e and s,
-// where each query chooses its own weight α between them:
+// Package deg is an approximate nearest-neighbour index for objects that have one to eight named vectors, such as
+// an image, a text and a place, where each query chooses its own weights between them:
 //
-//	distance = α·‖q.e − o.e‖/e_max + (1−α)·‖q.s − o.s‖/s_max
+//	distance = Σ weight(v) · distance(query.v, object.v) / max(v)
 //
-// It implements the Dynamic Edge Navigation Graph of Yin, Gao, Balsebre, Cong and Long (SIGMOD 2025):
-// one graph whose edges each know the α at which they are worth following.
+// Each vector has its own [Metric] and normaliser. For the common case of two, [Batch.E], [Batch.S] and
+// [Query.Alpha] are short for vectors named e and s with the weights α and 1−α.
 //
-// Make an [Index] with [Build] or [New], change it with [Index.Add] and [Index.Delete], query it with
-// [Index.Search], and keep it with [Index.Save] and [Open]. All methods of an Index are safe for
-// concurrent use, and searches go on during writes.
+// The index is the Dynamic Edge Navigation Graph of Yin, Gao, Balsebre, Cong and Long (SIGMOD 2025), extended
+// beyond the paper's two vectors: one graph whose edges each know the weights at which they are worth following.
 //
-// Outliers, unsuitable normalisers and large offsets can leave α without effect. [CheckScales] finds them,
-// and [Index.NeighbourDistance] helps to choose α.
+// Make an [Index] with [Build], [New] or [NewNamed], change it with [Index.Add] and [Index.Delete], query it with
+// [Index.Search], and keep it with [Index.Save] and [Open]. All methods of an Index are safe for concurrent use,
+// and searches go on during writes.
+//
+// Outliers, unsuitable normalisers and large offsets can leave a weight without effect. [CheckScales] finds them,
+// and [Index.NeighbourDistance] helps to choose weights.
 package deg

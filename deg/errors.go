@@ -4,25 +4,29 @@ import (
 	"errors"
 
 	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/objects"
 )
 
 // Errors that callers can tell apart with [errors.Is].
 var (
-	// ErrOption means that an option or a query parameter is unknown or beyond its limits.
-	ErrOption = errors.New("invalid option")
+	// ErrOption means that an option, a vector's name or a query parameter is unknown or beyond its limits.
+	ErrOption = input.ErrOption
 	// ErrShape means that vectors have the wrong dimension, or that a batch's row counts differ.
-	ErrShape = errors.New("wrong shape")
-	// ErrValue means that a vector holds NaN, an infinity or a value beyond MaxValue, or that it is zero
-	// where cosine distance needs a direction.
-	ErrValue = errors.New("invalid value")
-	// ErrDuplicateID means that one batch names an id twice.
+	ErrShape = input.ErrShape
+	// ErrValue means that a vector holds NaN, an infinity or a value beyond MaxValue, that it is zero where
+	// cosine distance needs a direction, that it is no place on Earth, or that a key is empty.
+	ErrValue = input.ErrValue
+	// ErrDuplicateID means that one batch names an id or a key twice, or gives an object another's key.
 	ErrDuplicateID = errors.New("duplicate id")
+	// ErrNotFound means that the index holds no object with an id, or that the object lacks a vector.
+	ErrNotFound = errors.New("not found")
 	// ErrClosed means that the index has been closed.
-	ErrClosed = errors.New("index is closed")
+	ErrClosed = objects.ErrClosed
 	// ErrDamaged means that a file is no index file, or has been cut short or altered.
 	ErrDamaged = indexfile.ErrDamaged
 	// ErrVersion means that an index file has a format version that this package cannot read.
 	ErrVersion = indexfile.ErrVersion
 	// ErrConflict means that Save would have overwritten what another writer saved in the meantime.
-	ErrConflict = errors.New("another writer has changed the file")
+	ErrConflict = objects.ErrConflict
 )

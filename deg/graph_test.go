@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -171,7 +172,7 @@ func TestGPSFindsTheParetoFrontier(t *testing.T) {
 		for _, want := range frontier {
 			if want.layer == 0 {
 				total++
-				found += space.Bit(slices.ContainsFunc(got, func(c candidate) bool { return c.ID == want.ID && c.layer == 0 }))
+				found += arith.Bit(slices.ContainsFunc(got, func(c candidate) bool { return c.ID == want.ID && c.layer == 0 }))
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package deg
 
-// Info describes an index.
+// Info describes an index. The fields that end in E or S are about the vectors named e and s, and zero if there
+// are none; [Index.Fields] describes every vector.
 type Info struct {
 	Objects    int
 	DimE, DimS int
@@ -13,28 +14,57 @@ type Info struct {
 	CosineE, CosineS  bool
 	CodesE, CodesS    string // what each modality is walked on, for people to read
 
-	AvgDegree float64 // edges per object, over all α
+	AvgDegree float64 // edges per object, over all weights
 	Seeds     int     // objects from which every search starts
 
 	GraphBytes  int64 // edges, seeds and ids
 	CodeBytes   int64
 	VectorBytes int64 // the float32 vectors
+	KeyBytes    int64 // the length of all keys; 0 if the objects have none
+}
+
+// FieldInfo describes one vector of an index. Its Max is 0 while all its vectors are the same; they then count as 0.
+type FieldInfo struct {
+	Field
+	Codes string // what it is walked on, for people to read
 }
 
 // Info describes the index as it is now.
 func (ix *Index) Info() Info {
-	ix.mu.RLock()
-	defer ix.mu.RUnlock()
-	o, e, s := ix.opts, &ix.space.E, &ix.space.S
-	return Info{
-		Objects: ix.liveCount(), DimE: e.Dim, DimS: s.Dim, NextID: ix.nextID,
-		Preset: o.Preset, M: o.M, EfConstruction: o.EfConstruction, Threshold: max(0, o.Threshold),
-		EMax: e.Max, SMax: s.Max, CosineE: o.CosineE, CosineS: o.CosineS,
-		CodesE: e.Codes.String(), CodesS: s.Codes.String(),
-		AvgDegree:   float64(ix.graph.Edges()) / float64(max(1, len(ix.ids))),
-		Seeds:       len(ix.seeds),
-		GraphBytes:  ix.graph.Bytes() + 4*int64(len(ix.seeds)) + 8*int64(len(ix.ids)),
-		CodeBytes:   ix.space.CodeBytes(),
-		VectorBytes: 4 * int64(len(e.Rows)+len(s.Rows)),
+	s := ix.store
+	s.RLock()
+	defer s.RUnlock()
+	info := Info{
+		Objects: s.LiveCount(), NextID: s.NextID,
+		Preset: ix.opts.Preset, M: ix.opts.M, EfConstruction: ix.opts.EfConstruction, Threshold: max(0, ix.opts.Threshold),
+		AvgDegree:  float64(s.Graph.Edges()) / float64(max(1, s.Len())),
+		Seeds:      len(s.Seeds),
+		GraphBytes: s.Graph.Bytes() + 4*int64(len(s.Seeds)) + 8*int64(s.Len()),
+		CodeBytes:  s.Space.CodeBytes(),
+		KeyBytes:   s.KeyBytes(),
 	}
+	for i, f := range ix.fields() {
+		info.VectorBytes += 4 * int64(len(s.Space.Modalities[i].Rows))
+		switch f.Name {
+		case "e":
+			info.DimE, info.EMax, info.CosineE, info.CodesE = f.Dim, f.Max, f.Metric == MetricCosine, f.Codes
+		case "s":
+			info.DimS, info.SMax, info.CosineS, info.CodesS = f.Dim, f.Max, f.Metric == MetricCosine, f.Codes
+		}
+	}
+	return info
+}
+
+// Fields describes the vectors of the index, in their order.
+func (ix *Index) Fields() []FieldInfo {
+	ix.store.RLock()
+	defer ix.store.RUnlock()
+	return ix.fields()
+}
+
+func (ix *Index) fields() (fields []FieldInfo) {
+	for _, m := range ix.store.Space.Modalities {
+		fields = append(fields, FieldInfo{Field: fieldOf(m.Schema), Codes: m.Codes.String()})
+	}
+	return fields
 }

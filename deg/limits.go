@@ -1,12 +1,18 @@
 package deg
 
+import (
+	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/space"
+)
+
 // Limits on what an index accepts. Anything beyond them is refused before work starts.
 const (
-	MaxDim     = 1 << 16   // values in one vector
-	MaxObjects = 1<<30 - 1 // objects in one index
-	MaxK       = 1 << 20   // hits of one query
-	MaxEf      = 1 << 20   // Query.Ef and Options.EfConstruction
-	MaxM       = 1 << 10   // edges of one object
-	MaxValue   = 1e15      // magnitude of one value; squared distances then stay finite in float32
-	MaxThreads = 1 << 12   // goroutines of one write
+	MaxVectors = space.MaxModalities // 8 vectors of one object
+	MaxDim     = input.MaxDim        // 65,536 values in one vector
+	MaxObjects = input.MaxObjects    // 2³⁰ − 1 objects in one index
+	MaxValue   = input.MaxValue      // 10¹⁵, the magnitude of one value; squared distances then stay finite in float32
+	MaxK       = 1 << 20             // hits of one query
+	MaxEf      = 1 << 20             // Query.Ef and Options.EfConstruction
+	MaxM       = 1 << 10             // edges of one object
+	MaxThreads = 1 << 12             // goroutines of one write
 )

@@ -3,6 +3,10 @@ package deg
 import (
 	"cmp"
 	"fmt"
+	"slices"
+
+	"github.com/hvq/hvq/internal/defaults"
+	"github.com/hvq/hvq/internal/input"
 )
 
 // Preset chooses how the graph is built and searched.
@@ -11,7 +15,7 @@ type Preset string
 const (
 	// PresetFast is tuned for queries per second at a given recall. It is the default.
 	PresetFast Preset = "fast"
-	// PresetPaper is the method as published, in float32.
+	// PresetPaper is the method as published, in float32. It is for two vectors.
 	PresetPaper Preset = "paper"
 )
 
@@ -32,8 +36,8 @@ type Variant string
 const (
 	VariantNone     Variant = "none"     // no pruning: the first M candidates, always active
 	VariantStatic   Variant = "static"   // the search ignores active ranges
-	VariantGreedy   Variant = "greedy"   // candidates come from one beam search at α = 0.5
-	VariantCentroid Variant = "centroid" // the search starts from the objects nearest the centroid
+	VariantGreedy   Variant = "greedy"   // candidates come from one beam search at equal weights
+	VariantCentroid Variant = "centroid" // the search starts from the objects nearest the centroid; for two vectors
 	VariantRandom   Variant = "random"   // the search starts from as many random objects as there are seeds
 )
 
@@ -41,18 +45,17 @@ const (
 type Options struct {
 	Preset Preset
 
-	// M is the most edges that an object keeps; 0 means 40.
+	// M is the most edges that an object keeps; 0 means 40, or 64 with more than two vectors.
 	M int
 	// EfConstruction is the number of candidates that an object's edges are chosen from; 0 means 200.
 	EfConstruction int
 	// Threshold is the paper's th: an edge that is active on a smaller share of [0, 1] is dropped, unless
-	// it is active at 0 or 1. Zero means 0.1, and a negative value drops none.
+	// it is active at 0 or 1. Zero means 0.1, and a negative value drops none. It applies to two vectors only.
 	Threshold float64
 
-	// EMax and SMax divide each modality's distances. They are fixed for the life of the index; later data
-	// that is wider only gives distances above 1. Zero means the diameter of the first data that has one.
+	// EMax and SMax are short for Field.Max of the vectors e and s.
 	EMax, SMax float64
-	// CosineE and CosineS scale a modality's vectors and queries to unit length, so that it ranks by cosine.
+	// CosineE and CosineS are short for giving them MetricCosine.
 	CosineE, CosineS bool
 
 	// Codes defaults to CodesAuto for PresetFast and to CodesOff for PresetPaper.
@@ -68,11 +71,14 @@ type Options struct {
 	Borrow bool
 	// Progress, if set, is told how many objects of a batch are in the graph. It must not write to the index.
 	Progress func(done, total int)
+
+	// Fields describes the vectors by name. Build takes one that is not listed as Euclidean and not optional.
+	Fields []Field
 }
 
 // Validate returns an ErrOption that names the first invalid option.
 func (o Options) Validate() error {
-	o = o.withDefaults()
+	o = o.withDefaults(len(o.Fields))
 	switch {
 	case o.Preset != PresetFast && o.Preset != PresetPaper:
 		return fmt.Errorf("%w: preset %q; use fast or paper", ErrOption, o.Preset)
@@ -86,26 +92,25 @@ func (o Options) Validate() error {
 		return fmt.Errorf("%w: ef_construction is %d; use 1 to %d", ErrOption, o.EfConstruction, MaxEf)
 	case !(o.Threshold <= 1):
 		return fmt.Errorf("%w: th is %g; use at most 1", ErrOption, o.Threshold)
-	case !validNormaliser(o.EMax):
-		return fmt.Errorf("%w: e_max is %g; use %g to %g, or 0 to measure it", ErrOption, o.EMax, minNormaliser, maxNormaliser)
-	case !validNormaliser(o.SMax):
-		return fmt.Errorf("%w: s_max is %g; use %g to %g, or 0 to measure it", ErrOption, o.SMax, minNormaliser, maxNormaliser)
 	case o.Threads < 0 || o.Threads > MaxThreads:
 		return fmt.Errorf("%w: threads is %d; use 1 to %d, or 0 for all cores", ErrOption, o.Threads, MaxThreads)
 	}
-	return nil
+	for i, f := range o.Fields {
+		if slices.ContainsFunc(o.Fields[:i], func(other Field) bool { return other.Name == f.Name }) {
+			return input.Repeated(f.Name)
+		}
+		if err := input.Settings(f.schema()); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(input.Normaliser("e", o.EMax), input.Normaliser("s", o.SMax))
 }
 
-// Within these bounds a normalised distance is finite in float32.
-const minNormaliser, maxNormaliser = 1e-18, 1e18
-
-func validNormaliser(x float64) bool { return x == 0 || x >= minNormaliser && x <= maxNormaliser }
-
-func (o Options) withDefaults() Options {
+func (o Options) withDefaults(vectors int) Options {
 	o.Preset = cmp.Or(o.Preset, PresetFast)
-	o.M = cmp.Or(o.M, 40)
-	o.EfConstruction = cmp.Or(o.EfConstruction, 200)
-	o.Threshold = cmp.Or(o.Threshold, 0.1)
+	o.M = cmp.Or(o.M, defaults.M(vectors))
+	o.EfConstruction = cmp.Or(o.EfConstruction, defaults.EfConstruction)
+	o.Threshold = cmp.Or(o.Threshold, defaults.Threshold)
 	if o.Preset == PresetPaper {
 		o.Codes = cmp.Or(o.Codes, CodesOff)
 	}

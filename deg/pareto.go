@@ -1,82 +1,99 @@
 package deg
 
+// The paper's Algorithm 4, which finds Pareto frontiers. It is for two vectors.
+
 import (
 	"slices"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/space"
 )
 
-// A candidate is a possible neighbour of some object, with its distances from that object.
+// A point is an object with its normalised distances δe and δs from another.
+type point struct {
+	id   uint32
+	e, s float32
+}
+
+// appendPoints appends the objects of a table, with their distances times sign.
+func appendPoints(points []point, t *space.Table, sign float32) []point {
+	for i, id := range t.IDs {
+		points = append(points, point{id, sign * t.Columns[0][i], sign * t.Columns[1][i]})
+	}
+	return points
+}
+
+// A candidate is a point with its place among the others.
 type candidate struct {
-	space.Point
+	point
 	layer    int32 // 0 for the Pareto frontier, 1 for the frontier of the rest, and so on
 	explored bool  // GPS has looked at its neighbours
 }
 
 // before orders candidates by (δs, δe, id).
-func before(a, b space.Point) bool {
-	if a.S != b.S {
-		return a.S < b.S
+func before(a, b point) bool {
+	if a.s != b.s {
+		return a.s < b.s
 	}
-	if a.E != b.E {
-		return a.E < b.E
+	if a.e != b.e {
+		return a.e < b.e
 	}
-	return a.ID < b.ID
+	return a.id < b.id
 }
 
-// frontiers is a pool of candidates, divided into Pareto layers: the paper's FindPF.
-type frontiers struct {
-	pool   []candidate   // in the order of before
-	tails  []space.Point // the last member of each layer, which has its least δe
-	sizes  []int         // of each layer
-	border []space.Point // the last layer of a full pool
-	sorted []candidate
+// paretoLayers is a pool of candidates, divided into Pareto layers.
+type paretoLayers struct {
+	pool   []candidate // in the order of before
+	tails  []point     // the last member of each layer, which has its least δe
+	sizes  []int       // of each layer
+	border []point     // the last layer of a full pool
+	points []point
 }
 
-func (f *frontiers) reset() { f.pool, f.sizes, f.border = f.pool[:0], f.sizes[:0], f.border[:0] }
+func (l *paretoLayers) reset() { l.pool, l.sizes, l.border = l.pool[:0], l.sizes[:0], l.border[:0] }
 
-// add merges points into the pool, reordering them, and keeps the first layers that together reach size.
+// add merges the objects of a table into the pool, and keeps the first layers that together reach size.
 // The layer that crosses size stays whole, unless it makes the pool more than twice that large.
-func (f *frontiers) add(points []space.Point, size int) {
-	if points = f.withinBorder(points); len(points) == 0 {
+func (l *paretoLayers) add(t *space.Table, size int) {
+	if l.points = l.withinBorder(appendPoints(l.points[:0], t, 1)); len(l.points) == 0 {
 		return
 	}
-	f.merge(points)
-	f.limitTies(max(1, size/8))
-	f.assignLayers()
+	l.merge(l.points)
+	l.limitTies(max(1, size/8))
+	l.assign()
 	layers, total := 0, 0
-	for ; layers < len(f.sizes) && total < size; layers++ {
-		total += f.sizes[layers]
+	for ; layers < len(l.sizes) && total < size; layers++ {
+		total += l.sizes[layers]
 	}
-	f.sizes, f.tails = f.sizes[:layers], f.tails[:layers]
+	l.sizes, l.tails = l.sizes[:layers], l.tails[:layers]
 	last := int32(layers - 1)
 	if total > 2*size {
-		f.sizes[last] -= total - 2*size
+		l.sizes[last] -= total - 2*size
 	}
-	kept, inLast := f.pool[:0], 0
-	f.border = f.border[:0]
-	for _, c := range f.pool {
+	kept, inLast := l.pool[:0], 0
+	l.border = l.border[:0]
+	for _, c := range l.pool {
 		switch {
 		case c.layer < last:
 			kept = append(kept, c)
-		case c.layer == last && inLast < f.sizes[last]:
+		case c.layer == last && inLast < l.sizes[last]:
 			kept = append(kept, c)
 			if inLast++; total >= size {
-				f.border = append(f.border, c.Point)
+				l.border = append(l.border, c.point)
 			}
 		}
 	}
-	f.pool = kept
+	l.pool = kept
 }
 
 // withinBorder drops the points that the last layer of a full pool dominates. Late in a search that is
 // nearly all of them.
-func (f *frontiers) withinBorder(points []space.Point) []space.Point {
+func (l *paretoLayers) withinBorder(points []point) []point {
 	n := 0
 	for _, p := range points {
 		beyond := 0
-		for _, b := range f.border {
-			beyond |= space.Bit(b.E < p.E) & space.Bit(b.S < p.S)
+		for _, b := range l.border {
+			beyond |= arith.Bit(b.e < p.e) & arith.Bit(b.s < p.s)
 		}
 		points[n] = p
 		n += 1 - beyond
@@ -84,40 +101,40 @@ func (f *frontiers) withinBorder(points []space.Point) []space.Point {
 	return points[:n]
 }
 
-func (f *frontiers) merge(points []space.Point) {
-	slices.SortFunc(points, func(a, b space.Point) int { return 1 - 2*space.Bit(before(a, b)) })
-	old := len(f.pool) - 1
-	f.pool = slices.Grow(f.pool, len(points))[:len(f.pool)+len(points)]
+func (l *paretoLayers) merge(points []point) {
+	slices.SortFunc(points, func(a, b point) int { return 1 - 2*arith.Bit(before(a, b)) })
+	old := len(l.pool) - 1
+	l.pool = slices.Grow(l.pool, len(points))[:len(l.pool)+len(points)]
 	for i, p := range slices.Backward(points) {
-		for ; old >= 0 && before(p, f.pool[old].Point); old-- {
-			f.pool[old+i+1] = f.pool[old]
+		for ; old >= 0 && before(p, l.pool[old].point); old-- {
+			l.pool[old+i+1] = l.pool[old]
 		}
-		f.pool[old+i+1] = candidate{Point: p}
+		l.pool[old+i+1] = candidate{point: p}
 	}
 }
 
 // limitTies keeps at most this many candidates at one point, or copies of an object would crowd out all else.
-func (f *frontiers) limitTies(most int) {
-	n := min(most, len(f.pool))
-	for _, c := range f.pool[n:] {
-		f.pool[n] = c
-		earlier := f.pool[n-most]
-		n += space.Bit(earlier.S != c.S) | space.Bit(earlier.E != c.E)
+func (l *paretoLayers) limitTies(most int) {
+	n := min(most, len(l.pool))
+	for _, c := range l.pool[n:] {
+		l.pool[n] = c
+		earlier := l.pool[n-most]
+		n += arith.Bit(earlier.s != c.s) | arith.Bit(earlier.e != c.e)
 	}
-	f.pool = f.pool[:n]
+	l.pool = l.pool[:n]
 }
 
-// assignLayers gives each candidate the first layer that does not dominate it. No earlier candidate has a
+// assign gives each candidate the first layer that does not dominate it. No earlier candidate has a
 // larger δs, so a layer dominates one exactly if its tail does.
-func (f *frontiers) assignLayers() {
-	tails, sizes := f.tails[:0], f.sizes[:0]
-	for i := range f.pool {
-		p := f.pool[i].Point
+func (l *paretoLayers) assign() {
+	tails, sizes := l.tails[:0], l.sizes[:0]
+	for i := range l.pool {
+		p := l.pool[i].point
 		layer := 0
 		for n := len(tails); n > 0; n /= 2 {
-			layer += (n - n/2) & -space.Bit(tails[layer+n/2].E < p.E)
+			layer += (n - n/2) & -arith.Bit(tails[layer+n/2].e < p.e)
 		}
-		for layer < len(tails) && tails[layer].E == p.E && tails[layer].S < p.S {
+		for layer < len(tails) && tails[layer].e == p.e && tails[layer].s < p.s {
 			layer++
 		}
 		if layer == len(tails) {
@@ -125,28 +142,31 @@ func (f *frontiers) assignLayers() {
 		}
 		tails[layer] = p
 		sizes[layer]++
-		f.pool[i].layer = int32(layer)
+		l.pool[i].layer = int32(layer)
 	}
-	f.tails, f.sizes = tails, sizes
+	l.tails, l.sizes = tails, sizes
 }
 
-// byLayer returns the pool layer by layer, each in rising δs. The slice is valid until the next call.
-func (f *frontiers) byLayer() []candidate {
+// writeTo fills a table with the pool, layer by layer and each in rising δs. The pool must be reset afterwards.
+func (l *paretoLayers) writeTo(t *space.Table) {
 	start := 0
-	for layer, size := range f.sizes {
-		f.sizes[layer], start = start, start+size
+	for layer, size := range l.sizes {
+		l.sizes[layer], start = start, start+size
 	}
-	f.sorted = slices.Grow(f.sorted[:0], len(f.pool))[:len(f.pool)]
-	for _, c := range f.pool {
-		f.sorted[f.sizes[c.layer]] = c
-		f.sizes[c.layer]++
+	l.points = slices.Grow(l.points[:0], len(l.pool))[:len(l.pool)]
+	for _, c := range l.pool {
+		l.points[l.sizes[c.layer]] = c.point
+		l.sizes[c.layer]++
 	}
-	return f.sorted
+	t.Reset(2)
+	for _, p := range l.points {
+		t.Append(p.id, p.e, p.s)
+	}
 }
 
-// order returns the first layers of points that together reach size, layer by layer.
-func (f *frontiers) order(points []space.Point, size int) []candidate {
-	f.reset()
-	f.add(points, size)
-	return f.byLayer()
+// orderByLayer leaves in the worker's table the first Pareto layers that together reach size.
+func (w *worker) orderByLayer(size int) {
+	w.layers.reset()
+	w.layers.add(w.table, size)
+	w.layers.writeTo(w.table)
 }

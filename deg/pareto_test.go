@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -21,7 +22,7 @@ func peel(points []space.Point) (layers [][]space.Point) {
 				layer = append(layer, p)
 			}
 		}
-		slices.SortFunc(layer, func(a, b space.Point) int { return 1 - 2*space.Bit(before(a, b)) })
+		slices.SortFunc(layer, func(a, b space.Point) int { return 1 - 2*arith.Bit(before(a, b)) })
 		layers, points = append(layers, layer), rest
 	}
 	return layers

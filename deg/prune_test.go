@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -142,7 +143,7 @@ func TestMasksMatchExactIntervals(t *testing.T) {
 		candidates := allCandidates(sp, 0)
 		edges := uncapped(sp).prune(candidates, nil)
 		for y, spans := range exactRanges(sp, 0, candidates) {
-			split += space.Bit(len(spans) > 1)
+			split += arith.Bit(len(spans) > 1)
 			for bit, a := range grid.E {
 				alpha, want, onBorder := float64(a), false, false
 				for _, s := range spans {

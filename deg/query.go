@@ -2,15 +2,17 @@ package deg
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"slices"
+	"math"
 
-	"github.com/hvq/hvq/internal/par"
+	"github.com/hvq/hvq/internal/defaults"
+	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/space"
 )
 
-// Query asks for the objects nearest to (E, S).
+// Query asks for the objects nearest to some vectors. It gives either Terms, or E, S and Alpha.
 type Query struct {
+	// E and S are short for two terms named e and s.
 	E, S []float32
 	// Alpha is the weight of E, from 0 to 1. The weight of S is 1-Alpha.
 	Alpha float64
@@ -22,21 +24,43 @@ type Query struct {
 	Exact bool
 	// Filter, if set, says which objects may be hits.
 	Filter *Filter
+	// Terms are the query's vectors with their weights, in any order. A vector that is left out has weight 0.
+	Terms []Term
+	// MaxDistance, unless it is 0, leaves out the hits whose Distance is greater.
+	MaxDistance float64
+}
+
+// Term is one named vector of a query.
+type Term struct {
+	Name string
+	// Vector may be nil if Weight is 0.
+	Vector []float32
+	// Weight is at least 0. The weights of a query are scaled to sum to 1.
+	Weight float64
 }
 
 // Hit is an object that a query found.
 type Hit struct {
 	ID uint64
-	// Distance is Alpha·E + (1-Alpha)·S.
+	// Distance is the weighted sum of the parts, such as Alpha·E + (1-Alpha)·S.
 	Distance float32
-	// E and S are the Euclidean distances of the two vectors, each divided by its normaliser.
+	// E and S are the distances from Query.E and Query.S, each divided by its normaliser.
 	E, S float32
+	// Parts[i] is the same for Query.Terms[i]. A part is 0 where the query gives no vector.
+	Parts [MaxVectors]float32
+	// Key is "" if the objects have no keys.
+	Key string
 }
 
-const defaultEf = 100
+// A request is a checked query with its defaults filled in, in the order of the index's vectors.
+type request struct {
+	Query
+	point space.Query
+	// modalityOf holds the place in the index of each term, or of E and S.
+	modalityOf [MaxVectors]int
+}
 
-// prepare checks a query and fills in its defaults.
-func (ix *Index) prepare(q *Query) error {
+func (r *request) set(sp *space.Space, q *Query) error {
 	switch {
 	case !(q.Alpha >= 0 && q.Alpha <= 1):
 		return fmt.Errorf("%w: alpha is %g; use 0 to 1", ErrOption, q.Alpha)
@@ -44,41 +68,62 @@ func (ix *Index) prepare(q *Query) error {
 		return fmt.Errorf("%w: k is %d; use 1 to %d", ErrOption, q.K, MaxK)
 	case q.Ef < 0 || q.Ef > MaxEf:
 		return fmt.Errorf("%w: ef is %d; use 1 to %d", ErrOption, q.Ef, MaxEf)
-	case q.Filter != nil && q.Filter.allow == nil:
+	case !(q.MaxDistance >= 0):
+		return fmt.Errorf("%w: the greatest distance is %g; use a positive number, or 0 for none", ErrOption, q.MaxDistance)
+	case q.Filter != nil && q.Filter.set.Contains == nil:
 		return fmt.Errorf("%w: the filter is empty; make it with AllowIDs or AllowFunc", ErrOption)
+	case len(q.Terms) > 0 && (q.E != nil || q.S != nil || q.Alpha != 0):
+		return fmt.Errorf("%w: the query has Terms and also E, S or Alpha; give all its vectors as Terms", ErrOption)
 	}
-	q.K = cmp.Or(q.K, 10)
-	q.Ef = max(q.K, cmp.Or(q.Ef, defaultEf))
-	if err := checkQueryVector("e", q.E, ix.space.E.Dim, ix.opts.CosineE); err != nil {
-		return err
+	r.Query = *q
+	r.K = cmp.Or(q.K, defaults.K)
+	r.Ef = max(r.K, cmp.Or(q.Ef, defaults.Ef))
+	if len(q.Terms) > 0 {
+		return r.setTerms(sp, q.Terms)
 	}
-	return checkQueryVector("s", q.S, ix.space.S.Dim, ix.opts.CosineS)
+	pair := q.pair()
+	return r.setTerms(sp, pair[:])
 }
 
-// Search returns the query's hits, nearest first: K of them, or all objects that pass its filter if those
-// are fewer. It allocates only the result; a [Searcher] saves that too.
-func (ix *Index) Search(q Query) ([]Hit, error) {
-	s, ok := ix.searchers.Get().(*Searcher)
-	if !ok {
-		s = ix.NewSearcher()
-	}
-	defer ix.searchers.Put(s)
-	hits, err := s.Search(q)
-	return slices.Clone(hits), err
-}
+func (q *Query) pair() [2]Term { return [2]Term{{"e", q.E, q.Alpha}, {"s", q.S, 1 - q.Alpha}} }
 
-// SearchBatch answers queries on the given number of goroutines, or on all cores if that is 0. An error
-// names the first query that failed.
-func (ix *Index) SearchBatch(ctx context.Context, queries []Query, threads int) ([][]Hit, error) {
-	hits, errs := make([][]Hit, len(queries)), make([]error, len(queries))
-	err := par.For(ctx, threads, len(queries), func(_, i int) { hits[i], errs[i] = ix.Search(queries[i]) })
-	if err != nil {
-		return nil, err
-	}
-	for i, err := range errs {
-		if err != nil {
-			return nil, fmt.Errorf("query %d: %w", i, err)
+func (r *request) setTerms(sp *space.Space, terms []Term) error {
+	var named [MaxVectors]bool
+	var shares [MaxVectors]float64
+	clear(r.point.Rows[:])
+	for i, t := range terms {
+		at := sp.Find(t.Name)
+		switch {
+		case at < 0:
+			return input.Unknown(t.Name, sp)
+		case named[at]:
+			return input.Repeated(t.Name)
+		case !(t.Weight >= 0 && t.Weight <= math.MaxFloat64):
+			return fmt.Errorf("%w: the weight of %s is %g; use a finite number of at least 0", ErrOption, sp.Modalities[at].Name, t.Weight)
+		}
+		named[at], shares[at], r.modalityOf[i] = true, t.Weight, at
+		if t.Vector != nil || t.Weight > 0 {
+			if err := input.Query(&sp.Modalities[at].Schema, t.Vector); err != nil {
+				return err
+			}
+			r.point.Set(sp, at, t.Vector)
 		}
 	}
-	return hits, nil
+	if shares == [MaxVectors]float64{} {
+		return fmt.Errorf("%w: all weights are 0; give some vector a positive weight", ErrOption)
+	}
+	r.point.Weights = space.Proportional(shares[:len(sp.Modalities)])
+	return nil
+}
+
+// hit returns the parts of a distance where the query's form expects them.
+func (r *request) hit(distance float32, parts *space.Parts) Hit {
+	h := Hit{Distance: distance}
+	if len(r.Terms) == 0 {
+		h.E, h.S = parts[r.modalityOf[0]], parts[r.modalityOf[1]]
+	}
+	for i := range r.Terms {
+		h.Parts[i] = parts[r.modalityOf[i]]
+	}
+	return h
 }

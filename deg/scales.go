@@ -3,43 +3,114 @@ package deg
 import (
 	"slices"
 
+	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/scale"
 	"github.com/hvq/hvq/internal/space"
 )
 
-// CheckScales returns what would keep α from weighing as it should in the index that [Build] makes of the
-// same arguments. It passes over the batch a few times, and fails where Build would. Like Build, it
-// copies a cosine vector whose rows are not of unit length.
+// WarningKind names a way in which the scale of a vector defeats its weight.
+type WarningKind string
+
+const (
+	// WarnOutliers means that a few rows, or rows with a placeholder such as -999, lie far from all others.
+	WarnOutliers WarningKind = scale.KindOutliers
+	// WarnNormaliserLarge means that the normaliser dwarfs the data, so the vector hardly counts.
+	WarnNormaliserLarge WarningKind = scale.KindNormaliserLarge
+	// WarnNormaliserSmall means that the data dwarfs the normaliser, so hardly anything else counts.
+	WarnNormaliserSmall WarningKind = scale.KindNormaliserSmall
+	// WarnPrecision means that values lie so far from 0 that float32 blurs their differences.
+	WarnPrecision WarningKind = scale.KindPrecision
+)
+
+// Warning is a finding of [CheckScales]. The index works all the same, and ranks by the distance as defined.
+type Warning struct {
+	Kind   WarningKind
+	Vector string // its name
+	// Rows are the batch's outliers, or its rows far beyond a normaliser that is too small, farthest first.
+	Rows []int
+	// Columns are those that lose precision, the worst first.
+	Columns []int
+	// Normaliser, unless it is 0, is one that would suit the vector.
+	Normaliser float64
+	// Message gives the cause and the cure in one line. Rows and columns count from 0.
+	Message string
+}
+
+// String returns the message.
+func (w Warning) String() string { return w.Message }
+
+// CheckScales returns what would keep the weights from acting as they should in the index that [Build] makes of
+// the same arguments. It passes over the batch a few times, and fails where Build would. It copies a column that
+// has absent rows, or that its metric stores in another form.
 func CheckScales(b Batch, o Options) ([]Warning, error) {
-	ix, err := New(b.E.Dim, b.S.Dim, o)
+	ix, err := newIndex(b.columnsToBuild(o), o)
 	if err != nil {
 		return nil, err
 	}
 	return ix.CheckScales(b)
 }
 
-// CheckScales returns what would keep α from weighing as it should if the batch were added. Call it before
-// [Index.Add], which does not check. It compares the batch with a sample of the objects, so its cost does not
-// grow with the index. It changes nothing, and fails where Add would.
+// CheckScales returns what would keep the weights from acting as they should if the batch were added. Call it
+// before [Index.Add], which does not check. It compares the batch with a sample of the objects, so its cost does
+// not grow with the index. It changes nothing, and fails where Add would.
 func (ix *Index) CheckScales(b Batch) (warnings []Warning, err error) {
-	ix.mu.RLock()
-	err = ix.check(b)
-	ix.mu.RUnlock()
+	ix.store.RLock()
+	checked, err := ix.check(b)
+	ix.store.RUnlock()
 	if err != nil {
 		return nil, err
 	}
-	samples, err := ix.sampleVectors(scale.SampleSize(b.E.Len()))
-	if err != nil || b.E.Len() == 0 {
-		return nil, err
-	}
-	for i, v := range []Vectors{b.E, b.S} {
-		s := samples[i]
-		if s.cosine && !space.Normalised(v.Data, v.Dim) {
-			v.Data = slices.Clone(v.Data)
-			space.Normalise(v.Data, v.Dim)
+	for i, vectors := range checked.Vectors {
+		schema, sample, err := ix.sample(i, scale.SampleSize(checked.Len))
+		if err != nil {
+			return nil, err
 		}
-		report := scale.Check(scale.Data{Dim: v.Dim, Batch: v.Data, Sample: s.rows.Data, Stored: s.objects, Normaliser: s.normaliser})
-		warnings = append(warnings, warningsOf(s.name, report)...)
+		for _, w := range scale.Warnings(schema, vectors, sample.Vectors, sample.Of) {
+			warnings = append(warnings, Warning{WarningKind(w.Kind), schema.Name, w.Rows, w.Columns, w.Normaliser, w.Message})
+		}
 	}
 	return warnings, nil
+}
+
+func (ix *Index) sample(modality, count int) (space.Schema, objects.Sample, error) {
+	ix.store.RLock()
+	defer ix.store.RUnlock()
+	sample, err := ix.store.Sample(modality, count)
+	return ix.store.Space.Modalities[modality].Schema, sample, err
+}
+
+// NeighbourDistance returns a typical distance between near objects in one named vector, in the unit of its
+// metric. It is the median, over a sample of the objects, of the distance to the nearest object that differs in
+// that vector. An object with very many copies counts as 0, and so does one that is alone.
+//
+// Divided by the normaliser, it shows how much the vector weighs among near objects. It costs 101 searches.
+func (ix *Index) NeighbourDistance(vector string) (float64, error) {
+	const sampleSize, width = 101, 32
+	at := ix.store.Space.Find(vector)
+	if at < 0 {
+		return 0, input.Unknown(vector, ix.store.Space)
+	}
+	schema, sample, err := ix.sample(at, sampleSize)
+	if err != nil || len(sample.Vectors) == 0 || schema.Max == 0 {
+		return 0, err
+	}
+	// Scaling a stored row to unit length again may move it by a rounding error.
+	var same float32
+	if schema.Metric == space.Cosine {
+		same = float32(4e-7 / schema.Max)
+	}
+	var nearest []float32
+	for row := range slices.Chunk(sample.Vectors, schema.InputDim) {
+		hits, err := ix.Search(Query{Terms: []Term{{vector, row, 1}}, K: width, Ef: width})
+		if err != nil {
+			return 0, err
+		}
+		nearest = append(nearest, 0)
+		if other := slices.IndexFunc(hits, func(h Hit) bool { return h.Distance > same }); other >= 0 {
+			nearest[len(nearest)-1] = hits[other].Distance
+		}
+	}
+	slices.Sort(nearest)
+	return float64(nearest[len(nearest)/2]) * schema.Max, nil
 }

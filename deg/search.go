@@ -1,141 +1,76 @@
 package deg
 
 import (
-	"github.com/hvq/hvq/internal/graph"
-	"github.com/hvq/hvq/internal/space"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hvq/hvq/internal/par"
 )
 
-// Searcher answers queries for one goroutine. Once its buffers have grown, it allocates nothing.
-type Searcher struct {
-	ix     *Index
-	beam   graph.Beam
-	filter *Filter
-	accept func(node uint32) bool // passes, bound once
-	e, s   []float32              // the query at unit length, for cosine
-	nodes  []uint32
-	hits   []Hit
-
-	categoryBeam graph.Beam
+// Search returns the query's hits, nearest first: K of them, or all objects that pass its filter and its
+// MaxDistance if those are fewer. It allocates only the result; a [Searcher] saves that too.
+func (ix *Index) Search(q Query) ([]Hit, error) {
+	s := ix.idleSearcher()
+	defer ix.searchers.Put(s)
+	hits, err := s.Search(q)
+	return slices.Clone(hits), err
 }
 
-// NewSearcher returns a searcher of the index. It sees later changes.
-func (ix *Index) NewSearcher() *Searcher {
-	s := &Searcher{ix: ix}
-	s.accept = s.passes
-	return s
+func (ix *Index) idleSearcher() *Searcher {
+	if s, ok := ix.searchers.Get().(*Searcher); ok {
+		return s
+	}
+	return ix.NewSearcher()
 }
 
-// Scored returns the number of objects that the last search scored.
-func (s *Searcher) Scored() int { return s.beam.Scored }
-
-// Search is [Index.Search], except that the hits are valid only until the next call.
-func (s *Searcher) Search(q Query) ([]Hit, error) {
-	ix := s.ix
-	if err := ix.prepare(&q); err != nil {
+// SearchFrom is Search for the objects most like a stored one, which is not among the hits. That object gives each
+// vector that the query names and leaves nil. It fails with ErrNotFound if it lacks one that has weight.
+func (ix *Index) SearchFrom(id uint64, q Query) ([]Hit, error) {
+	from, err := ix.Get(id)
+	if err != nil {
 		return nil, err
 	}
-	if ix.opts.CosineE {
-		s.e = append(s.e[:0], q.E...)
-		space.Normalise(s.e, len(s.e))
-		q.E = s.e
+	pair := q.pair()
+	terms := pair[:]
+	if q.Terms = slices.Clone(q.Terms); len(q.Terms) > 0 {
+		terms = q.Terms
 	}
-	if ix.opts.CosineS {
-		s.s = append(s.s[:0], q.S...)
-		space.Normalise(s.s, len(s.s))
-		q.S = s.s
-	}
-
-	ix.mu.RLock()
-	defer ix.mu.RUnlock()
-	if ix.closed {
-		return nil, ErrClosed
-	}
-	s.filter, s.beam.K, s.beam.Scored = q.Filter, q.K, 0
-	s.beam.Aim(&ix.space, q.E, q.S, float32(q.Alpha), mayUseCodes(&q))
-	s.hits = s.hits[:0]
-	for _, r := range s.nearest(&q) {
-		s.hits = append(s.hits, Hit{ID: ix.ids[r.ID], Distance: r.Distance, E: r.E, S: r.S})
-	}
-	if ix.backing != nil {
-		if err := ix.backing.Err(); err != nil {
-			return nil, err
+	for i, t := range terms {
+		if t.Vector != nil {
+			continue
+		}
+		terms[i].Vector = from.Vectors[t.Name]
+		if terms[i].Vector == nil && t.Weight > 0 && ix.store.Space.Find(t.Name) >= 0 {
+			return nil, fmt.Errorf("%w: object %d lacks the vector %s; give the query one, or no weight on it", ErrNotFound, id, t.Name)
 		}
 	}
-	return s.hits, nil
+	q.E, q.S = pair[0].Vector, pair[1].Vector
+
+	s := ix.idleSearcher()
+	defer ix.searchers.Put(s)
+	if err := s.request.set(ix.store.Space, &q); err != nil {
+		return nil, err
+	}
+	k := s.request.K
+	s.request.K, s.request.Ef = k+1, max(k+1, s.request.Ef)
+	hits, err := s.answer()
+	hits = slices.DeleteFunc(hits, func(h Hit) bool { return h.ID == id })
+	return slices.Clone(hits[:min(k, len(hits))]), err
 }
 
-// nearest answers a query that the beam is aimed at.
-func (s *Searcher) nearest(q *Query) []graph.Result {
-	b := &s.beam
-	if q.Exact {
-		return s.scan(q.K, q.K)
+// SearchBatch answers queries on the given number of goroutines, or on all cores if that is 0. An error
+// names the first query that failed.
+func (ix *Index) SearchBatch(ctx context.Context, queries []Query, threads int) ([][]Hit, error) {
+	hits, errs := make([][]Hit, len(queries)), make([]error, len(queries))
+	err := par.For(ctx, threads, len(queries), func(_, i int) { hits[i], errs[i] = ix.Search(queries[i]) })
+	if err != nil {
+		return nil, err
 	}
-	p := s.plan(q)
-	if p.walk {
-		if results, ok := s.walk(q, p.budget); ok {
-			return results
+	for i, err := range errs {
+		if err != nil {
+			return nil, fmt.Errorf("query %d: %w", i, err)
 		}
 	}
-	if p.scanWidth == 0 || !b.Estimates() {
-		b.DropCodes()
-		return s.scan(q.K, q.K)
-	}
-	return s.scan(q.K, p.scanWidth)
-}
-
-// walk searches the graph. It fails if the budget runs out, or if it finds fewer than K objects.
-func (s *Searcher) walk(q *Query, budget graph.Budget) (results []graph.Result, ok bool) {
-	ix, b := s.ix, &s.beam
-	b.Accept = nil
-	if q.Filter != nil || ix.hiddenCount > 0 {
-		b.Accept = s.accept
-	}
-	b.Start(len(ix.ids), q.Ef)
-	for side, c := range ix.categoriesFor(q) {
-		if c != nil {
-			s.enterCategories(c, side, q)
-		}
-	}
-	b.Enter(ix.seeds)
-	b.WalkWithin(ix.graph, ix.parts.active(b.Alpha()), budget)
-	if b.GaveUp() || b.Found() < min(q.K, ix.liveCount()) {
-		return nil, false
-	}
-	results = b.Results(q.K)
-	return results, !b.GaveUp()
-}
-
-func (s *Searcher) passes(node uint32) bool {
-	return s.ix.live(node) && (s.filter == nil || s.filter.allow(s.ix.ids[node]))
-}
-
-// scan returns the k nearest of all objects that pass, from a beam of this width.
-func (s *Searcher) scan(k, width int) []graph.Result {
-	ix, b := s.ix, &s.beam
-	b.Accept = nil
-	b.Start(len(ix.ids), width)
-	s.nodes = s.nodes[:0]
-	if s.filter != nil && s.filter.ids != nil {
-		nodes := ix.nodes()
-		for _, id := range s.filter.ids {
-			if node, ok := nodes[id]; ok {
-				s.queue(node)
-			}
-		}
-	} else {
-		for node := range uint32(len(ix.ids)) {
-			if s.passes(node) {
-				s.queue(node)
-			}
-		}
-	}
-	b.Scan(s.nodes)
-	return b.Results(k)
-}
-
-func (s *Searcher) queue(node uint32) {
-	if s.nodes = append(s.nodes, node); len(s.nodes) == 1024 {
-		s.beam.Scan(s.nodes)
-		s.nodes = s.nodes[:0]
-	}
+	return hits, nil
 }

@@ -1,5 +1,7 @@
 package deg
 
+import "github.com/hvq/hvq/internal/space"
+
 // Vectors is a row-major matrix: Data holds one vector of Dim values after another.
 type Vectors struct {
 	Dim  int
@@ -17,4 +19,13 @@ func (v Vectors) Len() int {
 // Row returns row i without copying it.
 func (v Vectors) Row(i int) []float32 {
 	return v.Data[i*v.Dim : (i+1)*v.Dim : (i+1)*v.Dim]
+}
+
+// Diameter estimates the largest Euclidean distance between two rows: the normaliser that Build measures by
+// default. The estimate is the distance of a real pair, so it is never too large.
+func Diameter(v Vectors) float64 {
+	if v.Len() < 2 {
+		return 0
+	}
+	return (&space.Modality{Dim: v.Dim, Rows: v.Data}).Diameter(0)
 }

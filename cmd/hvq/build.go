@@ -6,7 +6,6 @@ import (
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/progress"
-	"github.com/hvq/hvq/internal/space"
 )
 
 type buildCmd struct {
@@ -51,13 +50,6 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	batch, err := c.readObjects(ctx, std)
 	if err != nil {
 		return err
-	}
-	// Rows of unit length can be borrowed, which saves a copy.
-	if c.CosineE {
-		space.Normalise(batch.E.Data, batch.E.Dim)
-	}
-	if c.CosineS {
-		space.Normalise(batch.S.Data, batch.S.Dim)
 	}
 	warnings, err := deg.CheckScales(batch, options)
 	if err != nil {

@@ -20,12 +20,17 @@ type Beam struct {
 	K int
 	// Scored counts the objects scored. The caller resets it.
 	Scored int
+	// Remember makes the beam keep the distance of all that it scores, as Widen needs.
+	Remember bool
 
 	asked   int // K when the beam was aimed
 	visited Visited
 	pool    pool
+	seen    []entry // while Remember is set
 	nodes   []uint32
 	results []Result
+	exact   space.Table
+	weighed []float32
 	walk    walk
 }
 
@@ -38,22 +43,22 @@ type Budget struct {
 // walk is how the present search has used a graph, so that Results can take it up again.
 type walk struct {
 	graph  *Graph // nil unless a search for K answers is under way
-	active uint32
+	active uint64
 	left   Budget // less the steps so far
 	gaveUp bool
 }
 
 // Aim points the beam at a query, as Scorer.Aim does. Set K first: a caller that raises it afterwards, to gather
 // Nodes, pays for no spare ones that only Results would use.
-func (b *Beam) Aim(sp *space.Space, e, s []float32, alpha float32, coded bool) {
+func (b *Beam) Aim(sp *space.Space, q *space.Query, coded bool) {
 	b.asked = b.K
-	b.Scorer.Aim(sp, e, s, alpha, coded)
+	b.Scorer.Aim(sp, q, coded)
 }
 
 // Start begins a search that keeps the width nearest of the nodes below n.
 func (b *Beam) Start(n, width int) {
 	b.visited.Reset(n)
-	b.walk = walk{}
+	b.walk, b.seen = walk{}, b.seen[:0]
 	b.resetPool(width)
 }
 
@@ -69,14 +74,24 @@ func (b *Beam) resetPool(width int) {
 	}
 }
 
-// Restart begins again from the Scorer's log, after a change of weight. No logged node is scored twice.
+// Restart begins again from the Scorer's log, after a change of weights. No logged node is scored twice.
 func (b *Beam) Restart(width int) {
 	b.resetPool(width)
-	alpha := b.Alpha()
+	b.weighed = b.Log.Weigh(b.weighed, b.Weights(), 0)
 	// Later nodes tend to be nearer, so going backwards tightens the bound soonest.
-	for _, p := range slices.Backward(b.Log) {
-		if d := p.At(alpha); d < b.pool.bound {
-			b.admit(p.ID, d)
+	for i, d := range slices.Backward(b.weighed) {
+		if d < b.pool.bound {
+			b.admit(b.Log.IDs[i], d)
+		}
+	}
+}
+
+// Widen lets a search in one modality that has ended go on at a greater width. No node is scored twice.
+func (b *Beam) Widen(width int) {
+	b.resetPool(width)
+	for _, e := range slices.Backward(b.seen) {
+		if e.distance() < b.pool.bound {
+			b.admit(e.node(), e.distance())
 		}
 	}
 }
@@ -104,10 +119,10 @@ func (b *Beam) scan(nodes []uint32) {
 }
 
 // Walk expands the nearest unexpanded node along the edges whose masks meet active, until none is left.
-func (b *Beam) Walk(g *Graph, active uint32) { b.WalkWithin(g, active, Budget{Total: math.MaxInt}) }
+func (b *Beam) Walk(g *Graph, active uint64) { b.WalkWithin(g, active, Budget{Total: math.MaxInt}) }
 
 // WalkWithin is Walk that gives up once it has spent its budget.
-func (b *Beam) WalkWithin(g *Graph, active uint32, budget Budget) {
+func (b *Beam) WalkWithin(g *Graph, active uint64, budget Budget) {
 	for ; b.Scored <= budget.Total; budget.Total -= budget.PerStep {
 		node, ok := b.pool.pop()
 		if !ok {
@@ -138,6 +153,9 @@ func (b *Beam) score(g *Graph, nodes []uint32) {
 	}
 	b.Scored += len(nodes)
 	kept, distances := b.Score(nodes, b.pool.bound)
+	for i := 0; b.Remember && i < len(kept); i++ {
+		b.seen = append(b.seen, newEntry(kept[i], distances[i]))
+	}
 	for i, d := range distances {
 		if d < b.pool.bound {
 			if b.admit(kept[i], d) && g != nil {

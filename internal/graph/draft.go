@@ -17,7 +17,7 @@ func (d *Draft) Edit(g *Graph, node uint32) (*Graph, uint32) {
 	if !ok {
 		row = uint32(len(d.nodes))
 		d.rowOf[node], d.nodes = row, append(d.nodes, node)
-		d.rows = Graph{Words: append(d.rows.Words, g.row(node)...), Cap: g.Cap, Masked: g.Masked}
+		d.rows = Graph{Words: append(d.rows.Words, g.row(node)...), Cap: g.Cap, MaskWords: g.MaskWords}
 	}
 	return &d.rows, row
 }

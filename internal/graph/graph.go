@@ -8,36 +8,34 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// Always is the mask of an edge that is active at every α.
-const Always = ^uint32(0)
+// Always meets the mask of every edge.
+const Always = ^uint64(0)
 
-// Edge is a link with the mask of the α at which it is active.
-type Edge struct{ To, Mask uint32 }
+// Edge is a link with the mask of the anchor weights at which it is active.
+type Edge struct {
+	To   uint32
+	Mask uint64
+}
 
-// Graph stores each node's edges in a row of fixed size: their number, Cap targets and, if the graph
-// is Masked, Cap masks.
+// Graph stores each node's edges in a row of fixed size: their number, Cap targets, the low words of Cap masks
+// and their high words, as far as masks have those.
 type Graph struct {
-	Words  []uint32
-	Cap    int
-	Masked bool
+	Words     []uint32
+	Cap       int
+	MaskWords int // 0, 1 or 2
 	// RowOf, if set, maps a node to its row, for a graph over a few of the objects.
 	RowOf []uint32
 }
 
 // New returns a graph of n nodes without edges.
-func New(n, capacity int, masked bool) *Graph {
-	g := &Graph{Cap: capacity, Masked: masked}
+func New(n, capacity, maskWords int) *Graph {
+	g := &Graph{Cap: capacity, MaskWords: maskWords}
 	g.Words = kernel.Alloc[uint32](n * g.Stride())
 	return g
 }
 
 // Stride returns the number of words in a row.
-func (g *Graph) Stride() int {
-	if g.Masked {
-		return 1 + 2*g.Cap
-	}
-	return 1 + g.Cap
-}
+func (g *Graph) Stride() int { return 1 + (1+g.MaskWords)*g.Cap }
 
 // Len returns the number of rows.
 func (g *Graph) Len() int { return len(g.Words) / g.Stride() }
@@ -71,10 +69,21 @@ func (g *Graph) Targets(node uint32) []uint32 {
 	return row[1 : 1+row[0]]
 }
 
-// Masks returns the masks that go with Targets in a Masked graph. The slice is the graph's own.
-func (g *Graph) Masks(node uint32) []uint32 {
+// Mask returns the mask of the i-th edge of a node.
+func (g *Graph) Mask(node uint32, i int) (mask uint64) {
 	row := g.row(node)
-	return row[1+g.Cap:][:row[0]]
+	for word := range g.MaskWords {
+		mask |= uint64(row[1+(1+word)*g.Cap+i]) << (32 * word)
+	}
+	return mask
+}
+
+// AppendEdges appends copies of a node's edges.
+func (g *Graph) AppendEdges(edges []Edge, node uint32) []Edge {
+	for i, to := range g.Targets(node) {
+		edges = append(edges, Edge{To: to, Mask: g.Mask(node, i)})
+	}
+	return edges
 }
 
 // Append adds an edge to a node, unless its row is full.
@@ -85,11 +94,18 @@ func (g *Graph) Append(node uint32, e Edge) bool {
 		return false
 	}
 	row[0]++
-	row[1+n] = e.To
-	if g.Masked {
-		row[1+g.Cap+n] = e.Mask
-	}
+	g.put(row, n, e)
 	return true
+}
+
+// Replace overwrites the i-th edge of a node.
+func (g *Graph) Replace(node uint32, i int, e Edge) { g.put(g.row(node), i, e) }
+
+func (g *Graph) put(row []uint32, i int, e Edge) {
+	row[1+i] = e.To
+	for word := range g.MaskWords {
+		row[1+(1+word)*g.Cap+i] = uint32(e.Mask >> (32 * word))
+	}
 }
 
 // Set replaces a node's edges by at most Cap others.
@@ -106,15 +122,17 @@ func (g *Graph) Move(to, from uint32) { copy(g.row(to), g.row(from)) }
 // SetLen sets the number of rows, within the capacity of Words. New rows hold whatever was there.
 func (g *Graph) SetLen(n int) { g.Words = g.Words[:n*g.Stride()] }
 
-// WithCap returns a copy of a Masked graph with another capacity, and room for more nodes. Edges beyond the
+// WithCap returns a copy of a graph with another capacity, and room for more nodes. Edges beyond the
 // capacity are lost.
 func (g *Graph) WithCap(capacity int) *Graph {
-	c := &Graph{Cap: capacity, Masked: true}
+	c := &Graph{Cap: capacity, MaskWords: g.MaskWords}
 	c.Words = kernel.AllocWithRoom[uint32](g.Len() * c.Stride())
 	for node := range uint32(g.Len()) {
-		row := c.row(node)
-		row[0] = uint32(copy(row[1:1+capacity], g.Targets(node)))
-		copy(row[1+capacity:], g.Masks(node))
+		from, to := g.row(node), c.row(node)
+		to[0] = min(from[0], uint32(capacity))
+		for part := range 1 + g.MaskWords {
+			copy(to[1+part*capacity:], from[1+part*g.Cap:][:to[0]])
+		}
 	}
 	return c
 }

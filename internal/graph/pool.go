@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -69,7 +70,7 @@ func (p *pool) insert(e entry) bool {
 	at := 0
 	for n := len(entries); n > 0; n /= 2 {
 		half := n / 2
-		at += (n - half) & -space.Bit(entries[at+half] < e)
+		at += (n - half) & -arith.Bit(entries[at+half] < e)
 	}
 	if at > 0 && entries[at-1]>>32 == e>>32 || at < len(entries) && entries[at]>>32 == e>>32 {
 		if p.crowded(e, at) {

@@ -10,8 +10,9 @@ import (
 
 // Result is a node with its float32 distances.
 type Result struct {
-	space.Point
+	ID       uint32
 	Distance float32
+	Parts    space.Parts
 }
 
 func (r Result) entry() entry { return newEntry(r.ID, r.Distance) }
@@ -115,11 +116,14 @@ func (b *Beam) resumeExactly() bool {
 
 // measure takes the float32 distances of entries and merges them into the k best results.
 func (b *Beam) measure(entries []entry, k int, noise *space.Noise) {
-	nodes, results, alpha := b.nodesOf(entries), b.results, b.Alpha()
-	e, s := b.ExactParts(nodes)
+	nodes, results, exact := b.nodesOf(entries), b.results, b.NewTable(&b.exact)
+	b.MeasureExactly(exact, nodes)
 	for i, node := range nodes {
-		r := Result{Point: space.Point{ID: node, E: e[i], S: s[i]}}
-		r.Distance = r.At(alpha)
+		r := Result{ID: node}
+		for modality, column := range exact.Columns {
+			r.Parts[modality] = column[i]
+			r.Distance += b.Weights()[modality] * column[i]
+		}
 		noise.Add(r.Distance - entries[i].distance())
 
 		// The order is nearly right already, so an insertion sort has little to move.

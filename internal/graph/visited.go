@@ -38,20 +38,27 @@ func (v *Visited) Add(nodes []uint32) []uint32 {
 }
 
 // AddNeighbours is Add for the targets of those edges of a node whose masks meet active.
-func (v *Visited) AddNeighbours(g *Graph, node, active uint32) []uint32 {
+func (v *Visited) AddNeighbours(g *Graph, node uint32, active uint64) []uint32 {
 	row := g.row(node)
 	targets := row[1 : 1+row[0]]
-	if !g.Masked {
+	if g.MaskWords == 0 {
 		return v.Add(targets)
 	}
-	if len(v.active) < len(targets) {
-		v.active = make([]uint32, g.Cap)
+	if len(v.active) < 2*len(targets) {
+		v.active = make([]uint32, 2*g.Cap)
 	}
-	masks, picked := row[1+g.Cap:][:len(targets)], v.active
-	n := 0
-	for i, to := range targets {
-		picked[n] = to
-		n += int((uint64(masks[i]&active) + 1<<32 - 1) >> 32)
+	// An edge that is picked for both words is added once.
+	picked, n := v.active, 0
+	for word := range g.MaskWords {
+		wanted := uint32(active >> (32 * word))
+		if wanted == 0 {
+			continue
+		}
+		masks := row[1+(1+word)*g.Cap:][:len(targets)]
+		for i, to := range targets {
+			picked[n] = to
+			n += int((uint64(masks[i]&wanted) + 1<<32 - 1) >> 32)
+		}
 	}
 	return v.Add(picked[:n])
 }

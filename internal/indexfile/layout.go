@@ -16,8 +16,8 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// Version is the format that Write writes, and the only one that can be read.
-const Version = 1
+// Version is the format that Write writes. All versions from 1 on can be read; they share this container.
+const Version = 2
 
 const (
 	magic       = "\x89HVQ\r\n\x1a\n" // a transfer in text mode changes it
@@ -62,6 +62,7 @@ func (e extent) blocks() int64 { return (e.length + e.block - 1) / e.block }
 
 // layout places a file's parts: the header, the sections with zeros before each, the checksums, the digest.
 type layout struct {
+	version int
 	extents []extent
 	end     int64 // of the header or the last section
 	blocks  int64
@@ -94,8 +95,9 @@ func readLayout(r io.ReaderAt, size int64) (*layout, error) {
 	if len(header) < fixedBytes || string(header[:len(magic)]) != magic {
 		return nil, fmt.Errorf("%w: it does not start like one; give a file that hvq saved", ErrDamaged)
 	}
-	if version := binary.LittleEndian.Uint32(header[8:]); version != Version {
-		return nil, fmt.Errorf("%w: the file has version %d and this program reads version %d; use a newer hvq or build the index again",
+	version := binary.LittleEndian.Uint32(header[8:])
+	if version < 1 || version > Version {
+		return nil, fmt.Errorf("%w: the file has version %d and this program reads up to version %d; use a newer hvq or build the index again",
 			ErrVersion, version, Version)
 	}
 	count := binary.LittleEndian.Uint32(header[12:])
@@ -103,6 +105,7 @@ func readLayout(r io.ReaderAt, size int64) (*layout, error) {
 		return nil, Damaged(fmt.Sprintf("it cannot hold %d sections", count))
 	}
 	l := newLayout(int(count))
+	l.version = int(version)
 	for i := range int(count) {
 		entry := header[headerBytes(i):]
 		length, block := binary.LittleEndian.Uint64(entry), binary.LittleEndian.Uint64(entry[8:])

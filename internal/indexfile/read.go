@@ -15,7 +15,8 @@ import (
 // File is an open file whose header and checksums have been verified. Its sections have not: call Verify,
 // VerifyAll or a Guard before trusting one.
 type File struct {
-	Digest Digest
+	Version int
+	Digest  Digest
 
 	sections []*section
 	mapping  mmap.MMap // nil if the sections are in memory
@@ -93,7 +94,7 @@ func readFrame(r io.ReaderAt, l *layout) (*File, error) {
 		return nil, err
 	}
 	sums := tail[:len(tail)-sha256.Size]
-	f := &File{Digest: Digest(tail[len(sums):])}
+	f := &File{Version: l.version, Digest: Digest(tail[len(sums):])}
 	hash := sha256.New()
 	var end int64
 	for _, e := range l.extents {

@@ -149,10 +149,13 @@ func (l level) roundInt16(dst []int16, x []float32, scale float32) {
 	}
 }
 
-func (l level) negativeMasks(g *Grid, de, ds []float32, out []uint32) {
-	if l >= levelAVX2 {
-		negativeMasksAVX2(&g.E, &g.S, de, ds, out)
-	} else {
-		negativeMasksGo(g, de, ds, out)
+func (l level) negativeMasks(w *Weights, columns []float32, out []uint64) {
+	if l < levelAVX2 {
+		negativeMasksGo(w, columns, out)
+		return
+	}
+	negativeMasksAVX2(&w.Of[0][0], w.Dim, columns, out, 0)
+	if w.Count > 32 {
+		negativeMasksAVX2(&w.Of[0][32], w.Dim, columns, out, 1)
 	}
 }

@@ -40,6 +40,6 @@ func (level) roundInt16(dst []int16, x []float32, scale float32) {
 	roundInt16Go(dst, x, scale)
 }
 
-func (level) negativeMasks(g *Grid, de, ds []float32, out []uint32) {
-	negativeMasksGo(g, de, ds, out)
+func (level) negativeMasks(w *Weights, columns []float32, out []uint64) {
+	negativeMasksGo(w, columns, out)
 }

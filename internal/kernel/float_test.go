@@ -158,39 +158,49 @@ func TestMixIsTheHadamardMatrixAndEqualsItsTwin(t *testing.T) {
 	})
 }
 
-func evenGrid() *Grid {
-	var g Grid
-	for b := range g.E {
-		g.E[b] = float32(b) / 31
-		g.S[b] = 1 - g.E[b]
+// someWeights has zeros among its values, and for two values is the even grid.
+func someWeights(r *rand.Rand, dim, count int) *Weights {
+	w := &Weights{Dim: dim, Count: count}
+	for b := range count {
+		for v := range dim {
+			w.Of[v][b] = max(0, r.Float32()-0.3)
+		}
+		if dim == 2 {
+			w.Of[0][b], w.Of[1][b] = float32(b)/float32(count-1), float32(count-1-b)/float32(count-1)
+		}
 	}
-	return &g
+	return w
 }
 
-func checkMasks(g *Grid, de, ds []float32) func(*fence) {
-	want := make([]uint32, len(de))
+func checkMasks(w *Weights, columns []float32) func(*fence) {
+	want := make([]uint64, len(columns)/w.Dim)
 	for i := range want {
-		for b := range g.E {
-			if float32(g.E[b]*de[i])+float32(g.S[b]*ds[i]) < 0 {
+		for b := range w.Count {
+			var sum float32
+			for v := range w.Dim {
+				sum += float32(w.Of[v][b] * columns[v*len(want)+i])
+			}
+			if sum < 0 {
 				want[i] |= 1 << b
 			}
 		}
 	}
 	return func(f *fence) {
-		got := output[uint32](f, len(de))
-		NegativeMasks(g, place(f, de), place(f, ds), got)
+		got := output[uint64](f, len(want))
+		NegativeMasks(w, place(f, columns), got)
 		same(f, "masks", got, want)
 	}
 }
 
 func TestNegativeMasksFollowTheDefinition(t *testing.T) {
-	sweep(t, multiples(1, 130), floatAlignments, func(r *rand.Rand, n int) func(*fence) {
-		return checkMasks(evenGrid(), normals(r, n), normals(r, n))
+	sweep(t, multiples(1, 130), 2, func(r *rand.Rand, n int) func(*fence) {
+		dim := 1 + n%8
+		return checkMasks(someWeights(r, dim, 2+r.IntN(63)), normals(r, dim*n))
 	})
 }
 
 func TestNegativeMasksAgreeOnTiesAndExtremes(t *testing.T) {
-	values := []float32{math.SmallestNonzeroFloat32, 1e-38, 2e-30, math.MaxFloat32, float32(math.Inf(1)), float32(math.NaN())}
+	values := []float32{math.SmallestNonzeroFloat32, 1e-38, 2e-30, math.MaxFloat32 / 2}
 	for v := range 32 {
 		values = append(values, float32(v))
 	}
@@ -200,5 +210,5 @@ func TestNegativeMasksAgreeOnTiesAndExtremes(t *testing.T) {
 			de, ds = append(de, e, e, -e, -e), append(ds, s, -s, s, -s)
 		}
 	}
-	sweep(t, []int{len(de)}, 1, func(*rand.Rand, int) func(*fence) { return checkMasks(evenGrid(), de, ds) })
+	sweep(t, []int{len(de)}, 1, func(r *rand.Rand, _ int) func(*fence) { return checkMasks(someWeights(r, 2, 32), append(de, ds...)) })
 }

@@ -128,14 +128,20 @@ func RoundInt16(dst []int16, x []float32, scale float32) {
 	active.roundInt16(dst, x, scale)
 }
 
-// Grid holds 32 pairs of weights: E rises from 0 to 1 and S falls from 1 to 0.
-type Grid struct{ E, S [32]float32 }
+// Weights holds Count weight vectors of Dim values, each at least 0. Of[v][b] is
+// value v of vector b, and 0 from Count on. If Dim is 2, the first value rises
+// from 0 to 1 along the vectors and the second falls from 1 to 0.
+type Weights struct {
+	Of         [8][64]float32
+	Dim, Count int
+}
 
-// NegativeMasks sets bit b of out[i] if g.E[b]*de[i] + g.S[b]*ds[i] < 0. Each
-// product is rounded before the sum, so all machines agree bit for bit.
-func NegativeMasks(g *Grid, de, ds []float32, out []uint32) {
-	require(g != nil && len(de) == len(out) && len(ds) == len(out), "kernel.NegativeMasks: inconsistent arguments")
-	active.negativeMasks(g, de, ds, out)
+// NegativeMasks sets bit b of out[i] if the sum of w.Of[v][b]*columns[v*len(out)+i]
+// over all v is negative. The columns are finite. Each product is rounded before
+// it is added, so all machines agree bit for bit.
+func NegativeMasks(w *Weights, columns []float32, out []uint64) {
+	require(w != nil && w.Dim >= 1 && w.Dim <= len(w.Of) && len(columns) == w.Dim*len(out), "kernel.NegativeMasks: inconsistent arguments")
+	active.negativeMasks(w, columns, out)
 }
 
 func require(ok bool, message string) {

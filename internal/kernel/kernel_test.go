@@ -43,9 +43,9 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 		"RoundInt8 short dst":   func() { RoundInt8(q[:8], f[:16], 1) },
 		"RoundInt16 ragged":     func() { RoundInt16(w[:4], f[:4], 1) },
 		"RoundInt16 short dst":  func() { RoundInt16(w[:8], f[:16], 1) },
-		"NegativeMasks de":      func() { NegativeMasks(evenGrid(), f[:1], f[:2], masks) },
-		"NegativeMasks ds":      func() { NegativeMasks(evenGrid(), f[:2], f[:1], masks) },
-		"NegativeMasks no grid": func() { NegativeMasks(nil, f[:2], f[:2], masks) },
+		"NegativeMasks columns": func() { NegativeMasks(&Weights{Dim: 2}, f[:3], make([]uint64, 2)) },
+		"NegativeMasks dim":     func() { NegativeMasks(&Weights{Dim: 9}, f[:9], make([]uint64, 1)) },
+		"NegativeMasks nil":     func() { NegativeMasks(nil, f[:2], make([]uint64, 2)) },
 		"Prefetch id":           func() { Prefetch(f, 128, []uint32{2}, 1) },
 		"Prefetch negative":     func() { Prefetch(f, 128, zero, -1) },
 		"Alloc negative":        func() { Alloc[byte](-1) },
@@ -94,7 +94,7 @@ func callAllWithLocals() {
 	RoundInt16(words[:], x[:], 1)
 	Prefetch(x[:], block, ids[:], block)
 	PrefetchRow(x[:])
-	NegativeMasks(&g, x[:group], y[:group], ids[:])
+	NegativeMasks(&Weights{Dim: 1, Count: 64}, x[:group], new([group]uint64)[:])
 }
 
 func TestPrefetchNeitherFaultsNorWrites(t *testing.T) {

@@ -62,7 +62,7 @@ func roundInt16AVX2(dst []int16, x []float32, scale float32)
 func mixAVX2(x []float32, factors []float32)
 
 //go:noescape
-func negativeMasksAVX2(e *[32]float32, s *[32]float32, de []float32, ds []float32, out []uint32)
+func negativeMasksAVX2(weights *float32, modalities int, columns []float32, out []uint64, half int)
 
 //go:noescape
 func prefetch(rows []byte, stride int, ids []uint32, size int)

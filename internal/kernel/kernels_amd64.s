@@ -1874,69 +1874,75 @@ DATA butterflySigns<>+88(SB)/4, $(-1.0)
 DATA butterflySigns<>+92(SB)/4, $(-1.0)
 GLOBL butterflySigns<>(SB), RODATA|NOPTR, $96
 
-// func negativeMasksAVX2(e *[32]float32, s *[32]float32, de []float32, ds []float32, out []uint32)
+// func negativeMasksAVX2(weights *float32, modalities int, columns []float32, out []uint64, half int)
 // Requires: AVX, AVX2
-TEXT ·negativeMasksAVX2(SB), NOSPLIT, $0-88
-	MOVQ           e+0(FP), AX
-	VBROADCASTF128 (AX), Y0
-	VINSERTF128    $0x01, 64(AX), Y0, Y0
-	VBROADCASTF128 16(AX), Y1
-	VINSERTF128    $0x01, 80(AX), Y1, Y1
-	VBROADCASTF128 32(AX), Y2
-	VINSERTF128    $0x01, 96(AX), Y2, Y2
-	VBROADCASTF128 48(AX), Y3
-	VINSERTF128    $0x01, 112(AX), Y3, Y3
-	MOVQ           s+8(FP), AX
-	VBROADCASTF128 (AX), Y4
-	VINSERTF128    $0x01, 64(AX), Y4, Y4
-	VBROADCASTF128 16(AX), Y5
-	VINSERTF128    $0x01, 80(AX), Y5, Y5
-	VBROADCASTF128 32(AX), Y6
-	VINSERTF128    $0x01, 96(AX), Y6, Y6
-	VBROADCASTF128 48(AX), Y7
-	VINSERTF128    $0x01, 112(AX), Y7, Y7
-	MOVL           $0x80000000, AX
-	VMOVD          AX, X8
-	VPBROADCASTD   X8, Y8
-	VXORPS         Y8, Y4, Y4
-	VXORPS         Y8, Y5, Y5
-	VXORPS         Y8, Y6, Y6
-	VXORPS         Y8, Y7, Y7
-	MOVQ           de_base+16(FP), AX
-	MOVQ           ds_base+40(FP), CX
-	MOVQ           out_base+64(FP), DX
-	MOVQ           out_len+72(FP), BX
-	XORQ           SI, SI
-	CMPQ           SI, BX
-	JGE            done2
+TEXT ·negativeMasksAVX2(SB), NOSPLIT, $0-72
+	VMOVUPS packedOrder<>+0(SB), Y0
+	MOVQ    weights+0(FP), AX
+	MOVQ    modalities+8(FP), CX
+	IMUL3Q  $0x00000100, CX, CX
+	ADDQ    AX, CX
+	MOVQ    columns_base+16(FP), DX
+	MOVQ    out_base+40(FP), BX
+	MOVQ    out_len+48(FP), SI
+	MOVQ    half+64(FP), DI
+	LEAQ    (BX)(DI*4), BX
+	XORQ    R8, R8
+	CMPQ    R8, SI
+	JGE     done2
 
 loop1:
-	VBROADCASTSS (AX)(SI*4), Y8
-	VBROADCASTSS (CX)(SI*4), Y9
-	VMULPS       Y0, Y8, Y10
-	VMULPS       Y4, Y9, Y11
-	VCMPPS       $0x11, Y11, Y10, Y10
-	VMULPS       Y1, Y8, Y11
-	VMULPS       Y5, Y9, Y12
-	VCMPPS       $0x11, Y12, Y11, Y11
-	VMULPS       Y2, Y8, Y12
-	VMULPS       Y6, Y9, Y13
-	VCMPPS       $0x11, Y13, Y12, Y12
-	VMULPS       Y3, Y8, Y8
-	VMULPS       Y7, Y9, Y9
-	VCMPPS       $0x11, Y9, Y8, Y8
-	VPACKSSDW    Y11, Y10, Y10
-	VPACKSSDW    Y8, Y12, Y12
-	VPACKSSWB    Y12, Y10, Y10
-	VPMOVMSKB    Y10, DI
-	MOVL         DI, (DX)(SI*4)
-	ADDQ         $0x00000001, SI
-	CMPQ         SI, BX
-	JLT          loop1
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	MOVQ  AX, R9
+	LEAQ  (DX)(R8*4), R10
+
+modality:
+	VBROADCASTSS (R10), Y5
+	VMULPS       (R9), Y5, Y6
+	VADDPS       Y6, Y1, Y1
+	VMULPS       32(R9), Y5, Y6
+	VADDPS       Y6, Y2, Y2
+	VMULPS       64(R9), Y5, Y6
+	VADDPS       Y6, Y3, Y3
+	VMULPS       96(R9), Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	LEAQ         (R10)(SI*4), R10
+	ADDQ         $0x00000100, R9
+	CMPQ         R9, CX
+	JCS          modality
+
+	// Packing keeps the signs, but works on each half of a register separately.
+	VPACKSSDW Y2, Y1, Y1
+	VPACKSSDW Y4, Y3, Y3
+	VPACKSSWB Y3, Y1, Y1
+	VPERMD    Y1, Y0, Y1
+	VPMOVMSKB Y1, R9
+	TESTQ     DI, DI
+	JNE       high
+	MOVQ      R9, (BX)(R8*8)
+
+high:
+	MOVL R9, (BX)(R8*8)
+	ADDQ $0x00000001, R8
+	CMPQ R8, SI
+	JLT  loop1
 
 done2:
 	VZEROUPPER
 	RET
+
+DATA packedOrder<>+0(SB)/4, $0x00000000
+DATA packedOrder<>+4(SB)/4, $0x00000004
+DATA packedOrder<>+8(SB)/4, $0x00000001
+DATA packedOrder<>+12(SB)/4, $0x00000005
+DATA packedOrder<>+16(SB)/4, $0x00000002
+DATA packedOrder<>+20(SB)/4, $0x00000006
+DATA packedOrder<>+24(SB)/4, $0x00000003
+DATA packedOrder<>+28(SB)/4, $0x00000007
+GLOBL packedOrder<>(SB), RODATA|NOPTR, $32
 
 // func prefetch(rows []byte, stride int, ids []uint32, size int)
 // Requires: MMX+

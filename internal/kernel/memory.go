@@ -30,6 +30,21 @@ func Alloc[T Plain](n int) []T {
 // room take no memory until they are written.
 func AllocWithRoom[T Plain](n int) []T { return Alloc[T](n + n/8)[:n] }
 
+// Clone copies s into memory from Alloc.
+func Clone[T Plain](s []T) []T {
+	c := Alloc[T](len(s))
+	copy(c, s)
+	return c
+}
+
+// Resize returns a scratch slice of length n, which is s if that is large enough.
+func Resize[T Plain](s []T, n int) []T {
+	if n > cap(s) {
+		return Alloc[T](2 * n)[:n]
+	}
+	return s[:n]
+}
+
 // Bytes returns the memory of s, without copying it.
 func Bytes[T Plain](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*sizeOf[T]())

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
-	"github.com/hvq/hvq/internal/space"
 )
 
 // ranking lists rows by their distance from a centre, their radius, farthest first.
@@ -39,7 +39,7 @@ func Draw(n, count int) []int {
 	drawn := make([]int, min(n, count))
 	for i := range drawn {
 		start, end := int64(i)*int64(n)/int64(len(drawn)), int64(i+1)*int64(n)/int64(len(drawn))
-		drawn[i] = int(start) + int(space.Hash(uint64(i))%uint64(end-start))
+		drawn[i] = int(start) + int(arith.Hash(uint64(i))%uint64(end-start))
 	}
 	return drawn
 }

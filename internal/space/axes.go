@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
@@ -18,7 +19,7 @@ func principalAxes(m *Modality, rows []uint32, mean []float32, count, threads in
 	axes, next := table(count, m.Dim), table(count, m.Dim)
 	for i, axis := range axes {
 		for j := range axis {
-			axis[j] = float32(int32(Hash(uint64(i*m.Dim+j)))) / math.MaxInt32
+			axis[j] = float32(int32(arith.Hash(uint64(i*m.Dim+j)))) / math.MaxInt32
 		}
 	}
 	for range rounds {

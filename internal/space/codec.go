@@ -117,9 +117,19 @@ func (c *Codes) Encode(m *Modality, from, threads int) {
 	scratch := make([]transformer, par.Threads(threads))
 	par.All(threads, m.Len()-from, func(worker, i int) {
 		id := uint32(from + i)
+		if m.Absent(id) {
+			encodeAbsent(c.row(id))
+			return
+		}
 		values, residual := scratch[worker].apply(&c.Codec, m.Row(id))
 		c.encode(c.row(id), values, residual)
 	})
+}
+
+// encodeAbsent marks a code by a bias that is not a number.
+func encodeAbsent(row []byte) {
+	clear(row)
+	binary.LittleEndian.PutUint32(row[len(row)-trailerBytes:], math.Float32bits(float32(math.NaN())))
 }
 
 func (c *Codec) encode(row []byte, values []float32, residual float32) {

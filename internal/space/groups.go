@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -36,21 +37,24 @@ func (g *Groups) All() iter.Seq[[]uint32] {
 }
 
 // Equal reports whether two rows hold the same vector.
-func (m *Modality) Equal(a, b uint32) bool { return slices.Equal(m.Row(a), m.Row(b)) }
+func (m *Modality) Equal(a, b uint32) bool {
+	return slices.Equal(m.Row(a), m.Row(b)) || m.Absent(a) && m.Absent(b)
+}
 
 // Groups divides distinct rows by their vectors. The order of the groups is arbitrary.
 func (m *Modality) Groups(rows []uint32) *Groups {
-	if m.Guard != nil {
-		m.Guard(rows)
-	}
+	m.Verify(rows)
 	// Rows are sorted by a projection, which unlike a hash of their bytes takes -0 for 0.
 	direction := make([]float32, m.Dim)
 	for j := range direction {
-		direction[j] = float32(int32(Hash(uint64(j)))) / math.MaxInt32
+		direction[j] = float32(int32(arith.Hash(uint64(j)))) / math.MaxInt32
 	}
 	keyed := make([]uint64, len(rows))
 	for i, row := range rows {
 		key := math.Float32bits(kernel.Dot(m.Row(row), direction))
+		if m.Absent(row) {
+			key = 0
+		}
 		keyed[i] = uint64(key<<1)<<32 | uint64(row) // without its sign
 	}
 	slices.Sort(keyed)
@@ -87,13 +91,8 @@ const maxCategories = 1 << 13
 // the rows are so sparse that nearly all pairs have nothing in common. Of other data it reads only a sample.
 func (m *Modality) Categories(rows []uint32) *Groups {
 	const firstLook, minRepeats, minCopies = 384, 3, 4
-	sample := func(count int) []uint32 {
-		picked := spread(len(rows), count)
-		for i, at := range picked {
-			picked[i] = rows[at]
-		}
-		return picked
-	}
+	rows = m.Present(rows)
+	sample := func(count int) []uint32 { return spreadOver(rows, count) }
 	if m.Max == 0 || len(rows) == 0 {
 		return nil
 	}
@@ -116,7 +115,7 @@ func (m *Modality) Categories(rows []uint32) *Groups {
 func (m *Modality) mostlyOrthogonal(rows []uint32) bool {
 	others := 0
 	for i, row := range rows {
-		others += Bit(kernel.Dot(m.Row(row), m.Row(rows[Hash(uint64(i))%uint64(len(rows))])) != 0)
+		others += arith.Bit(kernel.Dot(m.Row(row), m.Row(rows[arith.Hash(uint64(i))%uint64(len(rows))])) != 0)
 	}
 	return 20*others <= len(rows)
 }

@@ -1,6 +1,9 @@
 package space
 
-import "github.com/hvq/hvq/internal/kernel"
+import (
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
+)
 
 // Probe measures normalised distances from one vector to the rows of one modality.
 // It serves one goroutine, and allocates only while its buffers grow.
@@ -9,10 +12,11 @@ type Probe struct {
 	codes *Codes  // nil when Score is exact
 	unit  float32 // 1 / m.Max
 
-	// The vector is v or, if that is nil, a row of m. A view of the row would keep all rows alive while the
+	// The vector is v or, if stored is set, a row of m. A view of the row would keep all rows alive while the
 	// probe lies idle, even after m has moved them.
-	v   []float32
-	row uint32
+	v      []float32
+	row    uint32
+	stored bool
 
 	// The vector in the terms of a row's trailer.
 	code              []int8
@@ -25,12 +29,12 @@ type Probe struct {
 }
 
 func (p *Probe) reset(m *Modality, v []float32, codes *Codes) {
-	p.m, p.v, p.codes, p.unit, p.escapes = m, v, codes, 0, 0
+	p.m, p.v, p.codes, p.stored, p.unit, p.escapes = m, v, codes, false, 0, 0
 	if m.Max > 0 {
 		p.unit = float32(1 / m.Max)
 	}
 	if codes != nil {
-		p.code = sized(p.code, Padded(codes.width()))
+		p.code = kernel.Resize(p.code, Padded(codes.width()))
 		clear(p.code[codes.width():]) // the kernels read on into the trailer
 	}
 }
@@ -58,8 +62,11 @@ func (p *Probe) Aim(m *Modality, v []float32, coded bool) {
 // AimAtRow points the probe at a stored row, by way of its code if it has one.
 func (p *Probe) AimAtRow(m *Modality, id uint32) {
 	c := m.Codes
+	if c != nil && m.Absent(id) {
+		c = nil
+	}
 	p.reset(m, nil, c)
-	p.row = id
+	p.row, p.stored = id, true
 	if c == nil {
 		return
 	}
@@ -96,7 +103,7 @@ func (p *Probe) Score(ids []uint32, out []float32) {
 		p.Exact(ids, out)
 		return
 	}
-	p.products = sized(p.products, len(ids))
+	p.products = kernel.Resize(p.products, len(ids))
 	products, rows, stride := p.products, c.Rows, c.Stride()
 	if c.Bits == 4 {
 		kernel.Dot4Batch(p.code, rows, stride, ids, products)
@@ -107,9 +114,12 @@ func (p *Probe) Score(ids []uint32, out []float32) {
 	for i, id := range ids {
 		bias, step, floor := readTrailer(rows[int(id+1)*stride-trailerBytes:])
 		square := p.bias + bias - 2*p.step*step*float32(2*products[i]-p.offset)
-		if square > p.floor+floor {
+		switch {
+		case square > p.floor+floor:
 			out[i] = sqrt(square) * p.unit
-		} else {
+		case isNaN(bias):
+			out[i] = 1
+		default:
 			p.escapes++
 			p.Exact(ids[i:i+1], out[i:i+1])
 		}
@@ -118,19 +128,32 @@ func (p *Probe) Score(ids []uint32, out []float32) {
 
 // Exact sets out[i] to the float32 distance to row ids[i].
 func (p *Probe) Exact(ids []uint32, out []float32) {
-	if p.m.Guard != nil {
-		p.m.Guard(ids)
+	m, v := p.m, p.v
+	m.Verify(ids)
+	if out = out[:len(ids)]; p.stored {
+		v = m.Row(p.row)
 	}
-	out = out[:len(ids)]
-	kernel.L2Batch(p.vector(), p.m.Rows, ids, out)
-	for i, square := range out {
-		out[i] = sqrt(square) * p.unit
+	switch {
+	case m.Optional && isNaN(v[0]):
+		for i, id := range ids {
+			out[i] = float32(arith.Bit(!m.Absent(id)))
+		}
+	case m.Metric == Geo:
+		greatCircles(v, m.Rows, ids, p.unit, out)
+	default:
+		kernel.L2Batch(v, m.Rows, ids, out)
+		for i, square := range out {
+			out[i] = sqrt(square) * p.unit
+		}
+	}
+	if m.Optional {
+		for i, d := range out {
+			if isNaN(d) {
+				out[i] = 1
+			}
+		}
 	}
 }
 
-func (p *Probe) vector() []float32 {
-	if p.v != nil {
-		return p.v
-	}
-	return p.m.Row(p.row)
-}
+// aimed is false in a modality that the query leaves out.
+func (p *Probe) aimed() bool { return p.stored || p.v != nil }

@@ -1,182 +1,221 @@
 package space
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
 
-// Point is an object with its normalised distances δe and δs from some other point.
-type Point struct {
-	ID   uint32
-	E, S float32
-}
-
-// At returns the hybrid distance under the weight alpha.
-func (p Point) At(alpha float32) float32 { return alpha*p.E + (1-alpha)*p.S }
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
+)
 
 // Scorer measures hybrid distances from one query. It serves one goroutine, and allocates only while
 // its buffers grow. The slices that it returns are valid until its next call.
 type Scorer struct {
-	// While Logging is set, Score measures both modalities of every object and appends it to Log.
+	// While Logging is set, Score measures all modalities of every object and appends it to Log.
 	Logging bool
-	Log     []Point
+	Log     Table
 
-	e, s  Probe
-	alpha float32
-
-	// Score measures first, then second for the objects that are still within the bound.
-	first, second             *Probe
-	firstWeight, secondWeight float32
-	eager                     bool // second is so short that it is fetched with first
+	probes  []Probe // by modality
+	weights Weights
+	terms   []term // the modalities that have weight, in the order in which Score measures them
 
 	kept []uint32
 	a, b []float32
 }
 
-// Aim points the scorer at a query. With coded set, Score and Parts estimate from codes.
-func (sc *Scorer) Aim(sp *Space, e, s []float32, alpha float32, coded bool) {
-	sc.e.Aim(&sp.E, e, coded && alpha > 0)
-	sc.s.Aim(&sp.S, s, coded && alpha < 1)
-	sc.SetAlpha(alpha)
+type term struct {
+	*Probe
+	weight float32
+	eager  bool // its rows are fetched before it is known which of them Score needs
 }
 
-// AimAtRow points the scorer at a stored object.
-func (sc *Scorer) AimAtRow(sp *Space, id uint32, alpha float32) {
-	sc.e.AimAtRow(&sp.E, id)
-	sc.s.AimAtRow(&sp.S, id)
-	sc.SetAlpha(alpha)
+// Aim points the scorer at a query. With coded set, Score and Measure estimate from codes.
+func (sc *Scorer) Aim(sp *Space, q *Query, coded bool) {
+	sc.probes = slices.Grow(sc.probes[:0], len(sp.Modalities))[:len(sp.Modalities)]
+	for i, m := range sp.Modalities {
+		sc.probes[i].Aim(m, q.Rows[i], coded && q.Weights[i] > 0)
+	}
+	sc.SetWeights(&q.Weights)
+}
+
+// AimAtRow points the scorer at a stored object. Measure can follow at once, and Score after SetWeights.
+func (sc *Scorer) AimAtRow(sp *Space, id uint32) {
+	sc.probes = slices.Grow(sc.probes[:0], len(sp.Modalities))[:len(sp.Modalities)]
+	for i, m := range sp.Modalities {
+		sc.probes[i].AimAtRow(m, id)
+	}
+}
+
+// AimAtRowUnder is AimAtRow and SetWeights for a caller that will only Score.
+func (sc *Scorer) AimAtRowUnder(sp *Space, id uint32, w *Weights) {
+	sc.probes = slices.Grow(sc.probes[:0], len(sp.Modalities))[:len(sp.Modalities)]
+	for i, m := range sp.Modalities {
+		if w[i] > 0 {
+			sc.probes[i].AimAtRow(m, id)
+		}
+	}
+	sc.SetWeights(w)
+}
+
+// AimAsPartOf makes Score measure one modality of another scorer's query, by way of that scorer's probe.
+func (sc *Scorer) AimAsPartOf(whole *Scorer, modality int) {
+	alone := Only(modality)
+	sc.probes = whole.probes
+	sc.SetWeights(&alone)
 }
 
 // eagerBytes is the longest row that is cheaper to fetch in vain than to wait for.
 const eagerBytes = 192
 
-// SetAlpha changes the weight.
-func (sc *Scorer) SetAlpha(alpha float32) {
-	sc.alpha = alpha
-	// A much cheaper modality goes first; otherwise the heavier, which rules out more.
-	eBytes, sBytes := sc.e.m.walkBytes(), sc.s.m.walkBytes()
-	eFirst := alpha >= 0.5
-	if alpha > 0 && alpha < 1 && max(eBytes, sBytes) >= 4*min(eBytes, sBytes) {
-		eFirst = eBytes < sBytes
+// SetWeights changes the weights.
+func (sc *Scorer) SetWeights(w *Weights) {
+	sc.weights, sc.terms = *w, sc.terms[:0]
+	for i := range sc.probes {
+		if w[i] == 0 {
+			continue
+		}
+		p := &sc.probes[i]
+		sc.terms = append(sc.terms, term{Probe: p, weight: w[i], eager: p.m.walkBytes() <= eagerBytes})
+		for at := len(sc.terms) - 1; at > 0 && sc.terms[at].precedes(sc.terms[at-1]); at-- {
+			sc.terms[at], sc.terms[at-1] = sc.terms[at-1], sc.terms[at]
+		}
 	}
-	if eFirst {
-		sc.first, sc.firstWeight, sc.second, sc.secondWeight = &sc.e, alpha, &sc.s, 1-alpha
-	} else {
-		sc.first, sc.firstWeight, sc.second, sc.secondWeight = &sc.s, 1-alpha, &sc.e, alpha
-	}
-	sc.eager = sc.secondWeight > 0 && sc.second.m.walkBytes() <= eagerBytes
+	sc.terms[0].eager = true
 }
 
-// Alpha returns the weight.
-func (sc *Scorer) Alpha() float32 { return sc.alpha }
+// precedes puts a much cheaper modality first, and otherwise the heavier, which rules out more.
+func (t term) precedes(other term) bool {
+	if a, b := t.m.walkBytes(), other.m.walkBytes(); max(a, b) >= 4*min(a, b) {
+		return a < b
+	}
+	return t.weight > other.weight
+}
 
-// Estimates reports whether Score's distances come from codes.
-func (sc *Scorer) Estimates() bool { return sc.e.codes != nil || sc.s.codes != nil }
+// Weights returns the weights. The caller must not change them.
+func (sc *Scorer) Weights() *Weights { return &sc.weights }
 
-// DropCodes makes Score and Parts measure in float32 until the scorer is aimed again.
-func (sc *Scorer) DropCodes() { sc.e.codes, sc.s.codes = nil, nil }
+// Estimates reports whether the scorer is aimed at any codes.
+func (sc *Scorer) Estimates() bool {
+	for i := range sc.probes {
+		if sc.probes[i].codes != nil {
+			return true
+		}
+	}
+	return false
+}
+
+// DropCodes makes Score and Measure work in float32 until the scorer is aimed again.
+func (sc *Scorer) DropCodes() {
+	for i := range sc.probes {
+		sc.probes[i].codes = nil
+	}
+}
 
 // Copies reports whether two objects that Score has seen are the same in all that it reads of them.
 func (sc *Scorer) Copies(a, b uint32) bool {
-	same := func(p *Probe) bool {
-		if p.codes != nil {
-			return bytes.Equal(p.codes.row(a), p.codes.row(b))
+	return !slices.ContainsFunc(sc.terms, func(t term) bool {
+		if t.codes != nil {
+			return !bytes.Equal(t.codes.row(a), t.codes.row(b))
 		}
-		return p.m.Equal(a, b)
-	}
-	return same(sc.first) && (sc.secondWeight == 0 || same(sc.second))
+		return !t.m.Equal(a, b)
+	})
 }
 
 // RowBytes returns how much of an object Score reads at least and at most, from codes or else from float32.
 func (sc *Scorer) RowBytes(coded bool) (least, most int) {
-	size := func(p *Probe) int {
-		if coded && p.codes != nil {
-			return p.codes.Stride()
+	for _, t := range slices.Backward(sc.terms) {
+		if least = 4 * t.m.Dim; coded && t.codes != nil {
+			least = t.codes.Stride()
 		}
-		return 4 * p.m.Dim
+		most += least
 	}
-	return size(sc.first), size(sc.first) + size(sc.second)*Bit(sc.secondWeight > 0)
+	return least, most
 }
 
 // Prefetch starts loading what Score will read first.
 func (sc *Scorer) Prefetch(ids []uint32) {
-	sc.first.Prefetch(ids)
-	if sc.eager || sc.Logging {
-		sc.second.Prefetch(ids)
+	if sc.Logging {
+		sc.prefetchAll(ids)
+		return
+	}
+	for _, t := range sc.terms {
+		if t.eager {
+			t.Prefetch(ids)
+		}
 	}
 }
 
-// Score returns the hybrid distances of the objects. It leaves out those that one modality alone
-// puts beyond bound: the paper's early stop.
+func (sc *Scorer) prefetchAll(ids []uint32) {
+	for i := range sc.probes {
+		sc.probes[i].Prefetch(ids)
+	}
+}
+
+// Score returns the hybrid distances of the objects. It leaves out those that the first modalities alone
+// put beyond bound: the paper's early stop.
 func (sc *Scorer) Score(ids []uint32, bound float32) (kept []uint32, distances []float32) {
 	if sc.Logging {
-		return ids, sc.log(ids)
+		first := sc.Log.Len()
+		sc.MeasureCached(&sc.Log, ids)
+		sc.a = sc.Log.Weigh(sc.a, &sc.weights, first)
+		return ids, sc.a
 	}
-	sc.a, sc.b, sc.kept = sized(sc.a, len(ids)), sized(sc.b, len(ids)), sized(sc.kept, len(ids))
-	kept, distances = sc.kept, sc.a
-	sc.first.Score(ids, distances)
-	if sc.secondWeight == 0 {
-		return ids, distances
+	sc.a, sc.b, sc.kept = kernel.Resize(sc.a, len(ids)), kernel.Resize(sc.b, len(ids)), kernel.Resize(sc.kept, len(ids))
+	distances = sc.a
+	sc.terms[0].Score(ids, distances)
+	scale := sc.terms[0].weight // that the distances have yet to be multiplied by
+	for _, t := range sc.terms[1:] {
+		n, kept := 0, sc.kept
+		for i, id := range ids {
+			d := scale * distances[i]
+			kept[n], distances[n] = id, d
+			n += arith.Bit(d <= bound)
+		}
+		ids, distances, scale = kept[:n], distances[:n], 1
+		if !t.eager {
+			t.Prefetch(ids)
+		}
+		rest := sc.b[:n]
+		t.Score(ids, rest)
+		for i, d := range rest {
+			distances[i] += t.weight * d
+		}
 	}
-	n := 0
-	for i, id := range ids {
-		d := sc.firstWeight * distances[i]
-		kept[n], distances[n] = id, d
-		n += Bit(d <= bound)
-	}
-	kept, distances = kept[:n], distances[:n]
-	if !sc.eager {
-		sc.second.Prefetch(kept)
-	}
-	rest := sc.b[:n]
-	sc.second.Score(kept, rest)
-	for i, d := range rest {
-		distances[i] += sc.secondWeight * d
-	}
-	return kept, distances
+	return ids, distances
 }
 
-func (sc *Scorer) log(ids []uint32) []float32 {
-	e, s := sc.Parts(ids)
-	for i, id := range ids {
-		p := Point{ID: id, E: e[i], S: s[i]}
-		sc.Log = append(sc.Log, p)
-		e[i] = p.At(sc.alpha)
+// Measure appends the objects to a table with their distances in all modalities, whatever the weights.
+func (sc *Scorer) Measure(t *Table, ids []uint32) {
+	sc.prefetchAll(ids)
+	sc.MeasureCached(t, ids)
+}
+
+// MeasureCached is Measure for objects that have just been read.
+func (sc *Scorer) MeasureCached(t *Table, ids []uint32) {
+	for i, column := range t.extend(ids) {
+		sc.probes[i].Score(ids, column[len(column)-len(ids):])
 	}
-	return e
 }
 
-// Parts returns δe and δs of the objects, whatever the weight.
-func (sc *Scorer) Parts(ids []uint32) (e, s []float32) {
-	sc.a, sc.b = sized(sc.a, len(ids)), sized(sc.b, len(ids))
-	sc.e.Score(ids, sc.a)
-	sc.s.Score(ids, sc.b)
-	return sc.a, sc.b
-}
-
-// AppendPoints fetches and measures the objects as Parts does, and appends them to dst.
-func (sc *Scorer) AppendPoints(dst []Point, ids []uint32) []Point {
-	sc.e.Prefetch(ids)
-	sc.s.Prefetch(ids)
-	e, s := sc.Parts(ids)
-	for i, id := range ids {
-		dst = append(dst, Point{ID: id, E: e[i], S: s[i]})
+// MeasureExactly is Measure in float32, whether or not there are codes. A modality in which the query has no
+// vector counts as 0.
+func (sc *Scorer) MeasureExactly(t *Table, ids []uint32) {
+	for i := range sc.probes {
+		if p := &sc.probes[i]; p.aimed() {
+			p.prefetchExact(ids)
+		}
 	}
-	return dst
-}
-
-// ExactParts is Parts in float32, whether or not there are codes.
-func (sc *Scorer) ExactParts(ids []uint32) (e, s []float32) {
-	sc.a, sc.b = sized(sc.a, len(ids)), sized(sc.b, len(ids))
-	sc.e.prefetchExact(ids)
-	sc.s.prefetchExact(ids)
-	sc.e.Exact(ids, sc.a)
-	sc.s.Exact(ids, sc.b)
-	return sc.a, sc.b
-}
-
-// Bit returns 1 for true and 0 for false. It compiles to no branch, so that loops which keep an
-// unpredictable part of their input need not guess.
-func Bit(b bool) int {
-	if b {
-		return 1
+	for i, column := range t.extend(ids) {
+		if p, out := &sc.probes[i], column[len(column)-len(ids):]; p.aimed() {
+			p.Exact(ids, out)
+		} else {
+			clear(out)
+		}
 	}
-	return 0
+}
+
+// NewTable empties a table and gives it the scorer's modalities.
+func (sc *Scorer) NewTable(t *Table) *Table {
+	t.Reset(len(sc.probes))
+	return t
 }

@@ -1,40 +1,115 @@
-// Package space is the distance layer that every index shares: the two modalities' vectors, their
+// Package space is the distance layer that every index shares: the vectors of each modality, their
 // compressed codes, and the scoring of stored objects against a query.
 package space
 
-import "github.com/hvq/hvq/internal/kernel"
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// MaxModalities is the most vectors that an object can have.
+	MaxModalities = 8
+	// MaxDim is the largest dimension of a vector.
+	MaxDim = 1 << 16
+	// MinNormaliser and MaxNormaliser keep a normalised distance finite in float32.
+	MinNormaliser, MaxNormaliser = 1e-18, 1e18
+)
 
 // Space holds the vectors of all objects. An object is named by its row.
-type Space struct{ E, S Modality }
+type Space struct{ Modalities []*Modality }
+
+// New returns a space without objects.
+func New(schemas ...Schema) *Space {
+	sp := &Space{}
+	for _, s := range schemas {
+		sp.Modalities = append(sp.Modalities, NewModality(s))
+	}
+	return sp
+}
 
 // Len returns the number of objects.
-func (s *Space) Len() int { return s.E.Len() }
+func (s *Space) Len() int { return s.Modalities[0].Len() }
 
-// Both returns the two modalities, E first.
-func (s *Space) Both() [2]*Modality { return [2]*Modality{&s.E, &s.S} }
+// Find returns the place of the modality with this name, or -1.
+func (s *Space) Find(name string) int {
+	return slices.IndexFunc(s.Modalities, func(m *Modality) bool { return m.Name == name })
+}
 
-// CodeBytes returns the size of both modalities' codes and codecs.
-func (s *Space) CodeBytes() int64 { return s.E.Codes.Bytes() + s.S.Codes.Bytes() }
+// CodeBytes returns the size of all codes and codecs.
+func (s *Space) CodeBytes() (sum int64) {
+	for _, m := range s.Modalities {
+		sum += m.Codes.Bytes()
+	}
+	return sum
+}
 
-// Modality is one of the two vectors of every object.
+// Schema describes a modality.
+type Schema struct {
+	Name     string
+	InputDim int // of the vectors that callers give
+	Metric   Metric
+	Max      float64 // the normaliser; when it is 0, so is every distance between two present vectors
+	Optional bool    // a row of NaN stands for an absent vector
+}
+
+// NormaliserName returns what messages call the normaliser of a vector.
+func NormaliserName(vector string) string {
+	if vector == "e" || vector == "s" {
+		return vector + "_max"
+	}
+	return "the max of " + vector
+}
+
+// Modality is one of the vectors of every object.
 type Modality struct {
-	Dim   int
+	Schema
+	Dim   int // of a stored row
 	Rows  []float32
-	Max   float64 // the normaliser; when it is 0, so is every distance
-	Codes *Codes  // nil when the modality is walked in float32
+	Codes *Codes // nil when the modality is walked in float32
 
 	// Guard, if set, sees the ids of float32 rows before they are scored. A mapped file checks its
 	// checksums there.
 	Guard func(ids []uint32)
 }
 
+// NewModality returns a modality without rows.
+func NewModality(s Schema) *Modality {
+	if s.Metric == Geo {
+		return &Modality{Schema: s, Dim: geoDim}
+	}
+	return &Modality{Schema: s, Dim: s.InputDim}
+}
+
 // Len returns the number of rows.
 func (m *Modality) Len() int { return len(m.Rows) / m.Dim }
 
-// Row returns one vector without copying it.
+// Row returns one stored row without copying it.
 func (m *Modality) Row(id uint32) []float32 {
 	start := int(id) * m.Dim
 	return m.Rows[start : start+m.Dim : start+m.Dim]
+}
+
+// Absent reports whether an object lacks this vector. It is then at distance 1 from every vector, and at
+// distance 0 from the other objects that lack it, since no query can tell those apart.
+func (m *Modality) Absent(id uint32) bool { return m.Optional && isNaN(m.Rows[int(id)*m.Dim]) }
+
+func isNaN(x float32) bool { return math.IsNaN(float64(x)) }
+
+// Present returns those of the rows that are not absent. It may return its argument, and never changes it.
+func (m *Modality) Present(rows []uint32) []uint32 {
+	if !m.Optional {
+		return rows
+	}
+	m.Verify(rows)
+	return slices.DeleteFunc(slices.Clone(rows), m.Absent)
+}
+
+// Verify shows rows to the Guard, if there is one.
+func (m *Modality) Verify(rows []uint32) {
+	if m.Guard != nil {
+		m.Guard(rows)
+	}
 }
 
 // SetLen sets the number of rows, within the capacity of the vectors and the codes. New rows hold whatever
@@ -68,19 +143,4 @@ func (m *Modality) walkBytes() int {
 		return m.Codes.Stride()
 	}
 	return 4 * m.Dim
-}
-
-// Clone copies s into aligned memory of its own.
-func Clone[T kernel.Plain](s []T) []T {
-	c := kernel.Alloc[T](len(s))
-	copy(c, s)
-	return c
-}
-
-// sized returns a scratch slice of length n, reusing s when it is large enough.
-func sized[T kernel.Plain](s []T, n int) []T {
-	if n > cap(s) {
-		return kernel.Alloc[T](2 * n)[:n]
-	}
-	return s[:n]
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/edsrzf/mmap-go"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -82,7 +83,7 @@ func TestEveryCodecEstimatesDistancesClosely(t *testing.T) {
 func TestCompressChoosesByTheData(t *testing.T) {
 	tight := embedded(4, 1000, 64, 0, 1e-4)
 	for i := range tight.Rows {
-		tight.Rows[i] += float32(Hash(uint64(i%(5*64))) % 100) // five clusters
+		tight.Rows[i] += float32(arith.Hash(uint64(i%(5*64))) % 100) // five clusters
 	}
 	for want, m := range map[string]*Modality{
 		"7-bit on 56 principal axes": embedded(2, 1000, 300, 16, 0.05),
@@ -126,7 +127,7 @@ func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
 		kept, distances := sc.Score(firstRows(200), float32(bound))
 		for id := range uint32(200) {
 			at := slices.Index(kept, id)
-			dropped += Bit(at < 0)
+			dropped += arith.Bit(at < 0)
 			if at < 0 && hybrid(id) < bound || at >= 0 && math.Abs(float64(distances[at])-hybrid(id)) > 1e-6 {
 				t.Fatalf("α = %v: object %d is dropped or misjudged", alpha, id)
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -18,7 +19,7 @@ const (
 // Compress returns m's rows under the cheapest codec that still tells near neighbours apart, or nil
 // if float32 serves best. The result depends on the rows alone.
 func Compress(m *Modality, threads int) *Codes {
-	if m.Dim < minCodedDim || m.Dim > maxDim || m.Len() < minCodedRows || m.Max == 0 {
+	if m.Dim < minCodedDim || len(m.sample(minCodedRows)) < minCodedRows || m.Max == 0 {
 		return nil
 	}
 	trial := newTrial(m, threads)
@@ -34,7 +35,7 @@ func Compress(m *Modality, threads int) *Codes {
 
 // candidateCodecs returns the codecs worth trying on m, cheapest first.
 func candidateCodecs(m *Modality, threads int) []Codec {
-	rows := withoutOutliers(m, spread(m.Len(), trainingRows))
+	rows := withoutOutliers(m, m.sample(trainingRows))
 	mean := Mean(m, rows)
 	codecs := []Codec{{Bits: 4, Mean: mean}, {Bits: 7, Mean: mean}}
 
@@ -43,7 +44,7 @@ func candidateCodecs(m *Modality, threads int) []Codec {
 	if most > 0 && m.Dim <= maxAxesDim {
 		axes, steps := roundAxes(principalAxes(m, rows, mean, most, threads))
 		for n := block - trailerBytes; n <= most; n += block {
-			c := Codec{Bits: 7, Mean: mean, Axes: Clone(axes[:n*Padded(m.Dim)]), AxisSteps: steps[:n]}
+			c := Codec{Bits: 7, Mean: mean, Axes: kernel.Clone(axes[:n*Padded(m.Dim)]), AxisSteps: steps[:n]}
 			c.MaxResidual = maxResidual(&c, m, rows)
 			codecs = append(codecs, c)
 		}
@@ -78,7 +79,7 @@ func withoutOutliers(m *Modality, rows []uint32) []uint32 {
 	return slices.DeleteFunc(rows, func(id uint32) bool { return kernel.L2(mean, m.Row(id)) > limit })
 }
 
-// Mean returns the centroid of the given rows.
+// Mean returns the centroid of the given rows, which are present.
 func Mean(m *Modality, rows []uint32) []float32 {
 	sum := make([]float64, m.Dim)
 	for _, id := range rows {
@@ -93,6 +94,23 @@ func Mean(m *Modality, rows []uint32) []float32 {
 	return mean
 }
 
+// sample is spread over the present rows.
+func (m *Modality) sample(count int) []uint32 {
+	if m.Optional {
+		return spreadOver(m.Present(spread(m.Len(), m.Len())), count)
+	}
+	return spread(m.Len(), count)
+}
+
+// spreadOver is spread over the listed rows.
+func spreadOver(rows []uint32, count int) []uint32 {
+	picked := spread(len(rows), count)
+	for i, at := range picked {
+		picked[i] = rows[at]
+	}
+	return picked
+}
+
 // spread picks min(n, count) rows below n, one at random from each of as many equal stretches, so
 // that neither sorted nor periodic data biases the sample.
 func spread(n, count int) []uint32 {
@@ -100,7 +118,7 @@ func spread(n, count int) []uint32 {
 	rows := make([]uint32, count)
 	for i := range rows {
 		start, end := uint64(i)*uint64(n)/uint64(count), uint64(i+1)*uint64(n)/uint64(count)
-		rows[i] = uint32(start + Hash(uint64(i))%(end-start))
+		rows[i] = uint32(start + arith.Hash(uint64(i))%(end-start))
 	}
 	return rows
 }

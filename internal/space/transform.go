@@ -3,6 +3,7 @@ package space
 import (
 	"sync"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -17,7 +18,7 @@ type transformer struct {
 // apply returns v in the codec's coordinates, valid until the next call, and the squared length of
 // the part of v that they leave out.
 func (t *transformer) apply(c *Codec, v []float32) (values []float32, residual float32) {
-	t.centred = sized(t.centred, Padded(len(v)))
+	t.centred = kernel.Resize(t.centred, Padded(len(v)))
 	norm := kernel.Center(t.centred[:len(v)], v, c.Mean)
 	clear(t.centred[len(v):])
 	if len(c.AxisSteps) == 0 {
@@ -28,9 +29,9 @@ func (t *transformer) apply(c *Codec, v []float32) (values []float32, residual f
 	// At this length neither a value nor its product with an axis can overflow.
 	const length = 30000
 	unit := max(sqrt(norm)/length, minStep)
-	t.rounded = sized(t.rounded, len(t.centred))
-	t.products = sized(t.products, len(c.AxisSteps))
-	t.projected = sized(t.projected, len(c.AxisSteps))
+	t.rounded = kernel.Resize(t.rounded, len(t.centred))
+	t.products = kernel.Resize(t.products, len(c.AxisSteps))
+	t.projected = kernel.Resize(t.projected, len(c.AxisSteps))
 	kernel.RoundInt16(t.rounded, t.centred, 1/unit)
 	kernel.Project(c.Axes, t.rounded, t.products)
 	for i, step := range c.AxisSteps {
@@ -39,23 +40,12 @@ func (t *transformer) apply(c *Codec, v []float32) (values []float32, residual f
 	return t.projected, max(0, norm-kernel.Dot(t.projected, t.projected))
 }
 
-// maxDim is the largest dimension that is compressed.
-const maxDim = 1 << 16
-
 // signs are the pseudo-random factors ±1/8 that make kernel.Mix a rotation. Stored codes depend on
 // them, so they can never change.
 var signs = sync.OnceValue(func() []float32 {
-	factors := make([]float32, maxDim)
+	factors := make([]float32, MaxDim)
 	for i := range factors {
-		factors[i] = 0.125 - 0.25*float32(Hash(uint64(i))&1)
+		factors[i] = 0.125 - 0.25*float32(arith.Hash(uint64(i))&1)
 	}
 	return factors
 })
-
-// Hash scrambles x by the SplitMix64 step.
-func Hash(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}

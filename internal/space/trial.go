@@ -28,7 +28,7 @@ const (
 )
 
 func newTrial(m *Modality, threads int) *trial {
-	queries, rows := spread(m.Len(), trialQueries), spread(m.Len(), trialRows)
+	queries, rows := m.sample(trialQueries), m.sample(trialRows)
 	squares := table(len(queries), len(rows))
 	const slab = 32
 	par.All(threads, (len(rows)+slab-1)/slab, func(_, i int) {
@@ -38,7 +38,7 @@ func newTrial(m *Modality, threads int) *trial {
 		}
 	})
 
-	t := &trial{groups: Modality{Dim: m.Dim, Max: 1}}
+	t := &trial{groups: Modality{Schema: Schema{Max: 1}, Dim: m.Dim}}
 	for q, id := range queries {
 		t.groups.Rows = append(t.groups.Rows, m.Row(id)...)
 		for _, i := range smallest(squares[q], trialNeighbours+1)[1:] {

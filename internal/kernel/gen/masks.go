@@ -4,50 +4,53 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
-	. "github.com/mmcloughlin/avo/reg"
 )
 
-// negativeMasks tests e*de < -s*ds, which in IEEE arithmetic holds exactly when
-// the rounded sum of the two products is negative.
+// negativeMasks writes 32 bits of each mask, and zeros above them if they are the
+// low ones. The sums start from +0, so a sign bit is set only below zero.
 func negativeMasks() {
-	const lessThan U8 = 0x11
-	function("negativeMasksAVX2", "func(e, s *[32]float32, de, ds []float32, out []uint32)")
-	e, s, sign := loadGrid("e"), loadGrid("s"), ymm.splat(1<<31)
-	for _, r := range s {
-		VXORPS(sign, r, r)
+	const weightsPerModality = 64
+	function("negativeMasksAVX2", "func(weights *float32, modalities int, columns []float32, out []uint64, half int)")
+	table := GLOBL("packedOrder", RODATA|NOPTR)
+	for lane, from := range []uint32{0, 4, 1, 5, 2, 6, 3, 7} {
+		DATA(4*lane, U32(from))
 	}
-	de, ds, out, n := base("de"), base("ds"), base("out"), length("out")
+	order := ymm.load(table)
+	weights, end := Load(Param("weights"), GP64()), Load(Param("modalities"), GP64())
+	IMUL3Q(U32(4*weightsPerModality), end, end)
+	ADDQ(weights, end)
+	columns, out, n, half := base("columns"), base("out"), length("out"), Load(Param("half"), GP64())
+	LEAQ(at(out, half, 4), out)
+
 	i := counter()
 	loop(i, n, 1, func() {
-		x, y := YMM(), YMM()
-		VBROADCASTSS(at(de, i, 4), x)
-		VBROADCASTSS(at(ds, i, 4), y)
-		var less [4]VecVirtual
-		for k := range less {
-			left, right := YMM(), YMM()
-			VMULPS(e[k], x, left)
-			VMULPS(s[k], y, right)
-			VCMPPS(lessThan, right, left, left)
-			less[k] = left
+		sums, w, value := ymm.zeros(4), clone(weights), GP64()
+		LEAQ(at(columns, i, 4), value)
+		Label("modality")
+		x := YMM()
+		VBROADCASTSS(Mem{Base: value}, x)
+		for k, sum := range sums {
+			product := YMM()
+			VMULPS(Mem{Base: w, Disp: k * int(ymm)}, x, product)
+			VADDPS(product, sum, sum)
 		}
-		VPACKSSDW(less[1], less[0], less[0])
-		VPACKSSDW(less[3], less[2], less[2])
-		VPACKSSWB(less[2], less[0], less[0])
-		mask := GP32()
-		VPMOVMSKB(less[0], mask)
-		MOVL(mask, at(out, i, 4))
+		LEAQ(at(value, n, 4), value)
+		ADDQ(U32(4*weightsPerModality), w)
+		CMPQ(w, end)
+		JCS(LabelRef("modality"))
+
+		Comment("Packing keeps the signs, but works on each half of a register separately.")
+		VPACKSSDW(sums[1], sums[0], sums[0])
+		VPACKSSDW(sums[3], sums[2], sums[2])
+		VPACKSSWB(sums[2], sums[0], sums[0])
+		VPERMD(sums[0], order, sums[0])
+		mask := GP64()
+		VPMOVMSKB(sums[0], mask.As32())
+		TESTQ(half, half)
+		JNE(LabelRef("high"))
+		MOVQ(mask, at(out, i, 8))
+		Label("high")
+		MOVL(mask.As32(), at(out, i, 8))
 	})
 	leave()
-}
-
-// loadGrid puts weights 0 to 15 in the low halves of four registers and the
-// rest in the high halves, because packing works on each half separately.
-func loadGrid(name string) (regs [4]VecVirtual) {
-	weights := Mem{Base: Load(Param(name), GP64())}
-	for k := range regs {
-		regs[k] = YMM()
-		VBROADCASTF128(weights.Offset(k*int(xmm)), regs[k])
-		VINSERTF128(U8(1), weights.Offset((k+len(regs))*int(xmm)), regs[k], regs[k])
-	}
-	return regs
 }

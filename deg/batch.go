@@ -1,0 +1,130 @@
+package deg
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/objects"
+)
+
+// Batch is a set of objects: row i of each column belongs to IDs[i] and Keys[i].
+type Batch struct {
+	// IDs are the caller's own. If it is nil, an object takes the id of the stored one with its key. Other ids
+	// count on from the highest that the index ever held, or from 0.
+	IDs []uint64
+	// E and S are short for two columns named e and s.
+	E, S Vectors
+	// Columns hold the vectors by name.
+	Columns []Column
+	// Keys are the caller's own names for the objects, such as UUIDs or URLs: any distinct strings but "".
+	// Either all objects of an index have one, or none has.
+	Keys []string
+}
+
+// Column is one named vector of the objects in a batch.
+type Column struct {
+	Name    string
+	Vectors Vectors
+}
+
+func (b Batch) pair() []Column { return []Column{{"e", b.E}, {"s", b.S}} }
+
+// columns returns E and S, where they are given, and the other columns.
+func (b Batch) columns() []Column {
+	given := slices.DeleteFunc(b.pair(), func(c Column) bool { return c.Vectors.Dim == 0 && len(c.Vectors.Data) == 0 })
+	return append(given, b.Columns...)
+}
+
+// columnsToBuild is columns, except that a caller who names no vector means both e and s.
+func (b Batch) columnsToBuild(o Options) []Column {
+	if len(b.Columns)+len(o.Fields) == 0 {
+		return b.pair()
+	}
+	return b.columns()
+}
+
+// check returns the batch in the order of the index's vectors, or the first reason why it cannot be added. The
+// caller is the writer, or holds the read lock.
+func (ix *Index) check(b Batch) (checked objects.Batch, err error) {
+	if checked, err = ix.checkColumns(b.columns()); err != nil {
+		return checked, err
+	}
+	checked.IDs, checked.Keys = b.IDs, b.Keys
+	switch n := checked.Len; {
+	case b.IDs != nil && len(b.IDs) != n:
+		err = fmt.Errorf("%w: %d ids for %d rows", ErrShape, len(b.IDs), n)
+	case b.Keys != nil && len(b.Keys) != n:
+		err = fmt.Errorf("%w: %d keys for %d rows", ErrShape, len(b.Keys), n)
+	case n > MaxObjects-ix.store.Len():
+		err = fmt.Errorf("%w: %d more objects would pass the limit of %d", ErrShape, n, MaxObjects)
+	case b.IDs == nil && uint64(n) > math.MaxUint64-ix.store.NextID:
+		err = fmt.Errorf("%w: no ids are left above the highest in use; give the ids", ErrOption)
+	case n > 0:
+		err = cmp.Or(checkDistinct("id %d", b.IDs), ix.checkKeys(b))
+	}
+	return checked, err
+}
+
+func (ix *Index) checkColumns(columns []Column) (b objects.Batch, err error) {
+	sp := ix.store.Space
+	b.Vectors = make([][]float32, len(sp.Modalities))
+	for i, c := range columns {
+		at := sp.Find(c.Name)
+		switch {
+		case at < 0:
+			return b, input.Unknown(c.Name, sp)
+		case slices.ContainsFunc(columns[:i], func(other Column) bool { return other.Name == c.Name }):
+			return b, input.Repeated(c.Name)
+		}
+		if err := input.Rows(&sp.Modalities[at].Schema, c.Vectors.Dim, c.Vectors.Data); err != nil {
+			return b, err
+		}
+		if i > 0 && c.Vectors.Len() != b.Len {
+			return b, fmt.Errorf("%w: %s has %d rows but %s has %d", ErrShape, columns[0].Name, b.Len, c.Name, c.Vectors.Len())
+		}
+		b.Len, b.Vectors[at] = c.Vectors.Len(), c.Vectors.Data
+	}
+	for i, m := range sp.Modalities {
+		if b.Len > 0 && b.Vectors[i] == nil && !m.Optional {
+			return b, fmt.Errorf("%w: %s has %d rows but %s has 0, and is not optional", ErrShape, columns[0].Name, b.Len, m.Name)
+		}
+	}
+	return b, nil
+}
+
+func (ix *Index) checkKeys(b Batch) error {
+	switch keyed := len(ix.store.Keys) > 0; {
+	case keyed && b.Keys == nil:
+		return fmt.Errorf("%w: the objects in the index have keys, so new ones need keys too", ErrShape)
+	case b.Keys == nil:
+		return nil
+	case !keyed && ix.store.Len() > 0:
+		return fmt.Errorf("%w: the objects in the index have no keys, so new ones can have none; build it again with keys", ErrShape)
+	}
+	for row, key := range b.Keys {
+		if key == "" {
+			return fmt.Errorf("%w: the key of row %d is empty", ErrValue, row)
+		}
+		if b.IDs != nil && ix.store.Len() > 0 {
+			if id, ok := ix.store.IDsByKey()[key]; ok && id != b.IDs[row] {
+				return fmt.Errorf("%w: row %d gives the key %q to id %d, but id %d has it; delete that first", ErrDuplicateID, row, key, b.IDs[row], id)
+			}
+		}
+	}
+	return checkDistinct("the key %q", b.Keys)
+}
+
+// checkDistinct names a value that occurs twice by a format with one verb.
+func checkDistinct[T uint64 | string](format string, values []T) error {
+	rowOf := make(map[T]int, len(values))
+	for row, value := range values {
+		if first, ok := rowOf[value]; ok {
+			return fmt.Errorf("%w: rows %d and %d both have %s", ErrDuplicateID, first, row, fmt.Sprintf(format, value))
+		}
+		rowOf[value] = row
+	}
+	return nil
+}

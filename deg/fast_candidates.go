@@ -1,0 +1,107 @@
+package deg
+
+// How the fast preset finds and orders candidates. Pareto layers are of no use beyond two vectors, where nearly
+// all objects lie in the first.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
+)
+
+// sharedBeams finds candidates with narrow beam searches at a few weights. Each starts from all that the earlier
+// ones have scored, so that together they score far fewer objects than GPS.
+func (w *worker) sharedBeams() {
+	s, b := w.ix.store, &w.beam
+	width := max(1, int(float64(w.ix.opts.EfConstruction)/X("DIV", float64(min(len(w.spread), 4)))))
+	w.startLog(width)
+	w.ranks.bounds = w.ranks.bounds[:0]
+	for i := range w.spread {
+		b.SetWeights(&w.spread[i])
+		b.Restart(width)
+		b.Walk(s.Graph, s.Anchors.Active(&w.spread[i]))
+		w.ranks.bounds = append(w.ranks.bounds, b.Bound())
+	}
+	w.keepWithinBounds()
+}
+
+// oneBeam finds candidates as an index for equal weights alone would.
+func (w *worker) oneBeam() {
+	w.startLog(w.ix.opts.EfConstruction)
+	w.beam.Walk(w.ix.store.Graph, graph.Always)
+	w.ranks.bounds = append(w.ranks.bounds[:0], w.beam.Bound())
+	w.keepWithinBounds()
+}
+
+func (w *worker) startLog(width int) {
+	b := &w.beam
+	b.Logging = true
+	b.SetWeights(&w.spread[0])
+	b.Start(w.ix.store.Len(), width)
+	b.Enter(w.ix.store.Seeds)
+}
+
+// ranks is the scratch space for choosing and ordering candidates by their distances at the spread of weights.
+type ranks struct {
+	bounds    []float32 // of the beam at each weight
+	distances []float32
+	best      []uint32 // of each candidate
+	keys      []uint64
+	places    []uint32
+}
+
+// keepWithinBounds leaves in the table, in order, the scored objects that are within the bound of some beam.
+func (w *worker) keepWithinBounds() {
+	r := &w.ranks
+	r.places = kernel.Resize(r.places, w.table.Len())
+	clear(r.places)
+	for i, bound := range r.bounds {
+		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
+		for place, d := range r.distances {
+			r.places[place] |= uint32(arith.Bit(d <= bound))
+		}
+	}
+	n := 0
+	for place, within := range r.places {
+		r.places[n] = uint32(place)
+		n += int(within)
+	}
+	w.table.Keep(r.places[:n])
+	w.ix.method.order(w, w.ix.opts.EfConstruction)
+}
+
+// orderByRank sorts the table by each object's best rank at any of the spread of weights, and keeps size objects.
+// Only a few that tie get a rank there, or copies of an object would crowd out all else.
+func (w *worker) orderByRank(size int) {
+	r, n, maxTies := &w.ranks, w.table.Len(), max(1, size/16)
+	r.best, r.keys = kernel.Resize(r.best, n), kernel.Resize(r.keys, n)
+	for place := range r.best {
+		r.best[place] = uint32(n * len(w.spread))
+	}
+	for i := range w.spread {
+		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
+		for place, d := range r.distances {
+			r.keys[place] = uint64(math.Float32bits(d))<<32 | uint64(place)
+		}
+		slices.Sort(r.keys)
+		rank := uint32(i)
+		for at, key := range r.keys {
+			if at < maxTies || key>>32 != r.keys[at-maxTies]>>32 {
+				r.best[uint32(key)] = min(r.best[uint32(key)], rank)
+				rank += uint32(len(w.spread))
+			}
+		}
+	}
+	for place, rank := range r.best {
+		r.keys[place] = uint64(rank)<<32 | uint64(place)
+	}
+	slices.Sort(r.keys)
+	r.places = kernel.Resize(r.places, min(n, size))
+	for i := range r.places {
+		r.places[i] = uint32(r.keys[i])
+	}
+	w.table.Keep(r.places)
+}

@@ -1,0 +1,38 @@
+package deg
+
+// The paper's Algorithm 1, GPS.
+
+import (
+	"math"
+
+	"github.com/hvq/hvq/internal/graph"
+)
+
+// greedyParetoSearch keeps the first Pareto layers of all that it has seen, and looks at the neighbours of the
+// nearest layer that has unexplored members, until there is none.
+func (w *worker) greedyParetoSearch() {
+	s, l := w.ix.store, &w.layers
+	l.reset()
+	w.visited.Reset(s.Len())
+	w.beam.Measure(w.table, w.visited.Add(s.Seeds))
+	for {
+		l.add(w.table, w.ix.opts.EfConstruction)
+		nearest := int32(math.MaxInt32)
+		for _, c := range l.pool {
+			if !c.explored {
+				nearest = min(nearest, c.layer)
+			}
+		}
+		if nearest == math.MaxInt32 {
+			l.writeTo(w.table)
+			return
+		}
+		w.beam.NewTable(w.table)
+		for i := range l.pool {
+			if c := &l.pool[i]; c.layer == nearest && !c.explored {
+				c.explored = true
+				w.beam.Measure(w.table, w.visited.AddNeighbours(s.Graph, c.id, graph.Always))
+			}
+		}
+	}
+}

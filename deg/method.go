@@ -1,0 +1,52 @@
+package deg
+
+import (
+	"github.com/hvq/hvq/internal/anchor"
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// method holds the steps that a preset or an ablation chooses.
+type method struct {
+	// candidates fills the worker's table with the possible neighbours of the object that its beam is aimed at,
+	// best first.
+	candidates func(w *worker)
+	// order sorts the worker's table as candidates would, and keeps about size objects.
+	order func(w *worker, size int)
+	// prune serves while a graph grows, and finalPrune chooses the edges that searches are left with.
+	prune, finalPrune pruning
+	// seeds chooses where searches start, from the present seeds and some new nodes.
+	seeds func(ix *Index, nodes []uint32) []uint32
+	// reseed, if set, replaces the seeds once the graph stands.
+	reseed func(ix *Index) []uint32
+	// active returns the mask of the edges that a query follows.
+	active func(anchors *anchor.Set, w *space.Weights) uint64
+}
+
+func methodOf(o Options, vectors int) method {
+	m := method{
+		candidates: (*worker).greedyParetoSearch, order: (*worker).orderByLayer,
+		prune: (*pruner).prune, finalPrune: (*pruner).prune, seeds: edgeSeeds, active: (*anchor.Set).Active,
+	}
+	if o.Preset == PresetFast {
+		m.candidates, m.seeds = (*worker).sharedBeams, landmarkSeeds
+		m.prune, m.finalPrune = (*pruner).pruneEvenly, (*pruner).pruneBothWays
+		if vectors != 2 || X("RANK", 0) > 0 {
+			m.order = (*worker).orderByRank
+		}
+		if X("EXACT", 0) > 0 {
+			m.finalPrune = (*pruner).pruneAtEachAnchor
+		}
+	}
+	variants[o.Variant](&m)
+	return m
+}
+
+var variants = map[Variant]func(*method){
+	"":              func(*method) {},
+	VariantNone:     func(m *method) { m.prune, m.finalPrune = (*pruner).keepFirst, (*pruner).keepFirst },
+	VariantStatic:   func(m *method) { m.active = func(*anchor.Set, *space.Weights) uint64 { return graph.Always } },
+	VariantGreedy:   func(m *method) { m.candidates = (*worker).oneBeam },
+	VariantCentroid: func(m *method) { m.reseed = centroidSeeds },
+	VariantRandom:   func(m *method) { m.reseed = randomSeeds },
+}

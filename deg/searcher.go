@@ -1,0 +1,168 @@
+package deg
+
+// The paper's search (Section 4.5): a beam search from the seeds that follows only the edges which are active at
+// the query's weights, and stops scoring an object once its first vectors put it out of reach.
+
+import (
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/categories"
+	"github.com/hvq/hvq/internal/defaults"
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/plan"
+)
+
+// Searcher answers queries for one goroutine. Once its buffers have grown, it allocates nothing.
+type Searcher struct {
+	ix       *Index
+	request  request
+	beam     graph.Beam
+	entrance categories.Entrance
+	accept   func(node uint32) bool // passes, bound once
+	nodes    []uint32
+	hits     []Hit
+}
+
+// NewSearcher returns a searcher of the index. It sees later changes.
+func (ix *Index) NewSearcher() *Searcher {
+	s := &Searcher{ix: ix}
+	s.accept = s.passes
+	return s
+}
+
+// Scored returns the number of objects that the last search scored.
+func (s *Searcher) Scored() int { return s.beam.Scored }
+
+// Search is [Index.Search], except that the hits are valid only until the next call.
+func (s *Searcher) Search(q Query) ([]Hit, error) {
+	if err := s.request.set(s.ix.store.Space, &q); err != nil {
+		return nil, err
+	}
+	return s.answer()
+}
+
+func (s *Searcher) answer() ([]Hit, error) {
+	store, r := s.ix.store, &s.request
+	store.RLock()
+	defer store.RUnlock()
+	if err := store.Err(); err != nil {
+		return nil, err
+	}
+	// A query that scores few objects would not repay turning it into a code.
+	coded := !r.Exact && (r.Filter.listed() == nil || len(r.Filter.listed()) > defaults.Ef)
+	s.beam.K, s.beam.Scored = r.K, 0
+	s.beam.Aim(store.Space, &r.point, coded)
+	s.hits = s.hits[:0]
+	for _, found := range s.nearest() {
+		if r.MaxDistance > 0 && found.Distance > float32(r.MaxDistance) {
+			break
+		}
+		hit := r.hit(found.Distance, &found.Parts)
+		hit.ID, hit.Key = store.IDs[found.ID], store.Key(found.ID)
+		s.hits = append(s.hits, hit)
+	}
+	if err := store.Err(); err != nil {
+		return nil, err
+	}
+	return s.hits, nil
+}
+
+// nearest answers the request that the beam is aimed at.
+func (s *Searcher) nearest() []graph.Result {
+	b, r := &s.beam, &s.request
+	if r.Exact {
+		return s.scan(r.K)
+	}
+	p := s.plan()
+	if p.Walk {
+		if results, ok := s.walk(p.Budget); ok {
+			return results
+		}
+	}
+	if p.ScanWidth == 0 || !b.Estimates() {
+		b.DropCodes()
+		return s.scan(r.K)
+	}
+	return s.scan(p.ScanWidth)
+}
+
+// walk searches the graph. It fails if the budget runs out, or if it finds fewer than K objects.
+func (s *Searcher) walk(budget graph.Budget) (results []graph.Result, ok bool) {
+	store, b, r := s.ix.store, &s.beam, &s.request
+	b.Accept = nil
+	if r.Filter != nil || store.AnyHidden() {
+		b.Accept = s.accept
+	}
+	b.Start(store.Len(), r.Ef)
+	s.entrance.Enter(b, &s.ix.categories, store, &r.point, r.Ef)
+	b.Enter(store.Seeds)
+	b.WalkWithin(store.Graph, s.ix.method.active(store.Anchors, b.Weights()), budget)
+	if b.GaveUp() || b.Found() < min(r.K, store.LiveCount()) {
+		return nil, false
+	}
+	results = b.Results(r.K)
+	return results, !b.GaveUp()
+}
+
+func (s *Searcher) passes(node uint32) bool {
+	store, filter := s.ix.store, s.request.Filter
+	return store.Live(node) && (filter == nil || filter.set.Contains(store.IDs[node]))
+}
+
+func (s *Searcher) plan() plan.Plan {
+	store, r := s.ix.store, &s.request
+	if r.Filter == nil && r.Ef <= plan.MaxUnplannedEf {
+		return plan.Unlimited
+	}
+	return plan.For(plan.Search{
+		Objects: store.Len(), Passing: s.countPassing(), K: r.K, Ef: r.Ef,
+		Listed: r.Filter.listed() != nil, InMap: r.Filter != nil && r.Filter.set.InMap,
+		EntryCost: s.ix.categories.Cost(store, &r.point.Weights, r.Ef),
+	}, &s.beam)
+}
+
+// countPassing estimates how many objects pass the filter.
+func (s *Searcher) countPassing() int {
+	n, filter := s.ix.store.Len(), s.request.Filter
+	switch {
+	case filter == nil:
+		return n
+	case filter.listed() != nil:
+		return min(len(filter.listed()), n)
+	}
+	samples, count := min(256, n/8), 0
+	for i := range uint64(samples) {
+		count += arith.Bit(s.passes(uint32(arith.Hash(i) % uint64(n))))
+	}
+	return int(int64(count) * int64(n) / int64(max(1, samples)))
+}
+
+// scan returns the K nearest of all objects that pass, from a beam of this width.
+func (s *Searcher) scan(width int) []graph.Result {
+	store, b := s.ix.store, &s.beam
+	b.Accept = nil
+	b.Start(store.Len(), width)
+	s.nodes = s.nodes[:0]
+	if ids := s.request.Filter.listed(); ids != nil {
+		nodes := store.Nodes()
+		for _, id := range ids {
+			if node, ok := nodes[id]; ok {
+				s.queue(node)
+			}
+		}
+	} else {
+		for node := range uint32(store.Len()) {
+			if s.passes(node) {
+				s.queue(node)
+			}
+		}
+	}
+	b.Scan(s.nodes)
+	return b.Results(s.request.K)
+}
+
+func (s *Searcher) queue(node uint32) {
+	if s.nodes = append(s.nodes, node); len(s.nodes) == 1024 {
+		s.beam.Scan(s.nodes)
+		s.nodes = s.nodes[:0]
+	}
+}

@@ -1,0 +1,19 @@
+// Package arith holds two small integer functions that many packages need.
+package arith
+
+// Bit returns 1 for true and 0 for false. It compiles to no branch, so that loops which keep an
+// unpredictable part of their input need not guess.
+func Bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// Hash scrambles x by the SplitMix64 step. Stored codes and generated data depend on it.
+func Hash(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,136 @@
+// Package input checks the vectors and names that callers hand to the index and to the baselines.
+package input
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// Package deg documents and exports these errors.
+var (
+	ErrOption = errors.New("invalid option")
+	ErrShape  = errors.New("wrong shape")
+	ErrValue  = errors.New("invalid value")
+)
+
+// Limits on input, which package deg documents and exports.
+const (
+	MaxDim     = space.MaxDim
+	MaxObjects = 1<<30 - 1
+	MaxValue   = 1e15
+	MaxName    = 64
+)
+
+// Schemas returns the first reason why an index cannot have these vectors.
+func Schemas(all []space.Schema) error {
+	if len(all) < 1 || len(all) > space.MaxModalities {
+		return fmt.Errorf("%w: %d vectors for each object; use 1 to %d", ErrShape, len(all), space.MaxModalities)
+	}
+	for i, s := range all {
+		if slices.ContainsFunc(all[:i], func(other space.Schema) bool { return other.Name == s.Name }) {
+			return Repeated(s.Name)
+		}
+		if err := Settings(s); err != nil {
+			return err
+		}
+		switch {
+		case s.Metric == space.Geo && s.InputDim != 2:
+			return fmt.Errorf("%w: %s has dimension %d, but the metric geo takes a longitude and a latitude", ErrShape, s.Name, s.InputDim)
+		case s.InputDim < 1 || s.InputDim > MaxDim:
+			return fmt.Errorf("%w: %s has dimension %d; use 1 to %d", ErrShape, s.Name, s.InputDim, MaxDim)
+		}
+	}
+	return nil
+}
+
+// Settings checks all of a schema but its dimension.
+func Settings(s space.Schema) error {
+	forbidden := func(r rune) bool { return r == '=' || r == ',' || unicode.IsControl(r) }
+	switch {
+	case s.Name == "" || len(s.Name) > MaxName || !utf8.ValidString(s.Name) || strings.ContainsFunc(s.Name, forbidden):
+		return fmt.Errorf(`%w: the vector name %q; use 1 to %d bytes of text without "=" or ","`, ErrOption, s.Name, MaxName)
+	case !slices.Contains(space.Metrics, s.Metric):
+		return fmt.Errorf("%w: %s has the metric %q; use euclidean, cosine or geo", ErrOption, s.Name, s.Metric)
+	}
+	return Normaliser(s.Name, s.Max)
+}
+
+// Normaliser checks the normaliser of a vector.
+func Normaliser(name string, x float64) error {
+	if x == 0 || x >= space.MinNormaliser && x <= space.MaxNormaliser {
+		return nil
+	}
+	return fmt.Errorf("%w: %s is %g; use %g to %g, or 0 to measure it", ErrOption, space.NormaliserName(name), x, space.MinNormaliser, space.MaxNormaliser)
+}
+
+// Repeated returns the error for a vector that is named twice.
+func Repeated(name string) error {
+	return fmt.Errorf("%w: the vector %q is named twice; name each once", ErrOption, name)
+}
+
+// Unknown returns the error for a name that none of the vectors has.
+func Unknown(name string, sp *space.Space) error {
+	names := make([]string, len(sp.Modalities))
+	for i := range names {
+		names[i] = sp.Modalities[i].Name
+	}
+	return fmt.Errorf("%w: the index has no vector %q; it has %s", ErrOption, name, strings.Join(names, ", "))
+}
+
+// Rows checks a matrix of dim columns that is to be stored.
+func Rows(s *space.Schema, dim int, data []float32) error {
+	switch {
+	case len(data) == 0:
+		return nil
+	case dim != s.InputDim:
+		return fmt.Errorf("%w: %s has dimension %d but the index has %d", ErrShape, s.Name, dim, s.InputDim)
+	case len(data)%dim != 0:
+		return fmt.Errorf("%w: %s has %d values, which are no whole rows of %d", ErrShape, s.Name, len(data), dim)
+	}
+	for i := range len(data) / dim {
+		row := data[i*dim:][:dim]
+		if err := values(s.Metric, row); err != nil && (!s.Optional || !AllNaN(row)) {
+			return fmt.Errorf("%s row %d: %w", s.Name, i, err)
+		}
+	}
+	return nil
+}
+
+// AllNaN reports whether a row stands for an absent vector.
+func AllNaN(row []float32) bool {
+	return !slices.ContainsFunc(row, func(x float32) bool { return !math.IsNaN(float64(x)) })
+}
+
+// Query checks one vector of a query.
+func Query(s *space.Schema, v []float32) error {
+	if len(v) != s.InputDim {
+		return fmt.Errorf("%w: the query's %s has dimension %d but the index has %d", ErrShape, s.Name, len(v), s.InputDim)
+	}
+	if err := values(s.Metric, v); err != nil {
+		return fmt.Errorf("the query's %s: %w", s.Name, err)
+	}
+	return nil
+}
+
+func values(metric space.Metric, v []float32) error {
+	switch peak := kernel.MaxAbs(v); {
+	case !(peak <= MaxValue):
+		column := slices.IndexFunc(v, func(x float32) bool { return !(x >= -MaxValue && x <= MaxValue) })
+		return fmt.Errorf("%w: column %d is %g; use finite values within ±%g", ErrValue, column, v[column], MaxValue)
+	case metric == space.Cosine && peak == 0:
+		return fmt.Errorf("%w: a zero vector has no cosine", ErrValue)
+	case metric == space.Geo && (v[1] < -90 || v[1] > 90):
+		return fmt.Errorf("%w: latitude %g is beyond ±90; are the columns swapped? Give longitude, then latitude, in degrees", ErrValue, v[1])
+	case metric == space.Geo && peak > 360:
+		return fmt.Errorf("%w: longitude %g is beyond ±360; give longitude, then latitude, in degrees", ErrValue, v[0])
+	}
+	return nil
+}

@@ -1,0 +1,112 @@
+package objects
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/internal/space"
+)
+
+// Batch is a set of valid objects.
+type Batch struct {
+	Len int
+	// Vectors holds the vectors of each modality, row after row, or nil if all objects lack them.
+	Vectors [][]float32
+	// Without IDs, an object takes the id of the one with its key, or else the next.
+	IDs  []uint64
+	Keys []string
+	// Borrow lets an empty store keep the vectors instead of a copy.
+	Borrow bool
+}
+
+// Append adds the batch as hidden nodes without edges or codes. It fills the room behind the arrays, which no
+// search reads, and then lengthens them.
+func (s *Store) Append(b Batch) error {
+	first, n := s.Len(), s.Len()+b.Len
+	asGiven := make([]bool, len(b.Vectors))
+	for i, m := range s.Space.Modalities {
+		if asGiven[i] = b.Vectors[i] != nil && m.StoresAsGiven(b.Vectors[i]); asGiven[i] && b.Borrow {
+			m.Rows = slices.Clip(b.Vectors[i])
+		}
+	}
+	if err := s.reserve(n); err != nil {
+		return err
+	}
+	s.borrowed = b.Borrow
+	for i, m := range s.Space.Modalities {
+		writeRows(m, m.Rows[len(m.Rows):n*m.Dim], b.Vectors[i], asGiven[i])
+	}
+	nextID := s.writeIDs(s.IDs[first:n], &b)
+	keys := append(s.Keys, b.Keys...) //nolint:gocritic // it is published below
+	s.Publish(func() {
+		s.setLen(n)
+		s.Keys, s.NextID = keys, nextID
+		s.hideFrom(first)
+	})
+	return nil
+}
+
+// writeRows fills room, which is empty if m has borrowed the vectors.
+func writeRows(m *space.Modality, room, vectors []float32, asGiven bool) {
+	switch {
+	case vectors == nil:
+		for i := range room {
+			room[i] = float32(math.NaN())
+		}
+	case asGiven:
+		copyInPieces(room, vectors[:len(room)])
+	default:
+		m.Embed(room, vectors)
+	}
+}
+
+// writeIDs fills ids with those of the batch, and returns the next id after them.
+func (s *Store) writeIDs(ids []uint64, b *Batch) (next uint64) {
+	var known map[string]uint64
+	if len(s.Keys) > 0 {
+		known = s.IDsByKey()
+	}
+	if s.Len() > 0 && (b.IDs != nil || known != nil) {
+		s.Nodes() // Reveal needs it to replace an object
+	}
+	next = s.NextID
+	for i := range ids {
+		ids[i] = next
+		if b.IDs != nil {
+			ids[i] = b.IDs[i]
+		} else if known != nil {
+			if id, ok := known[b.Keys[i]]; ok {
+				ids[i] = id
+			}
+		}
+		next = max(next, min(ids[i], math.MaxUint64-1)+1)
+	}
+	return next
+}
+
+// Fit gives the nodes from first on their codes, and a modality that has begun to vary its normaliser. Each time
+// that half of the objects are new, it fits the codecs afresh and reports that, so they follow the data at a
+// constant cost per object.
+func (s *Store) Fit(first int, compress bool, threads int) (refitted bool) {
+	s.Untrained += s.Len() - first
+	refitted, threads = 2*s.Untrained >= s.Len(), s.backgroundThreads(threads)
+	for _, m := range s.Space.Modalities {
+		// Until now all vectors were the same, so no edge depends on this normaliser.
+		if m.Max == 0 && m.Varies(first) {
+			if d := m.Diameter(threads); d >= space.MinNormaliser {
+				s.Publish(func() { m.Max = d })
+			}
+		}
+		switch {
+		case refitted && compress:
+			codes := space.Compress(m, threads)
+			s.Publish(func() { m.SetCodes(codes) })
+		case m.Codes != nil:
+			m.Codes.Encode(m, first, threads) // no search reads a hidden, unlinked node
+		}
+	}
+	if refitted {
+		s.Untrained = 0
+	}
+	return refitted
+}

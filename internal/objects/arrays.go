@@ -1,0 +1,77 @@
+package objects
+
+import (
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/par"
+)
+
+// MakeWritable copies the arrays that belong to the caller or to a mapped file.
+func (s *Store) MakeWritable() error { return s.reserve(s.Len()) }
+
+// reserve is MakeWritable, and gives the arrays room for n nodes without changing their lengths.
+func (s *Store) reserve(n int) error {
+	if s.closed {
+		return ErrClosed
+	}
+	file := s.file
+	if file != nil {
+		if err := file.verifyAll(); err != nil {
+			return err
+		}
+	}
+	s.fitArrays(n)
+	s.borrowed = false
+	if file == nil {
+		return nil
+	}
+	s.Publish(s.dropFile)
+	return file.close()
+}
+
+// fitArrays moves each array that is not writable, too small for n nodes, or over twice too large.
+func (s *Store) fitArrays(n int) {
+	mapped := s.file != nil
+	for _, m := range s.Space.Modalities {
+		fitArray(s, &m.Rows, n*m.Dim, mapped || s.borrowed)
+		if c := m.Codes; c != nil {
+			fitArray(s, &c.Rows, n*c.Stride(), mapped)
+		}
+	}
+	fitArray(s, &s.Graph.Words, n*s.Graph.Stride(), mapped)
+	fitArray(s, &s.IDs, n, mapped)
+}
+
+// fitArray moves one array, if it must, while searches go on reading the old one.
+func fitArray[T kernel.Plain](s *Store, array *[]T, size int, readOnly bool) {
+	old := *array
+	if !readOnly && size <= cap(old) && cap(old)/2 <= size {
+		return
+	}
+	moved := kernel.AllocWithRoom[T](size)[:len(old)]
+	copyInPieces(moved, old)
+	s.Publish(func() { *array = moved })
+}
+
+// copyInPieces is copy for large arrays. One copy cannot be preempted, so a garbage collection that began
+// meanwhile would stop all searches until its end.
+func copyInPieces[T kernel.Plain](dst, src []T) {
+	const piece = 1 << 16
+	par.All(1, (len(src)+piece-1)/piece, func(_, i int) {
+		copy(dst[i*piece:], src[i*piece:min(len(src), (i+1)*piece)])
+	})
+}
+
+// setLen sets the number of nodes, within the arrays' room, and leaves the keys alone. It belongs within Publish.
+func (s *Store) setLen(n int) {
+	for _, m := range s.Space.Modalities {
+		m.SetLen(n)
+	}
+	s.Graph.SetLen(n)
+	s.IDs = s.IDs[:n]
+}
+
+// SetCap sets how many edges a node's row can hold.
+func (s *Store) SetCap(capacity int) {
+	g := s.Graph.WithCap(capacity)
+	s.Publish(func() { *s.Graph = *g })
+}

@@ -1,0 +1,109 @@
+package objects
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/hvq/hvq/internal/graph"
+)
+
+// Compact moves the last live nodes into the places of the hidden ones, and gives back the memory that this
+// frees. No edge and no seed leads to a hidden node any more.
+func (s *Store) Compact() {
+	if !s.AnyHidden() {
+		s.Publish(func() { s.hidden = nil })
+		return
+	}
+	n, sources := s.LiveCount(), s.sourcesOfTail()
+	s.PublishInSteps(func(pause func()) { s.fillHoles(sources, pause) })
+
+	whole, keys := *s.Graph, s.Keys
+	s.Publish(func() {
+		s.setLen(n)
+		s.Keys, s.hidden, s.hiddenCount = keys[:min(n, len(keys))], nil, 0
+	})
+	clear(keys[len(s.Keys):])
+	for node := n; node < whole.Len(); node++ {
+		whole.Set(uint32(node), nil) // later nodes start without edges
+	}
+	room := cap(s.IDs)
+	s.fitArrays(n)
+	if cap(s.IDs) < room {
+		s.shrinkKeysAndMaps()
+	}
+}
+
+// shrinkKeysAndMaps makes them afresh: a map keeps the memory of deleted entries, and the keys of an opened file
+// share one block.
+func (s *Store) shrinkKeysAndMaps() {
+	keys := make([]string, len(s.Keys))
+	for i, key := range s.Keys {
+		keys[i] = strings.Clone(key)
+	}
+	s.Publish(func() { s.Keys = keys })
+	nodes, ids := s.mapNodes(), s.mapKeys()
+	s.Publish(func() {
+		s.nodeOf.replace(nodes)
+		s.idOf.replace(ids)
+	})
+}
+
+// sourcesOfTail returns the live nodes that link to each node from LiveCount on.
+func (s *Store) sourcesOfTail() [][]uint32 {
+	n := uint32(s.LiveCount())
+	sources := make([][]uint32, s.hiddenCount)
+	for _, from := range s.LiveNodes() {
+		for _, to := range s.Graph.Targets(from) {
+			if to >= n {
+				sources[to-n] = append(sources[to-n], from)
+			}
+		}
+	}
+	return sources
+}
+
+// fillHoles moves the live nodes of the tail to the hidden places before it. Each takes the edges that lead to
+// it along, so the store is whole at every pause.
+func (s *Store) fillHoles(sources [][]uint32, pause func()) {
+	n := uint32(s.LiveCount())
+	placeOf := graph.Range(int(n), s.Len()) // where each node of the tail is
+	hole := uint32(0)
+	for i, node := range placeOf {
+		if s.Hidden(node) {
+			continue
+		}
+		hole += uint32(slices.Index(s.hidden[hole:], true))
+		s.move(hole, node)
+		placeOf[i] = hole
+		for _, source := range sources[i] {
+			if source >= n {
+				source = placeOf[source-n]
+			}
+			replace(s.Graph.Targets(source), node, hole)
+		}
+		replace(s.Seeds, node, hole)
+		pause()
+	}
+}
+
+func (s *Store) move(to, from uint32) {
+	for _, m := range s.Space.Modalities {
+		m.Move(to, from)
+	}
+	s.Graph.Move(to, from)
+	if s.IDs[to] = s.IDs[from]; len(s.Keys) > 0 {
+		s.Keys[to] = s.Keys[from]
+	}
+	s.hidden[to], s.hidden[from] = false, true
+	if nodes := s.nodeOf.entries; nodes != nil {
+		nodes[s.IDs[to]] = to
+	}
+}
+
+func replace(nodes []uint32, old, with uint32) {
+	for i, node := range nodes {
+		if node == old {
+			nodes[i] = with
+		}
+	}
+}

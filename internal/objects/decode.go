@@ -1,0 +1,195 @@
+package objects
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// A decoder takes arrays from a file, and keeps the first fault. Right checksums do not show that this
+// package wrote the file, so nothing is taken on trust that could make a search or a write panic.
+type decoder struct {
+	file *indexfile.File
+	err  error
+}
+
+// decode returns a store whose large arrays are views of the file's sections.
+func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*Store, error) {
+	count, trailing := (f.Len()-leadingSections)/modalitySections, trailingSections
+	if f.Version == 1 {
+		count, trailing = 2, 0
+	}
+	if f.Len() != firstSection(count)+trailing || count < 1 {
+		return nil, indexfile.Damaged(fmt.Sprintf("no index has %d sections", f.Len()))
+	}
+	d := &decoder{file: f}
+	h, records := d.settings(count)
+	schemas := d.schemas(records)
+	if d.err != nil {
+		return nil, d.err
+	}
+	if d.check(accept(h.settings(), schemas)); d.err != nil {
+		return nil, d.err
+	}
+	s, n := New(schemas, int(h.M)), int(h.Objects)
+	s.NextID, s.Untrained = h.NextID, int(h.Untrained)
+	s.IDs = array[uint64](d, sectionIDs, "ids", n, 1)
+	s.Graph.Words = array[uint32](d, sectionGraph, "edges", n, s.Graph.Stride())
+	d.check(s.Graph.Check(n))
+	s.Seeds = d.seeds(n)
+	for i, m := range s.Space.Modalities {
+		m.Codes = d.codes(firstSection(i), n, m.Dim, records[i])
+		d.rows(firstSection(i)+sectionRows, n, m)
+	}
+	if trailing > 0 {
+		s.Keys = d.keys(firstSection(count), n)
+	}
+	return s, d.err
+}
+
+func (d *decoder) settings(modalities int) (h header, records []modalityRecord) {
+	records = make([]modalityRecord, modalities)
+	raw := array[byte](d, sectionSettings, "settings", 1, binary.Size(h)+binary.Size(records))
+	if d.err != nil {
+		return h, nil
+	}
+	used, err := binary.Decode(raw, binary.LittleEndian, &h)
+	d.check(err)
+	_, err = binary.Decode(raw[used:], binary.LittleEndian, records)
+	d.check(err)
+	if max(h.Objects, h.Untrained) > input.MaxObjects || h.M == 0 {
+		d.check(fmt.Errorf("it counts more than %d objects, or has no room for edges", input.MaxObjects))
+	}
+	return h, records
+}
+
+func (h *header) settings() Settings {
+	return Settings{
+		Preset: unpadded(h.Preset[:]), Codes: unpadded(h.Codes[:]), Variant: unpadded(h.Variant[:]),
+		M: int(h.M), EfConstruction: int(h.EfConstruction), Threshold: h.Threshold, Seed: h.Seed,
+	}
+}
+
+func (d *decoder) schemas(records []modalityRecord) []space.Schema {
+	schemas := make([]space.Schema, len(records))
+	for i, r := range records {
+		if int(r.Metric) >= len(space.Metrics) {
+			d.check(fmt.Errorf("no metric has the number %d", r.Metric))
+			return nil
+		}
+		schemas[i] = space.Schema{InputDim: int(r.Dim), Metric: space.Metrics[r.Metric], Max: r.Max}
+	}
+	if d.file.Version == 1 && d.err == nil {
+		schemas[0].Name, schemas[1].Name = "e", "s"
+		return schemas
+	}
+	names := array[byte](d, firstSection(len(records))+sectionNames, "names", len(records), nameRecordBytes)
+	for i := range len(names) / nameRecordBytes {
+		record := names[i*nameRecordBytes:]
+		schemas[i].Name, schemas[i].Optional = unpadded(record[:nameBytes]), record[nameBytes] != 0
+	}
+	return schemas
+}
+
+func (d *decoder) check(fault error) {
+	if d.err == nil && fault != nil {
+		d.err = indexfile.Damaged(fault.Error())
+	}
+}
+
+// array verifies a section and views it as a table. It returns nil after any fault.
+func array[T kernel.Plain](d *decoder, section int, name string, rows, columns int) []T {
+	if d.err == nil {
+		d.err = d.file.Verify(section)
+	}
+	return unverifiedArray[T](d, section, name, rows, columns)
+}
+
+func unverifiedArray[T kernel.Plain](d *decoder, section int, name string, rows, columns int) []T {
+	if d.err != nil {
+		return nil
+	}
+	values, ok := kernel.View[T](d.file.Section(section))
+	if !ok || int64(len(values)) != int64(rows)*int64(columns) {
+		d.check(fmt.Errorf("its %s are not %d × %d values", name, rows, columns))
+		return nil
+	}
+	return values
+}
+
+// words returns the number of 32-bit values in a section.
+func (d *decoder) words(section int) int { return len(d.file.Section(section)) / 4 }
+
+func (d *decoder) seeds(n int) []uint32 {
+	seeds := slices.Clone(array[uint32](d, sectionSeeds, "seeds", d.words(sectionSeeds), 1))
+	if len(seeds) == 0 && n > 0 || len(seeds) > 0 && slices.Max(seeds) >= uint32(n) {
+		d.check(errors.New("its seeds are not among its objects"))
+	}
+	return seeds
+}
+
+// codes copies the codec out of the file, because it outlives a mapping.
+func (d *decoder) codes(first, n, dim int, r modalityRecord) *space.Codes {
+	if r.Bits == 0 {
+		for section := first; section <= first+sectionCodes; section++ {
+			array[byte](d, section, "unused codes", 0, 0)
+		}
+		return nil
+	}
+	axes := d.words(first + sectionAxisSteps)
+	c := &space.Codes{Codec: space.Codec{
+		Bits:        int(r.Bits),
+		MaxResidual: r.MaxResidual,
+		Mean:        kernel.Clone(array[float32](d, first+sectionMean, "means", 1, dim)),
+		Axes:        kernel.Clone(array[int8](d, first+sectionAxes, "axes", axes, space.Padded(dim))),
+		AxisSteps:   kernel.Clone(array[float32](d, first+sectionAxisSteps, "axis steps", axes, 1)),
+	}}
+	d.check(c.Check(dim))
+	if !inRange(c.Mean) || !inRange(c.AxisSteps) || !(c.MaxResidual >= 0) {
+		d.check(errors.New("a codec holds an invalid value"))
+	}
+	c.Rows = array[byte](d, first+sectionCodes, "codes", n, c.Stride())
+	return c
+}
+
+// rows gives m its float32 rows, and the guard that verifies them.
+func (d *decoder) rows(section, n int, m *space.Modality) {
+	if m.Rows = unverifiedArray[float32](d, section, "vectors", n, m.Dim); d.err != nil {
+		return
+	}
+	m.Guard, d.err = d.file.Guard(section, 4*m.Dim, func(block []byte) bool {
+		values, ok := kernel.View[float32](block)
+		for row := range slices.Chunk(values, m.Dim) {
+			ok = ok && (inRange(row) || m.Optional && input.AllNaN(row))
+		}
+		return ok
+	})
+}
+
+func inRange(values []float32) bool { return kernel.MaxAbs(values) <= input.MaxValue }
+
+// keys copies the keys out of the file, because hits outlive a mapping.
+func (d *decoder) keys(trailing, n int) []string {
+	size := len(d.file.Section(trailing + sectionKeys))
+	if size == 0 {
+		n = 0
+	}
+	ends := array[uint64](d, trailing+sectionKeyEnds, "ends of keys", n, 1)
+	text := string(array[byte](d, trailing+sectionKeys, "keys", size, 1))
+	var keys []string
+	var start uint64
+	for i, end := range ends {
+		if end <= start || end > uint64(len(text)) || i == n-1 && end != uint64(len(text)) {
+			d.check(errors.New("its keys overlap or are empty"))
+			return nil
+		}
+		keys, start = append(slices.Grow(keys, n-i), text[start:end]), end
+	}
+	return keys
+}

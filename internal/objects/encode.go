@@ -1,0 +1,130 @@
+package objects
+
+import (
+	"encoding/binary"
+	"slices"
+	"strings"
+
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// An index file has these sections, then five for each modality, and from version 2 on three more.
+// Any change here or in the records below needs a new indexfile.Version.
+const (
+	sectionSettings = iota
+	sectionSeeds
+	sectionIDs
+	sectionGraph
+	leadingSections
+)
+
+const (
+	sectionMean = iota
+	sectionAxes
+	sectionAxisSteps
+	sectionCodes
+	sectionRows
+	modalitySections
+)
+
+const (
+	sectionNames = iota
+	sectionKeyEnds
+	sectionKeys
+	trailingSections
+)
+
+// firstSection returns where the sections of a modality start. The trailing ones start after the last.
+func firstSection(modality int) int { return leadingSections + modality*modalitySections }
+
+// Settings are the options of an index that its file keeps.
+type Settings struct {
+	Preset, Codes, Variant string
+	M, EfConstruction      int
+	Threshold              float64
+	Seed                   uint64
+}
+
+// header starts the settings section, field by field and without padding. A modalityRecord for each modality follows.
+type header struct {
+	Preset, Codes, Variant [16]byte
+	M, EfConstruction      uint32
+	Threshold              float64
+	Seed                   uint64
+	Objects, Untrained     uint32
+	NextID                 uint64
+}
+
+type modalityRecord struct {
+	Max         float64
+	Dim         uint32
+	MaxResidual float32
+	Bits        uint8 // 0 without codes
+	Metric      uint8 // its place in space.Metrics
+}
+
+// The section of names holds, for each modality, its name filled up with zeros, then 1 if it is optional.
+const (
+	nameBytes       = 64
+	nameRecordBytes = nameBytes + 1
+)
+
+func unpadded(text []byte) string { return strings.TrimRight(string(text), "\x00") }
+
+// sections returns the file's content, mostly as views of the store's own arrays. No node is hidden.
+func (s *Store) sections(set Settings) ([]indexfile.Section, error) {
+	h := header{
+		M: uint32(set.M), EfConstruction: uint32(set.EfConstruction), Threshold: set.Threshold, Seed: set.Seed,
+		Objects: uint32(s.Len()), Untrained: uint32(s.Untrained), NextID: s.NextID,
+	}
+	copy(h.Preset[:], set.Preset)
+	copy(h.Codes[:], set.Codes)
+	copy(h.Variant[:], set.Variant)
+
+	count := len(s.Space.Modalities)
+	sections := make([]indexfile.Section, firstSection(count)+trailingSections)
+	sections[sectionSeeds].Data = kernel.Bytes(s.Seeds)
+	sections[sectionIDs].Data = kernel.Bytes(s.IDs)
+	sections[sectionGraph].Data = kernel.Bytes(s.Graph.Words)
+	records, names := make([]modalityRecord, count), make([]byte, count*nameRecordBytes)
+	for i, m := range s.Space.Modalities {
+		records[i] = encodeModality(m, sections[firstSection(i):])
+		copy(names[i*nameRecordBytes:], m.Name)
+		names[i*nameRecordBytes+nameBytes] = byte(arith.Bit(m.Optional))
+	}
+	trailing := sections[firstSection(count):]
+	trailing[sectionNames].Data = names
+	trailing[sectionKeyEnds].Data, trailing[sectionKeys].Data = s.encodeKeys()
+
+	settings, err := binary.Append(nil, binary.LittleEndian, &h)
+	if err != nil {
+		return nil, err
+	}
+	sections[sectionSettings].Data, err = binary.Append(settings, binary.LittleEndian, records)
+	return sections, err
+}
+
+func encodeModality(m *space.Modality, sections []indexfile.Section) modalityRecord {
+	r := modalityRecord{Max: m.Max, Dim: uint32(m.InputDim), Metric: uint8(slices.Index(space.Metrics, m.Metric))}
+	sections[sectionRows] = indexfile.Section{Data: kernel.Bytes(m.Rows), RowBytes: 4 * m.Dim}
+	if c := m.Codes; c != nil {
+		r.Bits, r.MaxResidual = uint8(c.Bits), c.MaxResidual
+		sections[sectionMean].Data = kernel.Bytes(c.Mean)
+		sections[sectionAxes].Data = kernel.Bytes(c.Axes)
+		sections[sectionAxisSteps].Data = kernel.Bytes(c.AxisSteps)
+		sections[sectionCodes].Data = c.Rows
+	}
+	return r
+}
+
+func (s *Store) encodeKeys() (ends, text []byte) {
+	ends, text = make([]byte, 0, 8*len(s.Keys)), make([]byte, 0, s.KeyBytes())
+	for _, key := range s.Keys {
+		text = append(text, key...)
+		ends = binary.LittleEndian.AppendUint64(ends, uint64(len(text)))
+	}
+	return ends, text
+}

@@ -1,0 +1,114 @@
+package objects
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/hvq/hvq/internal/graph"
+)
+
+// lazyMap is filled on first use, since building, opening and plain searching do without it.
+type lazyMap[K uint64 | string, V uint32 | uint64] struct {
+	once    sync.Once
+	entries map[K]V
+}
+
+func (m *lazyMap[K, V]) get(fill func() map[K]V) map[K]V {
+	m.once.Do(func() { m.entries = fill() })
+	return m.entries
+}
+
+// replace swaps the entries of a map that is in use.
+func (m *lazyMap[K, V]) replace(entries map[K]V) {
+	if m.entries != nil {
+		m.entries = entries
+	}
+}
+
+// Nodes returns the map from the ids of live objects to their nodes. The caller must not change it.
+func (s *Store) Nodes() map[uint64]uint32 { return s.nodeOf.get(s.mapNodes) }
+
+// IDsByKey returns the map from the keys of live objects to their ids. The caller must not change it.
+func (s *Store) IDsByKey() map[string]uint64 { return s.idOf.get(s.mapKeys) }
+
+func (s *Store) mapNodes() map[uint64]uint32 {
+	nodes := make(map[uint64]uint32, s.LiveCount())
+	for _, node := range s.LiveNodes() {
+		nodes[s.IDs[node]] = node
+	}
+	return nodes
+}
+
+func (s *Store) mapKeys() map[string]uint64 {
+	ids := make(map[string]uint64, len(s.Keys))
+	for node, key := range s.Keys {
+		if s.Live(uint32(node)) {
+			ids[key] = s.IDs[node]
+		}
+	}
+	return ids
+}
+
+// Live reports whether a node may be an answer.
+func (s *Store) Live(node uint32) bool { return s.hidden == nil || !s.hidden[node] }
+
+// Hidden is the opposite of Live.
+func (s *Store) Hidden(node uint32) bool { return !s.Live(node) }
+
+// LiveCount returns the number of live nodes.
+func (s *Store) LiveCount() int { return s.Len() - s.hiddenCount }
+
+// AnyHidden reports whether some node is hidden.
+func (s *Store) AnyHidden() bool { return s.hiddenCount > 0 }
+
+// LiveNodes lists the live nodes in rising order.
+func (s *Store) LiveNodes() []uint32 { return slices.DeleteFunc(graph.Range(0, s.Len()), s.Hidden) }
+
+// Delete hides the objects with these ids, and returns how many there were.
+func (s *Store) Delete(ids []uint64) (deleted int, err error) {
+	if err := s.MakeWritable(); err != nil {
+		return 0, err
+	}
+	nodes := s.Nodes()
+	s.PublishInSteps(func(pause func()) {
+		for _, id := range ids {
+			if node, ok := nodes[id]; ok {
+				s.hide(node)
+				deleted++
+			}
+			pause()
+		}
+	})
+	return deleted, nil
+}
+
+// hide takes a live node out of the answers and the maps.
+func (s *Store) hide(node uint32) {
+	s.hidden = append(s.hidden, make([]bool, s.Len()-len(s.hidden))...)
+	s.hidden[node] = true
+	s.hiddenCount++
+	delete(s.nodeOf.entries, s.IDs[node])
+	delete(s.idOf.entries, s.Key(node))
+}
+
+// hideFrom hides the new nodes from first on.
+func (s *Store) hideFrom(first int) {
+	s.hidden = append(s.hidden, make([]bool, first-len(s.hidden))...)
+	s.hidden = append(s.hidden, slices.Repeat([]bool{true}, s.Len()-first)...)
+	s.hiddenCount += s.Len() - first
+}
+
+// Reveal makes a newly linked node an answer, in place of any other with its id. It belongs within Publish.
+func (s *Store) Reveal(node uint32) {
+	if nodes := s.nodeOf.entries; nodes != nil {
+		if old, ok := nodes[s.IDs[node]]; ok {
+			s.hide(old)
+		}
+		nodes[s.IDs[node]] = node
+	}
+	if ids := s.idOf.entries; ids != nil && len(s.Keys) > 0 {
+		ids[s.Keys[node]] = s.IDs[node]
+	}
+	s.hidden[node] = false
+	s.hiddenCount--
+}

@@ -1,0 +1,89 @@
+package space
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/par"
+)
+
+// Varies reports whether a row from first on is far enough from another to give m a normaliser. The rows
+// before first are not.
+func (m *Modality) Varies(first int) bool {
+	var reference []float32
+	for row := uint32(first); int(row) < m.Len(); row++ {
+		if m.Absent(row) {
+			continue
+		}
+		for earliest := uint32(0); reference == nil; earliest++ {
+			if !m.Absent(earliest) {
+				reference = m.Row(earliest)
+			}
+		}
+		if kernel.L2(reference, m.Row(row)) >= MinNormaliser*MinNormaliser {
+			return true
+		}
+	}
+	return false
+}
+
+// Diameter estimates the largest distance between two vectors, in the metric's unit. It starts from the rows
+// farthest from the centroid, and sweeps on to the rows farthest from those until nothing new turns up.
+func (m *Modality) Diameter(threads int) float64 {
+	const starts, maxSweeps = 24, 6
+	rows := m.sample(m.Len())
+	if len(rows) < 2 {
+		return 0
+	}
+	squares, mean := make([]float32, m.Len()), Mean(m, rows)
+	for _, row := range rows {
+		squares[row] = kernel.L2(mean, m.Row(row))
+	}
+	from := slices.Clone(rows)
+	slices.SortFunc(from, func(a, b uint32) int { return cmp.Compare(squares[b], squares[a]) })
+	from = from[:min(starts, len(from))]
+
+	var longest float64
+	swept := slices.Clone(from)
+	for sweep := 0; sweep < maxSweeps && len(from) > 0; sweep++ {
+		var next []uint32
+		for i, end := range farthest(m, rows, from, threads) {
+			row := uint32(end)
+			longest = max(longest, m.span(m.Row(from[i]), row))
+			if !slices.Contains(swept, row) {
+				swept, next = append(swept, row), append(next, row)
+			}
+		}
+		from = next
+	}
+	return longest
+}
+
+// farthest returns, for each of from, its largest squared distance's bits above the row that has it.
+func farthest(m *Modality, rows, from []uint32, threads int) []uint64 {
+	const slab = 32 // rows that stay in the cache while all of from pass over them
+	best := make([][]uint64, par.Threads(threads))
+	for w := range best {
+		best[w] = make([]uint64, len(from))
+	}
+	par.All(threads, (len(rows)+slab-1)/slab, func(w, i int) {
+		var squares [slab]float32
+		part := rows[i*slab : min(len(rows), (i+1)*slab)]
+		for f, id := range from {
+			kernel.L2Batch(m.Row(id), m.Rows, part, squares[:len(part)])
+			for j, row := range part {
+				if key := uint64(math.Float32bits(squares[j]))<<32 | uint64(row); key > best[w][f] {
+					best[w][f] = key
+				}
+			}
+		}
+	})
+	for _, other := range best[1:] {
+		for f, key := range other {
+			best[0][f] = max(best[0][f], key)
+		}
+	}
+	return best[0]
+}

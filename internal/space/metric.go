@@ -1,0 +1,110 @@
+package space
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
+)
+
+// Metric says how a modality measures distance. Under each, vectors are stored as rows whose Euclidean
+// distance ranks them as the metric does, so codes, means and trees need not know it.
+type Metric string
+
+const (
+	// Euclidean stores vectors as they are.
+	Euclidean Metric = "euclidean"
+	// Cosine stores vectors at unit length.
+	Cosine Metric = "cosine"
+	// Geo stores a longitude and a latitude as a point on the unit sphere.
+	Geo Metric = "geo"
+)
+
+// Metrics lists the metrics in the order by which index files number them.
+var Metrics = []Metric{Euclidean, Cosine, Geo}
+
+// StoresAsGiven reports whether the vectors are their own stored rows.
+func (m *Modality) StoresAsGiven(vectors []float32) bool {
+	return m.Metric != Geo && (m.Metric != Cosine || normalised(vectors, m.Dim))
+}
+
+// Embed writes the stored rows of some valid vectors to rows.
+func (m *Modality) Embed(rows, vectors []float32) {
+	for i := range len(vectors) / m.InputDim {
+		row, v := rows[i*m.Dim:][:m.Dim], vectors[i*m.InputDim:][:m.InputDim]
+		switch m.Metric {
+		case Geo:
+			embedGeo(row, v[0], v[1])
+		case Cosine:
+			normalise(row, v)
+		default:
+			copy(row, v)
+		}
+	}
+}
+
+// Embedded returns the stored rows of some valid vectors. They share the vectors' memory if they can.
+func (m *Modality) Embedded(vectors []float32) []float32 {
+	if m.StoresAsGiven(vectors) {
+		return slices.Clip(vectors)
+	}
+	rows := kernel.Alloc[float32](len(vectors) / m.InputDim * m.Dim)
+	m.Embed(rows, vectors)
+	return rows
+}
+
+// AppendVector appends an object's vector as it was given, except that one under Cosine has unit length.
+func (m *Modality) AppendVector(dst []float32, id uint32) []float32 {
+	row := m.Row(id)
+	if m.Metric == Geo {
+		return append(dst, row[geoDim-2]/degreeScale, row[geoDim-1]/degreeScale)
+	}
+	return append(dst, row...)
+}
+
+// normalise sets row to v at unit length. v is not zero.
+func normalise(row, v []float32) {
+	square := float64(kernel.Dot(v, v))
+	if !(square > 1e-20 && square < 1e20) { // float32 may have lost it
+		square = 0
+		for _, x := range v {
+			square += float64(x) * float64(x)
+		}
+	}
+	scale := 1 / math.Sqrt(square)
+	for i, x := range v {
+		row[i] = float32(float64(x) * scale)
+	}
+}
+
+// normalised reports whether all present rows have unit length, as far as float32 can tell.
+func normalised(rows []float32, dim int) bool {
+	for row := range slices.Chunk(rows, dim) {
+		if math.Abs(float64(kernel.Dot(row, row))-1) > 4e-6 {
+			return false
+		}
+	}
+	return true
+}
+
+// Distance returns the normalised distance from a vector, in the form of a stored row, to one row.
+func (m *Modality) Distance(v []float32, id uint32) float32 {
+	switch {
+	case isNaN(v[0]) || m.Absent(id):
+		return float32(arith.Bit(isNaN(v[0]) != m.Absent(id)))
+	case m.Max == 0:
+		return 0
+	}
+	return float32(m.span(v, id) / m.Max)
+}
+
+// span is Distance in the metric's unit, where both vectors are present.
+func (m *Modality) span(v []float32, id uint32) float64 {
+	if m.Metric != Geo {
+		return math.Sqrt(float64(kernel.L2(v, m.Row(id))))
+	}
+	var d [1]float32
+	greatCircles(v, m.Rows, []uint32{id}, 1, d[:])
+	return float64(d[0])
+}
