@@ -22,5 +22,5 @@ func BenchmarkRTree(b *testing.B) {
 }
 
 func bothTrees(d Data) map[string]tree {
-	return map[string]tree{"packed": buildRTree(&spaceOf(d).S), "rtreego": buildRtreego(&spaceOf(d).S)}
+	return map[string]tree{"packed": buildRTree(spaceOf(d).Modalities[1]), "rtreego": buildRtreego(spaceOf(d).Modalities[1])}
 }

@@ -11,10 +11,11 @@ import (
 )
 
 func spaceOf(d Data) *space.Space {
-	return &space.Space{
-		E: space.Modality{Dim: d.E.Dim, Rows: d.E.Data, Max: d.EMax},
-		S: space.Modality{Dim: d.S.Dim, Rows: d.S.Data, Max: d.SMax},
+	sp, err := d.space()
+	if err != nil {
+		panic(err)
 	}
+	return sp
 }
 
 // plainHeuristic is the diversity heuristic by its definition.
@@ -36,7 +37,7 @@ func TestDiverseMatchesTheHeuristicsDefinition(t *testing.T) {
 	d := testData(120, 8, 3)
 	for node := range uint32(20) {
 		alpha, limit := float64(node%5)/4, 3+int(node)
-		s := selector{space: spaceOf(d), alpha: float32(alpha)}
+		s := selector{space: spaceOf(d), weights: space.Alpha(float32(alpha))}
 		// The second round adds candidates to the first's choice, as an overflow does.
 		var chosen []uint32
 		for _, more := range [][]uint32{graph.Range(20, 90), graph.Range(90, 120)} {
@@ -115,7 +116,7 @@ func TestANewNodeFillsASmallListAndHalfOfALargeOne(t *testing.T) {
 			h.layers[0].Set(node, []graph.Edge{{To: node + 1}})
 		}
 		c := construction{hnsw: h, ef: n, chosen: [][][]graph.Edge{{nil}}}
-		c.choose(&worker{selector: selector{space: spaceOf(d), alpha: 1}}, inserted, 0)
+		c.choose(&worker{selector: selector{space: spaceOf(d), weights: space.Only(0)}}, inserted, 0)
 		if got := len(c.chosen[0][0]); got != want {
 			t.Errorf("m = %d: chose %d edges; want %d", m, got, want)
 		}

@@ -47,7 +47,7 @@ func TestMergingAtAnExtremeIsTheGraphOfThatModality(t *testing.T) {
 func TestRTreeScoresFewPointsBeyondItsAnswer(t *testing.T) {
 	const k = 100
 	d := testData(10_000, 1, 2)
-	s := buildRTree(&spaceOf(d).S).newSearcher()
+	s := buildRTree(spaceOf(d).Modalities[1]).newSearcher()
 	for _, q := range testQueries(d, 0, 0) {
 		if _, scored := s.appendNearest(nil, q.S, k); scored < k || scored > 10*k {
 			t.Errorf("scored %d points", scored)

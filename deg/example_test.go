@@ -132,7 +132,7 @@ func ExampleIndex_CheckScales() {
 		log.Fatal(err)
 	}
 	fmt.Println(warnings[0])
-	// Output: s_max is 10 but the objects span 5000 in s (row 0, counting from 0, is farthest out), so s counts 500 times more than α says; build with s_max 5000
+	// Output: s_max is 10 but the objects span 5000 in s (row 0, counting from 0, is farthest out), so s counts 500 times more than its weight says; build with s_max 5000
 }
 
 func ExampleIndex_NeighbourDistance() {

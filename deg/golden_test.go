@@ -3,7 +3,6 @@ package deg_test
 import (
 	"flag"
 	"fmt"
-	"os"
 	"runtime"
 	"strings"
 	"testing"
@@ -38,11 +37,6 @@ func listIDs(all [][]deg.Hit) string {
 
 func TestTheGoldenFileAnswersAsRecorded(t *testing.T) {
 	b, queries := goldenData()
-	if *writeGolden {
-		ix := build(t, b, deg.Options{M: 16, EfConstruction: 100, Seed: 7}).ix
-		must(t, ix.Save(goldenPath))
-		must(t, os.WriteFile(goldenAnswers, []byte(listIDs(answers(t, ix, queries))), 0o666))
-	}
 	forOpeners(t, func(t *testing.T, open opener) {
 		m := newModel(t, open.must(t, goldenPath), b)
 		info := m.ix.Info()
@@ -61,7 +55,42 @@ func TestTheGoldenFileAnswersAsRecorded(t *testing.T) {
 			t.Errorf("got\n%swant\n%s", got, want)
 		}
 		wantRecall(t, m.recall(narrow), 0.85)
-		wantContent(t, save(t, m.ix), readFile(t, goldenPath))
+		wantAnswers(t, open.must(t, save(t, m.ix)), narrow, answers(t, m.ix, narrow))
+		m.add(newSource(1).batch(goldenFirstID+goldenObjects-5, 20))
+		m.delete(span(goldenFirstID, 30)...)
+		wantRecall(t, newModelOf(t, open.must(t, save(t, m.ix)), m).recall(queries), 0.95)
+	})
+}
+
+func newModelOf(t *testing.T, ix *deg.Index, m *model) *model {
+	return &model{t: t, ix: ix, objects: m.objects}
+}
+
+// savedAgain returns a copy of an index file in the present format.
+func savedAgain(t testing.TB, path string) string {
+	t.Helper()
+	return save(t, opener(deg.Open).must(t, path))
+}
+
+// The file of version 2 has keys, every metric, absent vectors and masks of two words.
+func TestTheGoldenFileOfNamedVectorsAnswersAsAScanDoes(t *testing.T) {
+	const path = "testdata/version2.hvq"
+	c := newCatalogue(t, []deg.Field{{Name: "image", Dim: 128}, allKinds[1], allKinds[2], allKinds[3]})
+	c.axes[0] = c.src.axes(40, 128)
+	b, queries := c.draw(0, 400), c.queries(27)
+	if *writeGolden {
+		ix, err := deg.Build(t.Context(), b, deg.Options{Fields: c.fields, M: 16})
+		must(t, err)
+		must(t, ix.Save(path))
+	}
+	for i := range queries {
+		queries[i].Ef = 15 // leaves little room to make up for misread codes or masks
+	}
+	forOpeners(t, func(t *testing.T, open opener) {
+		c.t, c.ix = t, open.must(t, path)
+		t.Log(c.ix.Fields())
+		wantRecall(t, c.recall(queries, nil), 0.9)
+		wantContent(t, save(t, c.ix), readFile(t, path))
 	})
 }
 

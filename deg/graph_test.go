@@ -1,10 +1,12 @@
 package deg
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hvq/hvq/internal/arith"
@@ -26,47 +28,50 @@ func mustBuild(t *testing.T, b Batch, o Options) *Index {
 	return ix
 }
 
-// unreached counts the nodes that a plain search from the seeds misses at one grid point.
+// unreached counts the nodes that a plain search from the seeds misses at one anchor.
 func unreached(ix *Index, bit int) int {
 	seen := map[uint32]bool{}
-	for stack := slices.Clone(ix.seeds); len(stack) > 0; {
+	for stack := slices.Clone(ix.store.Seeds); len(stack) > 0; {
 		node := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if seen[node] {
 			continue
 		}
 		seen[node] = true
-		for i, to := range ix.graph.Targets(node) {
-			if ix.graph.Masks(node)[i]>>bit&1 != 0 {
+		for i, to := range ix.store.Graph.Targets(node) {
+			if ix.store.Graph.Mask(node, i)>>bit&1 != 0 {
 				stack = append(stack, to)
 			}
 		}
 	}
-	return len(ix.ids) - len(seen)
+	return len(ix.store.IDs) - len(seen)
 }
 
-func TestEveryObjectIsReachableAtEveryAlpha(t *testing.T) {
+func TestEveryObjectIsReachableAtEveryAnchor(t *testing.T) {
 	b := randomBatch(1, 600)
 	for i := 100; i < 300; i++ { // runs of copies and a far object are the hard cases
 		copy(b.E.Row(i), b.E.Row(100))
 		copy(b.S.Row(i+100), b.S.Row(200))
 	}
 	b.E.Row(599)[0] = 500
-	for _, o := range []Options{{M: 2}, {M: 8}, {M: 3, Preset: PresetPaper}, {M: 8, Preset: PresetPaper, Variant: VariantCentroid}} {
-		o.EfConstruction = 30
+	for i, o := range []Options{{M: 3, Preset: PresetPaper}, {M: 8, Preset: PresetPaper, Variant: VariantCentroid}, {M: 2}, {M: 8}, {M: 8}, {M: 12}} {
+		if o.EfConstruction = 30; i > 3 {
+			more := randomBatch(uint64(i), 600)
+			b.Columns = append(b.Columns, Column{fmt.Sprint("e", i), more.E}, Column{fmt.Sprint("s", i), more.S})
+		}
 		ix := mustBuild(t, b, o)
 		check := func(when string) {
-			for bit := range gridPoints {
+			for bit := range ix.store.Anchors.Count {
 				if n := unreached(ix, bit); n > 0 {
-					t.Fatalf("%+v, %s: %d objects cannot be reached at α = %v", o, when, n, grid.E[bit])
+					t.Fatalf("%+v, %s: %d objects cannot be reached at %v", o, when, n, ix.store.Anchors.At(bit))
 				}
 			}
-			if ix.graph.Cap != o.M {
-				t.Fatalf("%+v, %s: rows hold %d edges", o, when, ix.graph.Cap)
+			if ix.store.Graph.Cap != o.M {
+				t.Fatalf("%+v, %s: rows hold %d edges", o, when, ix.store.Graph.Cap)
 			}
 		}
 		check("built")
-		if _, err := ix.Delete(ix.ids[150:450:450]...); err != nil {
+		if _, err := ix.Delete(ix.store.IDs[150:450:450]...); err != nil {
 			t.Fatal(err)
 		}
 		check("half deleted")
@@ -77,7 +82,7 @@ func TestOneSeedGivesOneGraphOnAnyNumberOfThreads(t *testing.T) {
 	b := randomBatch(2, 900)
 	for _, preset := range []Preset{PresetFast, PresetPaper} {
 		build := func(threads int, seed uint64) []uint32 {
-			return mustBuild(t, b, Options{Preset: preset, M: 12, EfConstruction: 30, Threads: threads, Seed: seed}).graph.Words
+			return mustBuild(t, b, Options{Preset: preset, M: 12, EfConstruction: 30, Threads: threads, Seed: seed}).store.Graph.Words
 		}
 		one := build(1, 5)
 		if !slices.Equal(one, build(3, 5)) || slices.Equal(one, build(1, 6)) {
@@ -87,14 +92,14 @@ func TestOneSeedGivesOneGraphOnAnyNumberOfThreads(t *testing.T) {
 }
 
 func TestEachVariantSwapsExactlyItsPart(t *testing.T) {
-	whole := reflect.ValueOf(partsOf(Options{Preset: PresetPaper}))
+	whole := reflect.ValueOf(methodOf(Options{Preset: PresetPaper}, 2))
 	for variant, part := range map[Variant]string{
-		VariantNone: "prune", VariantStatic: "active", VariantGreedy: "candidates", VariantCentroid: "reseed", VariantRandom: "reseed",
+		VariantNone: "prune finalPrune", VariantStatic: "active", VariantGreedy: "candidates", VariantCentroid: "reseed", VariantRandom: "reseed",
 	} {
-		got := reflect.ValueOf(partsOf(Options{Preset: PresetPaper, Variant: variant}))
+		got := reflect.ValueOf(methodOf(Options{Preset: PresetPaper, Variant: variant}, 2))
 		for i := range got.NumField() {
 			name := got.Type().Field(i).Name
-			if differs := got.Field(i).Pointer() != whole.Field(i).Pointer(); differs != (name == part) {
+			if differs := got.Field(i).Pointer() != whole.Field(i).Pointer(); differs != slices.Contains(strings.Fields(part), name) {
 				t.Errorf("%s: %s differs: %v", variant, name, differs)
 			}
 		}
@@ -107,7 +112,7 @@ func TestVariantsShowInWhatIsBuilt(t *testing.T) {
 		return mustBuild(t, b, Options{Preset: PresetPaper, M: 24, EfConstruction: 60, Variant: v})
 	}
 	whole := build("")
-	sameGraph := func(ix *Index) bool { return slices.Equal(ix.graph.Words, whole.graph.Words) }
+	sameGraph := func(ix *Index) bool { return slices.Equal(ix.store.Graph.Words, whole.store.Graph.Words) }
 	scored := func(ix *Index) (sum int) {
 		s := ix.NewSearcher()
 		for i := range 50 {
@@ -119,13 +124,13 @@ func TestVariantsShowInWhatIsBuilt(t *testing.T) {
 		return sum
 	}
 
-	if ix := build(VariantStatic); !sameGraph(ix) || !slices.Equal(ix.seeds, whole.seeds) || scored(ix) <= scored(whole) {
+	if ix := build(VariantStatic); !sameGraph(ix) || !slices.Equal(ix.store.Seeds, whole.store.Seeds) || scored(ix) <= scored(whole) {
 		t.Error("static must search the same graph from the same seeds along more edges")
 	}
-	if ix := build(VariantGreedy); sameGraph(ix) || !slices.Equal(ix.seeds, whole.seeds) {
+	if ix := build(VariantGreedy); sameGraph(ix) || !slices.Equal(ix.store.Seeds, whole.store.Seeds) {
 		t.Error("greedy must give another graph with the same seeds")
 	}
-	if ix := build(VariantRandom); !sameGraph(ix) || len(ix.seeds) != len(whole.seeds) || slices.Equal(ix.seeds, whole.seeds) {
+	if ix := build(VariantRandom); !sameGraph(ix) || len(ix.store.Seeds) != len(whole.store.Seeds) || slices.Equal(ix.store.Seeds, whole.store.Seeds) {
 		t.Error("random must search the same graph from as many other seeds")
 	}
 	centroid := build(VariantCentroid)
@@ -135,10 +140,10 @@ func TestVariantsShowInWhatIsBuilt(t *testing.T) {
 	checkFrontier(t, centroid, 1)
 	checkFrontier(t, whole, -1)
 	none := build(VariantNone)
-	for node := range uint32(len(none.ids)) {
-		masks := none.graph.Masks(node)
-		if len(masks) != 24 || slices.Min(masks) != graph.Always {
-			t.Fatalf("none must keep M edges that are always active, not %x", masks)
+	for node := range uint32(len(none.store.IDs)) {
+		edges := none.store.Graph.AppendEdges(nil, node)
+		if len(edges) != 24 || slices.ContainsFunc(edges, func(e graph.Edge) bool { return e.Mask != none.store.Anchors.All }) {
+			t.Fatalf("none must keep M edges that are always active, not %x", edges)
 		}
 	}
 }
@@ -146,33 +151,40 @@ func TestVariantsShowInWhatIsBuilt(t *testing.T) {
 // checkFrontier compares the seeds with the frontier of the distances from the centroid, times sign.
 func checkFrontier(t *testing.T, ix *Index, sign float32) {
 	t.Helper()
-	var scorer space.Scorer
-	scorer.Aim(&ix.space, ix.centroid[0], ix.centroid[1], 0.5, false)
-	points := scorer.AppendPoints(nil, ix.liveNodes())
-	for i := range points {
-		points[i].E, points[i].S = sign*points[i].E, sign*points[i].S
-	}
+	points := pointsFrom(ix, ix.centroid, sign)
 	var want []uint32
 	for _, p := range peel(points)[0] {
-		want = append(want, p.ID)
+		want = append(want, p.id)
 	}
-	if !slices.Equal(ix.seeds, want) {
-		t.Errorf("seeds are %v, want %v", ix.seeds, want)
+	if !slices.Equal(ix.store.Seeds, want) {
+		t.Errorf("seeds are %v, want %v", ix.store.Seeds, want)
 	}
+}
+
+// pointsFrom returns all objects with their distances from q, times sign.
+func pointsFrom(ix *Index, q *space.Query, sign float32) []point {
+	var scorer space.Scorer
+	var table space.Table
+	scorer.Aim(ix.store.Space, q, false)
+	scorer.Measure(scorer.NewTable(&table), ix.store.LiveNodes())
+	return appendPoints(nil, &table, sign)
 }
 
 func TestGPSFindsTheParetoFrontier(t *testing.T) {
 	ix := mustBuild(t, randomBatch(4, 800), Options{Preset: PresetPaper, EfConstruction: 100})
-	queries, w := randomBatch(5, 30), ix.crew()[0]
+	queries, w := randomBatch(5, 30), ix.allWorkers()[0]
 	found, total := 0, 0
 	for i := range queries.E.Len() {
-		w.beam.Aim(&ix.space, queries.E.Row(i), queries.S.Row(i), 0.5, false)
-		frontier := new(frontiers).order(w.beam.AppendPoints(nil, ix.liveNodes()), 1<<20)
-		got := w.greedyParetoSearch()
-		for _, want := range frontier {
-			if want.layer == 0 {
+		q := space.Query{Weights: space.Alpha(0.5)}
+		q.Rows[0], q.Rows[1] = queries.E.Row(i), queries.S.Row(i)
+		w.beam.Aim(ix.store.Space, &q, false)
+		w.beam.NewTable(w.table)
+		w.greedyParetoSearch()
+		all := pointsFrom(ix, &q, 1)
+		for _, p := range all {
+			if !slices.ContainsFunc(all, func(other point) bool { return dominates(other, p) }) {
 				total++
-				found += arith.Bit(slices.ContainsFunc(got, func(c candidate) bool { return c.ID == want.ID && c.layer == 0 }))
+				found += arith.Bit(slices.Contains(w.table.IDs, p.id))
 			}
 		}
 	}
@@ -185,9 +197,9 @@ func TestDiameterIsWithinTwoPercent(t *testing.T) {
 	for seed, dim := range []int{1, 2, 8, 64, 256} {
 		v := randomVectors(rand.New(rand.NewPCG(uint64(seed), 4)), 500, dim)
 		if dim == 64 {
-			space.Normalise(v.Data, dim) // on a sphere the centroid gives no hint
+			space.NewModality(space.Schema{InputDim: dim, Metric: space.Cosine}).Embed(v.Data, v.Data) // on a sphere the centroid gives no hint
 		}
-		m, want := &space.Modality{Dim: dim, Rows: v.Data, Max: 1}, 0.0
+		m, want := modalityOf(v, 1), 0.0
 		for a := range uint32(v.Len()) {
 			for b := range a {
 				want = math.Max(want, distance64(m, a, b))

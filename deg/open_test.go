@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -74,10 +75,10 @@ func TestAnyFlippedByteOrTruncationIsRefused(t *testing.T) {
 
 func TestErrVersionNamesBothVersions(t *testing.T) {
 	content := readFile(t, goldenPath)
-	content[8] = 2
+	content[8] = indexfile.Version + 1
 	forOpeners(t, func(t *testing.T, open opener) {
 		_, err := open(writeFile(t, content))
-		wantError(t, err, deg.ErrVersion, "version 2", "version 1", "newer")
+		wantError(t, err, deg.ErrVersion, "version 3", "version 2", "newer")
 	})
 }
 
@@ -111,17 +112,23 @@ const (
 	settings, seeds, ids, edges             = 0, 1, 2, 3
 	meanE, axesE, axisStepsE, codesE, rowsE = 4, 5, 6, 7, 8
 	codesS, rowsS                           = 12, 13
+	names, keyEnds, keys                    = 14, 15, 16
 )
 
+// goldenSections returns the first golden file in the present format, with keys added.
 func goldenSections(t testing.TB) []indexfile.Section {
 	t.Helper()
-	f, err := indexfile.Read(goldenPath)
+	f, err := indexfile.Read(savedAgain(t, goldenPath))
 	must(t, err)
 	sections := make([]indexfile.Section, f.Len())
 	for i := range sections {
 		sections[i].Data = f.Section(i)
 	}
 	sections[rowsE].RowBytes, sections[rowsS].RowBytes = 4*dimE, 4*dimS
+	for i := range uint64(goldenObjects) {
+		sections[keys].Data = fmt.Appendf(sections[keys].Data, "%03d", i)
+		sections[keyEnds].Data = append(sections[keyEnds].Data, u64(3*i+3)...)
+	}
 	return sections
 }
 
@@ -169,6 +176,16 @@ var invalidContent = map[string]forgery{
 	"residual NaN":        {settings, 100, f32(nan), 0},
 	"unknown bits":        {settings, 104, []byte{200}, 0},
 	"codes without codec": {settings, 104, []byte{0}, 0},
+	"unknown metric":      {settings, 105, []byte{3}, 0},
+	"geo of 112 values":   {settings, 105, []byte{2}, 0},
+	"no name":             {names, 0, []byte{0}, 0},
+	"name twice":          {names, 0, []byte("s"), 0},
+	"names cut":           {names, 65, nil, 0},
+	"empty key":           {keyEnds, 0, u64(0), 0},
+	"key beyond the end":  {keyEnds, 80, u64(1 << 40), 0},
+	"ends cut":            {keyEnds, 80, nil, 0},
+	"keys cut":            {keys, 100, nil, 0},
+	"key twice":           {keys, 0, []byte("001"), 0},
 	"no seeds":            {seeds, 0, nil, 0},
 	"half a seed":         {seeds, 6, nil, 0},
 	"seed beyond the end": {seeds, 0, u32(goldenObjects), 0},
@@ -215,6 +232,7 @@ func FuzzOpen(f *testing.F) {
 	add(forgery{settings, 88, u64(0), 0})
 	src := newSource(60)
 	b, queries := src.batch(goldenFirstID+goldenObjects-2, 4), src.queries(len(alphas))
+	b.Keys = []string{"254", "255", "256", "257"}
 	f.Fuzz(func(t *testing.T, section uint8, at uint32, patch []byte, every uint16) {
 		ix, err := deg.OpenMapped(forgery{section, at, patch, every}.write(t))
 		if err == nil {
@@ -225,7 +243,7 @@ func FuzzOpen(f *testing.F) {
 			}
 			must(t, ix.Close())
 		}
-		if err != nil && !errors.Is(err, deg.ErrDamaged) && !errors.Is(err, deg.ErrOption) {
+		if err != nil && !errors.Is(err, deg.ErrDamaged) && !slices.ContainsFunc([]error{deg.ErrOption, deg.ErrShape, deg.ErrDuplicateID}, func(is error) bool { return errors.Is(err, is) }) {
 			t.Fatal(err)
 		}
 	})

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hvq/hvq/internal/anchor"
 	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/space"
@@ -54,19 +55,19 @@ func distance64(m *space.Modality, a, b uint32) float64 {
 }
 
 // exactRanges prunes the candidates of x with intervals in float64, without th or M.
-func exactRanges(sp *space.Space, x uint32, candidates []candidate) map[uint32][]span {
+func exactRanges(sp *space.Space, x uint32, candidates []uint32) map[uint32][]span {
 	shorter := func(a, b, y uint32) span {
-		return below(distance64(&sp.E, a, b)-distance64(&sp.E, x, y), distance64(&sp.S, a, b)-distance64(&sp.S, x, y))
+		return below(distance64(sp.Modalities[0], a, b)-distance64(sp.Modalities[0], x, y), distance64(sp.Modalities[1], a, b)-distance64(sp.Modalities[1], x, y))
 	}
 	ranges := map[uint32][]span{}
 	for i, y := range candidates {
 		active := []span{{0, 1}}
 		for _, z := range candidates[:i] {
-			for _, s := range ranges[z.ID] {
-				active = without(active, s.meet(shorter(x, z.ID, y.ID)).meet(shorter(y.ID, z.ID, y.ID)))
+			for _, s := range ranges[z] {
+				active = without(active, s.meet(shorter(x, z, y)).meet(shorter(y, z, y)))
 			}
 		}
-		ranges[y.ID] = active
+		ranges[y] = active
 	}
 	return ranges
 }
@@ -79,27 +80,37 @@ func randomVectors(rng *rand.Rand, n, dim int) Vectors {
 	return v
 }
 
-func randomSpace(seed uint64, n, dimE, dimS int) *space.Space {
-	rng := rand.New(rand.NewPCG(seed, 1))
-	return &space.Space{
-		E: space.Modality{Dim: dimE, Rows: randomVectors(rng, n, dimE).Data, Max: 5},
-		S: space.Modality{Dim: dimS, Rows: randomVectors(rng, n, dimS).Data, Max: 3},
+func modalityOf(v Vectors, normaliser float64) *space.Modality {
+	return &space.Modality{Schema: space.Schema{Max: normaliser}, Dim: v.Dim, Rows: v.Data}
+}
+
+func randomSpace(seed uint64, n int, dims ...int) *space.Space {
+	rng, sp := rand.New(rand.NewPCG(seed, 1)), new(space.Space)
+	for i, dim := range dims {
+		sp.Modalities = append(sp.Modalities, modalityOf(randomVectors(rng, n, dim), float64(5-2*(i%2))))
 	}
+	return sp
 }
 
-// allCandidates returns every other object in Pareto order.
-func allCandidates(sp *space.Space, x uint32) []candidate {
-	var scorer space.Scorer
-	scorer.AimAtRow(sp, x, 0.5)
-	points := scorer.AppendPoints(nil, slices.Delete(graph.Range(0, sp.Len()), int(x), int(x)+1))
-	return new(frontiers).order(points, len(points))
+// allCandidates returns every other object, for two vectors in Pareto order.
+func allCandidates(sp *space.Space, x uint32) *space.Table {
+	w := worker{table: new(space.Table), spread: anchor.Spread(len(sp.Modalities))}
+	w.beam.AimAtRow(sp, x)
+	w.beam.Measure(w.beam.NewTable(w.table), slices.Delete(graph.Range(0, sp.Len()), int(x), int(x)+1))
+	if len(sp.Modalities) == 2 {
+		w.orderByLayer(sp.Len())
+	} else {
+		w.orderByRank(sp.Len())
+	}
+	return w.table
 }
 
-func uncapped(sp *space.Space) *pruner {
-	return &pruner{space: sp, m: sp.Len(), threshold: math.SmallestNonzeroFloat32}
-}
+func uncapped(sp *space.Space) *pruner { return new(newPruner(sp, sp.Len(), -1)) }
 
-func maskTo(edges []graph.Edge, to uint32) uint32 {
+// alphaGrid is the α of each bit for two vectors.
+var alphaGrid = anchor.For(2).Of[0][:anchor.For(2).Count]
+
+func maskTo(edges []graph.Edge, to uint32) uint64 {
 	if i := slices.IndexFunc(edges, func(e graph.Edge) bool { return e.To == to }); i >= 0 {
 		return edges[i].Mask
 	}
@@ -119,15 +130,11 @@ func TestPapersWorkedExamples(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			// The pruner takes the distances from x as given, and measures only that between z and y.
 			const z, y = 0, 1
-			sp := &space.Space{
-				S: space.Modality{Dim: 1, Rows: []float32{0, c.yz[0]}, Max: 1},
-				E: space.Modality{Dim: 1, Rows: []float32{0, c.yz[1]}, Max: 1},
-			}
-			mask := maskTo(uncapped(sp).prune([]candidate{
-				{Point: space.Point{ID: z, S: c.xz[0], E: c.xz[1]}},
-				{Point: space.Point{ID: y, S: c.xy[0], E: c.xy[1]}},
-			}, nil), y)
-			for bit, alpha := range grid.E {
+			sp := &space.Space{Modalities: []*space.Modality{
+				modalityOf(Vectors{1, []float32{0, c.yz[1]}}, 1), modalityOf(Vectors{1, []float32{0, c.yz[0]}}, 1),
+			}}
+			mask := maskTo(uncapped(sp).prune(tableOf(point{z, c.xz[1], c.xz[0]}, point{y, c.xy[1], c.xy[0]}), nil), y)
+			for bit, alpha := range alphaGrid {
 				if active := mask>>bit&1 != 0; active != (alpha < c.prunedFrom) {
 					t.Errorf("at α = %.3f active is %v", alpha, active)
 				}
@@ -142,9 +149,9 @@ func TestMasksMatchExactIntervals(t *testing.T) {
 		sp := randomSpace(seed, 80, 6, 2)
 		candidates := allCandidates(sp, 0)
 		edges := uncapped(sp).prune(candidates, nil)
-		for y, spans := range exactRanges(sp, 0, candidates) {
+		for y, spans := range exactRanges(sp, 0, candidates.IDs) {
 			split += arith.Bit(len(spans) > 1)
-			for bit, a := range grid.E {
+			for bit, a := range alphaGrid {
 				alpha, want, onBorder := float64(a), false, false
 				for _, s := range spans {
 					want = want || s.lo <= alpha && alpha <= s.hi
@@ -162,21 +169,28 @@ func TestMasksMatchExactIntervals(t *testing.T) {
 }
 
 // The paper's lemma: with all candidates, no cap and th = 0, a greedy walk leads from any object to any other.
+// It holds for any number of vectors.
 func TestGreedyWalkReachesEveryObject(t *testing.T) {
-	sp := randomSpace(7, 60, 5, 2)
-	edges := make([][]graph.Edge, sp.Len())
-	for x := range edges {
-		edges[x] = uncapped(sp).prune(allCandidates(sp, uint32(x)), nil)
-	}
-	for bit, a := range grid.E {
-		hybrid := func(x, y uint32) float64 {
-			return float64(a)*distance64(&sp.E, x, y) + float64(1-a)*distance64(&sp.S, x, y)
+	for _, dims := range [][]int{{4}, {5, 2}, {3, 2, 4}, {3, 1, 2, 2, 6}} {
+		sp := randomSpace(7, 30, dims...)
+		edges := make([][]graph.Edge, sp.Len())
+		for x := range edges {
+			edges[x] = uncapped(sp).prune(allCandidates(sp, uint32(x)), nil)
 		}
-		for x := range uint32(sp.Len()) {
-			for target := range uint32(sp.Len()) {
-				nearer := func(e graph.Edge) bool { return e.Mask>>bit&1 != 0 && hybrid(e.To, target) < hybrid(x, target) }
-				if x != target && !slices.ContainsFunc(edges[x], nearer) {
-					t.Fatalf("at α = %v a walk to %d is stuck at %d", a, target, x)
+		for bit := range anchor.For(len(dims)).Count {
+			weights := anchor.For(len(dims)).At(bit)
+			hybrid := func(x, y uint32) (sum float64) {
+				for i, m := range sp.Modalities {
+					sum += float64(weights[i]) * distance64(m, x, y)
+				}
+				return sum
+			}
+			for x := range uint32(sp.Len()) {
+				for target := range uint32(sp.Len()) {
+					nearer := func(e graph.Edge) bool { return e.Mask>>bit&1 != 0 && hybrid(e.To, target) < hybrid(x, target) }
+					if x != target && !slices.ContainsFunc(edges[x], nearer) {
+						t.Fatalf("at %v a walk to %d is stuck at %d", weights, target, x)
+					}
 				}
 			}
 		}
@@ -190,9 +204,9 @@ func TestThresholdDropsNarrowEdgesExceptAtTheEnds(t *testing.T) {
 		p := uncapped(sp)
 		p.threshold = 0.1
 		for _, e := range p.prune(allCandidates(sp, 0), nil) {
-			if width(e.Mask) < 0.1 {
-				if e.Mask&(atZero|atOne) == 0 {
-					t.Fatalf("kept an edge of width %v", width(e.Mask))
+			if anchor.Width(e.Mask) < 0.1 {
+				if e.Mask&p.anchors.Vertices == 0 {
+					t.Fatalf("kept an edge of width %v", anchor.Width(e.Mask))
 				}
 				narrowEnds++
 			}
@@ -207,26 +221,9 @@ func TestMIsAHardCap(t *testing.T) {
 	sp := randomSpace(3, 400, 24, 24)
 	p := uncapped(sp)
 	p.m = 7
-	for _, prune := range []func([]candidate, []graph.Edge) []graph.Edge{p.prune, p.pruneEvenly, p.pruneBothWays, p.keepFirst} {
+	for _, prune := range []func(*space.Table, []graph.Edge) []graph.Edge{p.prune, p.pruneEvenly, p.pruneBothWays, p.keepFirst} {
 		if edges := prune(allCandidates(sp, 0), nil); len(edges) != p.m {
 			t.Errorf("%d edges, want %d", len(edges), p.m)
-		}
-	}
-}
-
-func TestQueriesUseTheNearestGridPoint(t *testing.T) {
-	if activeAt(0) != atZero || activeAt(1) != atOne || math.Abs(float64(width(graph.Always))-1) > 1e-6 {
-		t.Errorf("the grid does not span [0, 1]: %#x, %#x, %v", activeAt(0), activeAt(1), width(graph.Always))
-	}
-	for i := range 1000 {
-		alpha, nearest := (float32(i)+0.3)/1000, 0
-		for bit, a := range grid.E {
-			if math.Abs(float64(a-alpha)) < math.Abs(float64(grid.E[nearest]-alpha)) {
-				nearest = bit
-			}
-		}
-		if activeAt(alpha)>>nearest&1 == 0 {
-			t.Errorf("α = %v follows %#x, without bit %d", alpha, activeAt(alpha), nearest)
 		}
 	}
 }

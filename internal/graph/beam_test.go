@@ -90,22 +90,27 @@ func TestVisitedAgreesWithAMap(t *testing.T) {
 	}
 }
 
-// line returns n objects at 0, 1, 2, … with edges to the next one at bit 0 and to the one before at bit 1.
+// line returns n objects at 0, 1, 2, … with edges to the next one at bit 0 and to the one before at bit 40.
 func line(n int) (*space.Space, *Graph) {
-	rows, g := make([]float32, n), New(n, 2, true)
+	rows, g := make([]float32, n), New(n, 2, 2)
 	for i := range uint32(n) {
 		rows[i] = float32(i)
-		g.Set(i, []Edge{{To: min(i+1, uint32(n-1)), Mask: 1}, {To: max(i, 1) - 1, Mask: 2}})
+		g.Set(i, []Edge{{To: min(i+1, uint32(n-1)), Mask: 1}, {To: max(i, 1) - 1, Mask: 1 << 40}})
 	}
-	m := space.Modality{Dim: 1, Rows: rows, Max: 1}
-	return &space.Space{E: m, S: m}, g
+	return twice(&space.Modality{Schema: space.Schema{Max: 1}, Dim: 1, Rows: rows}), g
+}
+
+func twice(m *space.Modality) *space.Space { return &space.Space{Modalities: []*space.Modality{m, m}} }
+
+func at(v ...float32) *space.Query {
+	return &space.Query{Rows: [space.MaxModalities][]float32{v, v}, Weights: space.Alpha(0.25)}
 }
 
 func TestWalkFollowsOnlyActiveEdges(t *testing.T) {
 	sp, g := line(100)
-	for active, want := range map[uint32][]uint32{1: {80, 81, 79}, 2: {50, 49, 48}, 3: {80, 81, 79}} {
+	for active, want := range map[uint64][]uint32{1: {80, 81, 79}, 1 << 40: {50, 49, 48}, 1 | 1<<40: {80, 81, 79}} {
 		var b Beam
-		b.Aim(sp, []float32{80.2}, []float32{80.2}, 0.5, false)
+		b.Aim(sp, at(80.2), false)
 		b.Start(100, 3)
 		b.Enter([]uint32{50})
 		b.Walk(g, active)
@@ -120,7 +125,7 @@ func TestWalkPassesThroughRejectedNodesWithinItsBudget(t *testing.T) {
 	b := Beam{K: 2, Accept: func(node uint32) bool { return node%40 == 39 }}
 	walk := func(budget Budget) bool {
 		b.Scored = 0
-		b.Aim(sp, []float32{0}, []float32{0}, 0.5, false)
+		b.Aim(sp, at(0), false)
 		b.Start(100, 2)
 		b.Enter([]uint32{0})
 		b.WalkWithin(g, Always, budget)
@@ -146,12 +151,13 @@ func TestResultsOnCodesAreTheExactNearest(t *testing.T) {
 	for i := range rows {
 		rows[i] = float32(rng.NormFloat64())
 	}
-	space.Normalise(rows, dim)
-	m := space.Modality{Dim: dim, Rows: rows[:n*dim], Max: 2}
-	if m.Codes = space.Compress(&m, 1); m.Codes == nil {
+	m := space.NewModality(space.Schema{InputDim: dim, Metric: space.Cosine, Max: 2})
+	m.Embed(rows, rows)
+	m.Rows = rows[:n*dim]
+	if m.Codes = space.Compress(m, 1); m.Codes == nil {
 		t.Fatal("the rows were not compressed")
 	}
-	sp, star := &space.Space{E: m, S: m}, New(n, n, false)
+	sp, star := twice(m), New(n, n, 0)
 	for node := range uint32(n) {
 		star.Append(0, Edge{To: node})
 	}
@@ -166,7 +172,7 @@ func TestResultsOnCodesAreTheExactNearest(t *testing.T) {
 				q[j] *= c.length
 			}
 			b := Beam{K: c.k}
-			b.Aim(sp, q, q, 0.3, true)
+			b.Aim(sp, at(q...), true)
 			b.Start(n, c.width)
 			if i%2 == 0 {
 				b.Scan(Range(0, n))
@@ -174,7 +180,7 @@ func TestResultsOnCodesAreTheExactNearest(t *testing.T) {
 				b.Enter([]uint32{0})
 				b.Walk(star, Always)
 			}
-			wantNearest(t, b.Results(c.k), &m, q, c.k)
+			wantNearest(t, b.Results(c.k), m, q, c.k)
 			if b.Estimates() != c.keepCodes {
 				t.Errorf("%+v: the search ended on codes: %t", c, b.Estimates())
 			}

@@ -9,7 +9,7 @@ import (
 
 func TestInconsistentArgumentsAreRefused(t *testing.T) {
 	f, q, b := make([]float32, 256), make([]int8, 1024), make([]byte, 256)
-	w, out, masks := make([]int16, 128), make([]int32, 8), make([]uint32, 2)
+	w, out := make([]int16, 128), make([]int32, 8)
 	zero := []uint32{0}
 	for name, call := range map[string]func(){
 		"L2 lengths":            func() { L2(f[:3], f[:4]) },
@@ -72,7 +72,6 @@ func TestArgumentsStayOnTheStack(t *testing.T) {
 
 func callAllWithLocals() {
 	var (
-		g      Grid
 		x, y   [block]float32
 		matrix [group * block]int8
 		code   [block]byte

@@ -20,7 +20,7 @@ func embedded(seed uint64, n, dim, rank int, noise float64) *Modality {
 	for i := range axes {
 		axes[i] = rng.NormFloat64()
 	}
-	m := &Modality{Dim: dim, Rows: make([]float32, n*dim), Max: 100}
+	m := &Modality{Schema: Schema{Max: 100}, Dim: dim, Rows: make([]float32, n*dim)}
 	for row := range slices.Chunk(m.Rows, dim) {
 		for j := range row {
 			row[j] = float32(3 + noise*rng.NormFloat64())
@@ -115,21 +115,29 @@ func TestRowsThatCodesCannotResolveAreMeasuredExactly(t *testing.T) {
 }
 
 func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
-	sp := &Space{E: *embedded(8, 200, 20, 5, 0.1), S: *embedded(9, 200, 2, 2, 0)}
-	e, s, dropped := sp.E.Row(0), sp.S.Row(1), 0
-	for _, alpha := range []float64{0, 0.1, 0.5, 0.9, 1} {
-		hybrid := func(id uint32) float64 {
-			return alpha*plainDistance(&sp.E, e, id) + (1-alpha)*plainDistance(&sp.S, s, id)
+	sp := &Space{Modalities: []*Modality{embedded(8, 200, 20, 5, 0.1), embedded(9, 200, 2, 2, 0), embedded(7, 200, 60, 9, 0)}}
+	var q Query
+	for i, m := range sp.Modalities {
+		q.Set(sp, i, m.Row(uint32(i)))
+	}
+	dropped := 0
+	for _, shares := range [][]float64{{1, 0, 0}, {1, 9, 0}, {1, 1, 1}, {0, 1, 2}, {5, 1, 20}} {
+		q.Weights = Proportional(shares)
+		hybrid := func(id uint32) (sum float64) {
+			for i, m := range sp.Modalities {
+				sum += float64(q.Weights[i]) * plainDistance(m, q.Rows[i], id)
+			}
+			return sum
 		}
 		var sc Scorer
-		sc.Aim(sp, e, s, float32(alpha), false)
+		sc.Aim(sp, &q, false)
 		bound := hybrid(7) / 2
 		kept, distances := sc.Score(firstRows(200), float32(bound))
 		for id := range uint32(200) {
 			at := slices.Index(kept, id)
 			dropped += arith.Bit(at < 0)
 			if at < 0 && hybrid(id) < bound || at >= 0 && math.Abs(float64(distances[at])-hybrid(id)) > 1e-6 {
-				t.Fatalf("α = %v: object %d is dropped or misjudged", alpha, id)
+				t.Fatalf("weights %v: object %d is dropped or misjudged", shares, id)
 			}
 		}
 	}
@@ -141,7 +149,7 @@ func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
 func TestGroupsAgreeWithComparingAllPairs(t *testing.T) {
 	for seed := range uint64(50) {
 		rng := rand.New(rand.NewPCG(seed, 2))
-		m := &Modality{Dim: 1 + rng.IntN(4), Max: 1}
+		m := &Modality{Schema: Schema{Max: 1}, Dim: 1 + rng.IntN(4)}
 		// A huge offset gives different rows one projection, and rounding makes both zeros.
 		for i := range m.Dim * (1 + rng.IntN(100)) {
 			m.Rows = append(m.Rows, float32(math.Round(rng.NormFloat64())))
@@ -174,7 +182,7 @@ func TestOnlyRepeatedOrSparseVectorsAreCategories(t *testing.T) {
 		"one-hot":            {func(row uint64) uint64 { return row % dim }, false, dim},
 		"many dense vectors": {func(row uint64) uint64 { return row / 2 }, true, 0},
 	} {
-		m := &Modality{Dim: dim, Rows: make([]float32, n*dim), Max: 1}
+		m := &Modality{Schema: Schema{Max: 1}, Dim: dim, Rows: make([]float32, n*dim)}
 		for row := range uint32(n) {
 			column := c.column(uint64(row))
 			m.Row(row)[column%dim] = 1
@@ -222,7 +230,7 @@ func TestRowsAreFoundPastFourGigabytes(t *testing.T) {
 	var p Probe
 	var got [1]float32
 
-	big := &Modality{Dim: 256, Max: 1, Rows: sparse[float32](t, rows*1024)}
+	big := &Modality{Schema: Schema{Max: 1}, Dim: 256, Rows: sparse[float32](t, rows*1024)}
 	copy(big.Row(last), small.Row(1))
 	p.Aim(big, v[:256], false)
 	if p.Score([]uint32{last}, got[:]); math.Abs(float64(got[0])/plainDistance(big, v[:256], last)-1) > 1e-5 {

@@ -1,0 +1,95 @@
+package objects
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// visible is all that searches can see of a store, by ids instead of nodes.
+type visible struct {
+	seeds   []uint64
+	objects map[uint64]visibleObject
+}
+
+type visibleObject struct {
+	key     string
+	vector  []float32
+	targets []uint64
+	masks   []uint64
+}
+
+func look(t *testing.T, s *Store) visible {
+	t.Helper()
+	idsOf := func(nodes ...uint32) (ids []uint64) {
+		for _, node := range nodes {
+			if s.Hidden(node) || s.Nodes()[s.IDs[node]] != node || s.IDsByKey()[s.Key(node)] != s.IDs[node] {
+				t.Fatalf("node %d is in use, but is hidden or not the node of its id and key", node)
+			}
+			ids = append(ids, s.IDs[node])
+		}
+		return ids
+	}
+	v := visible{seeds: idsOf(s.Seeds...), objects: map[uint64]visibleObject{}}
+	for _, node := range s.LiveNodes() {
+		o := visibleObject{key: s.Key(node), vector: s.Vector(node, 3), targets: idsOf(s.Graph.Targets(node)...)}
+		for i := range o.targets {
+			o.masks = append(o.masks, s.Graph.Mask(node, i))
+		}
+		v.objects[idsOf(node)[0]] = o
+	}
+	return v
+}
+
+// randomStore has n objects, of which some are deleted, and random edges among the others.
+func randomStore(t *testing.T, rng *rand.Rand, n, deleted int) *Store {
+	t.Helper()
+	const m = 5
+	s, b := New(slices.Repeat([]space.Schema{{InputDim: 1}}, 4), m), Batch{Len: n}
+	values := make([]float32, n)
+	for i := range values {
+		values[i], b.Keys = rng.Float32(), append(b.Keys, fmt.Sprint("key ", i))
+	}
+	b.Vectors = slices.Repeat([][]float32{values}, 4)
+	if err := s.Append(b); err != nil {
+		t.Fatal(err)
+	}
+	for node := range uint32(n) {
+		s.Reveal(node)
+	}
+	for _, node := range rng.Perm(n)[:deleted] {
+		s.hide(uint32(node))
+	}
+	live := s.LiveNodes()
+	for _, node := range live {
+		for _, i := range rng.Perm(len(live))[:m] {
+			s.Graph.Append(node, graph.Edge{To: live[i], Mask: rng.Uint64()})
+		}
+	}
+	s.Seeds = live[len(live)-3:]
+	return s
+}
+
+func TestSearchesSeeTheSameStoreAtEveryPauseOfACompaction(t *testing.T) {
+	const n = 200
+	for seed, deleted := range []int{7, 100, 180} {
+		s := randomStore(t, rand.New(rand.NewPCG(uint64(seed), 5)), n, deleted)
+		want, pauses := look(t, s), 0
+		s.fillHoles(s.sourcesOfTail(), func() {
+			if pauses++; !reflect.DeepEqual(look(t, s), want) {
+				t.Fatalf("%d deleted: the store differs at pause %d", deleted, pauses)
+			}
+		})
+		if pauses == 0 || slices.Contains(s.hidden[:n-deleted], true) {
+			t.Errorf("%d deleted: holes are left after %d pauses", deleted, pauses)
+		}
+		if s.Compact(); !reflect.DeepEqual(look(t, s), want) || s.Len() != n-deleted || len(s.Keys) != s.Len() {
+			t.Errorf("%d deleted: the compacted store differs", deleted)
+		}
+	}
+}
