@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"encoding/csv"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,10 +17,13 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
+const logs = "results/.cache/slurm/*/*.log"
+
 var (
 	smoke = []string{"reproduce", "--profile", "smoke", "--build-threads", "1"}
 	// The private cluster's partition "gate" holds jobs back until a test opens it.
 	throughSlurm = slices.Concat(smoke, []string{"--executor", "slurm", "--partition", "gate"})
+	oneFigure    = slices.Concat(throughSlurm, []string{"tradeoff"})
 )
 
 // hvqBesideCluster builds hvq for the private cluster of `make test-slurm`, and for no other.
@@ -44,7 +48,7 @@ func waiting(t *testing.T, stage string) (ids []string) {
 	return ids
 }
 
-// queued is a smoke run that has submitted all of its jobs to the closed gate.
+// queued is a smoke run of one figure that has submitted all of its jobs to the closed gate.
 type queued struct {
 	process *os.Process
 	ended   chan error
@@ -55,7 +59,7 @@ func queueSmoke(t *testing.T, hvq, dir string) *queued {
 	t.Helper()
 	setGate(t, "DOWN")
 	q := &queued{ended: make(chan error, 1)}
-	cmd := exec.CommandContext(t.Context(), hvq, throughSlurm...)
+	cmd := exec.CommandContext(t.Context(), hvq, oneFigure...)
 	cmd.Dir, cmd.Stderr = dir, &q.stderr
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
@@ -102,8 +106,8 @@ func TestSlurmJobsAreCancelledByCtrlC(t *testing.T) {
 	wantText(t, q.wantFailure(t), "interrupted")
 }
 
-func TestSlurmSmokeRepeatsOnlyACancelledTaskAndEqualsALocalRun(t *testing.T) {
-	hvq, cluster, local := hvqBesideCluster(t), t.TempDir(), t.TempDir()
+func TestSlurmRepeatsOnlyACancelledTask(t *testing.T) {
+	hvq, cluster := hvqBesideCluster(t), t.TempDir()
 	q := queueSmoke(t, hvq, cluster)
 	victim := waiting(t, "-index-")[0]
 	run(t, "", "scancel", victim)
@@ -114,9 +118,8 @@ func TestSlurmSmokeRepeatsOnlyACancelledTaskAndEqualsALocalRun(t *testing.T) {
 		t.Fatalf("want only %s named as cancelled:\n%s", victim, &q.stderr)
 	}
 
-	const logs = "results/.cache/slurm/*/*.log"
 	before := glob(t, cluster, logs)
-	run(t, cluster, append([]string{hvq}, throughSlurm...)...)
+	run(t, cluster, append([]string{hvq}, oneFigure...)...)
 	var repeated []string
 	for _, log := range glob(t, cluster, logs) {
 		if !slices.Contains(before, log) {
@@ -127,6 +130,50 @@ func TestSlurmSmokeRepeatsOnlyACancelledTaskAndEqualsALocalRun(t *testing.T) {
 	if diff := cmp.Diff([]string{"task: " + named[1], "task: figures and report"}, repeated); diff != "" {
 		t.Errorf("tasks of the second run (-want +got):\n%s", diff)
 	}
+}
+
+// limitingSbatch refuses as a QOS with MaxSubmitJobsPerUser does, which on a real cluster takes an
+// accounting database. Its arguments are the limit, a file that records a refusal, and the real sbatch.
+const limitingSbatch = `#!/bin/sh
+for arg; do
+	case $arg in --array=*) range=${arg#*=} ;; esac
+done
+queued=$(squeue --me --noheader --array --partition=gate | wc -l)
+if [ $((queued + ${range#*-} - ${range%%-*} + 1)) -gt %d ]; then
+	touch '%s'
+	echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2
+	echo "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)" >&2
+	exit 1
+fi
+exec '%s' "$@"
+`
+
+// limitSubmissions puts limitingSbatch first on PATH, and returns the file that it makes when it refuses.
+func limitSubmissions(t *testing.T, limit int) (refused string) {
+	t.Helper()
+	sbatch, err := exec.LookPath("sbatch")
+	if err != nil {
+		t.Fatal(err)
+	}
+	bin := t.TempDir()
+	refused = filepath.Join(bin, "refused")
+	if err := os.WriteFile(filepath.Join(bin, "sbatch"), fmt.Appendf(nil, limitingSbatch, limit, refused, sbatch), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+	return refused
+}
+
+func TestSlurmSmokeFinishesUnderASubmitLimitAndEqualsALocalRun(t *testing.T) {
+	const limit = 32
+	hvq, cluster, local := hvqBesideCluster(t), t.TempDir(), t.TempDir()
+	refused := limitSubmissions(t, limit)
+	setGate(t, "UP")
+	run(t, cluster, append([]string{hvq}, throughSlurm...)...)
+	tasks := len(glob(t, cluster, logs))
+	if _, err := os.Stat(refused); err != nil || tasks <= limit {
+		t.Errorf("%d tasks did not meet the limit of %d: %v", tasks, limit, err)
+	}
 
 	wantSmokeOutput(t, cluster, checkout(t))
 	run(t, local, append([]string{hvq}, smoke...)...)
@@ -134,7 +181,7 @@ func TestSlurmSmokeRepeatsOnlyACancelledTaskAndEqualsALocalRun(t *testing.T) {
 	if diff := cmp.Diff(want, deterministicPoints(t, cluster)); diff != "" {
 		t.Errorf("points (-local +Slurm):\n%s", diff)
 	}
-	t.Logf("%d tasks, %d points compared", len(before), len(want))
+	t.Logf("%d tasks, %d points compared", tasks, len(want))
 }
 
 // deterministicPoints lists what no clock affects in the points of a smoke run. It leaves out

@@ -8,7 +8,8 @@ import (
 	"strings"
 )
 
-// array is one job array: tasks of one stage that ask for the same resources.
+// array is one script: tasks of one stage that ask for the same resources. It is submitted as one job,
+// or, where Slurm limits the queue, as one job for each range of its indexes.
 type array struct {
 	name      string // unique in a submission, and safe in paths and #SBATCH lines
 	stage     int
@@ -16,12 +17,12 @@ type array struct {
 	memoryMiB int64
 	tasks     []*task
 	after     []*array // must all succeed first
-	jobID     string   // empty until submitted
 }
 
 // task is a Task and what is known of its fate.
 type task struct {
 	Task
+	jobID   string // empty until submitted
 	outcome outcome
 	absent  int // consecutive looks at the queue that did not show it
 }
@@ -101,8 +102,9 @@ func (t Task) memoryMiB() int64 {
 	return estimate + estimate/4 + 256
 }
 
-func (a *array) demand() string {
-	return fmt.Sprintf("%s of %s and %d MiB", count(len(a.tasks), "task"), count(a.cpus, "CPU"), a.memoryMiB)
+// demand describes n of the tasks.
+func (a *array) demand(n int) string {
+	return fmt.Sprintf("%s of %s and %d MiB", count(n, "task"), count(a.cpus, "CPU"), a.memoryMiB)
 }
 
 func (a *array) scriptName() string { return a.name + ".sh" }
@@ -114,9 +116,11 @@ func (a *array) exitName(index string) string { return a.name + "." + index + ".
 func jobIDs(arrays []*array) []string {
 	var ids []string
 	for _, a := range arrays {
-		if a.jobID != "" {
-			ids = append(ids, a.jobID)
+		for _, t := range a.tasks {
+			if t.jobID != "" {
+				ids = append(ids, t.jobID)
+			}
 		}
 	}
-	return ids
+	return slices.Compact(ids)
 }

@@ -19,13 +19,22 @@ import (
 type call struct {
 	args    []string
 	dir     string
-	without []string // prefixes of the variables to leave out of its environment
+	without []string // variables to leave out of its environment; a name that ends in _ is a prefix
 }
 
 // cluster speaks to Slurm through its client commands.
 type cluster struct {
+	name    string // empty for the cluster of this login node
 	command func(context.Context, call) (stdout string, err error)
 	pause   func(look int) time.Duration // before that look at the queue; nil means politePause
+}
+
+// line returns a command line that addresses the cluster.
+func (c cluster) line(program string, args ...string) []string {
+	if c.name == "" {
+		return append([]string{program}, args...)
+	}
+	return append([]string{program, "--clusters=" + c.name}, args...)
 }
 
 // commandTimeout is far above Slurm's own retries, so it only ends a command that hangs.
@@ -37,7 +46,10 @@ func execute(ctx context.Context, c call) (string, error) {
 	cmd := exec.CommandContext(ctx, c.args[0], c.args[1:]...)
 	cmd.Dir = c.dir
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
-		return slices.ContainsFunc(c.without, func(prefix string) bool { return strings.HasPrefix(entry, prefix) })
+		variable, _, _ := strings.Cut(entry, "=")
+		return slices.ContainsFunc(c.without, func(name string) bool {
+			return variable == name || strings.HasSuffix(name, "_") && strings.HasPrefix(variable, name)
+		})
 	})
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
@@ -59,7 +71,7 @@ func execute(ctx context.Context, c call) (string, error) {
 var arrayLimits = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)`)
 
 func (c cluster) maxArraySize(ctx context.Context) (int, error) {
-	config, err := c.command(ctx, call{args: []string{"scontrol", "show", "config"}})
+	config, err := c.command(ctx, call{args: c.line("scontrol", "show", "config")})
 	if err != nil {
 		return 0, fmt.Errorf("read Slurm's configuration: %w", err)
 	}
@@ -81,12 +93,9 @@ func (c cluster) maxArraySize(ctx context.Context) (int, error) {
 // Site plug-ins may print a notice beside the id, and a federation appends ";cluster".
 var submittedID = regexp.MustCompile(`(?m)^(\d+)(;\S+)?$`)
 
-// submit runs sbatch in dir, which is then where the job starts and its logs go.
-func (c cluster) submit(ctx context.Context, dir string, a *array, without []string) (jobID string, err error) {
-	args := []string{"sbatch", "--parsable"}
-	if len(a.after) > 0 {
-		args = append(args, "--dependency=afterok:"+strings.Join(jobIDs(a.after), ":"))
-	}
+// submit runs sbatch in dir, which is then where the job starts and its logs go. Options win over the script's.
+func (c cluster) submit(ctx context.Context, dir string, a *array, options, without []string) (jobID string, err error) {
+	args := append(c.line("sbatch", "--parsable"), options...)
 	// Slurm expands placeholders in the whole path of a log, the job's folder included.
 	if strings.Contains(dir, "%") {
 		args = append(args, "--output="+filepath.Join(strings.ReplaceAll(dir, "%", "%%"), a.logName("%a")))
@@ -103,49 +112,10 @@ func (c cluster) submit(ctx context.Context, dir string, a *array, without []str
 }
 
 func (c cluster) cancel(ctx context.Context, jobIDs []string) error {
-	_, err := c.command(ctx, call{args: append([]string{"scancel"}, jobIDs...), without: []string{"SCANCEL_"}})
+	_, err := c.command(ctx, call{args: c.line("scancel", jobIDs...), without: []string{"SCANCEL_"}})
 	return err
 }
 
-func cancelCommand(jobIDs []string) string { return "scancel " + strings.Join(jobIDs, " ") }
-
-// taskID is how Slurm names a task of an array.
-type taskID struct{ job, index string }
-
-// entry is a task's line in the queue.
-type entry struct{ state, reason string }
-
-// queue holds the tasks that the controller knows: those pending or running, and those that ended
-// in the last few minutes.
-type queue map[taskID]entry
-
-// queue lists the user's tasks whose job name ends in tag. It does not ask by job id, because
-// squeue fails on an id that the controller has forgotten.
-func (c cluster) queue(ctx context.Context, tag string) (queue, error) {
-	listing, err := c.command(ctx, call{
-		args:    []string{"squeue", "--me", "--all", "--array", "--states=all", "--noheader", "--format=%F|%K|%T|%j|%r"},
-		without: []string{"SQUEUE_"},
-	})
-	if err != nil {
-		return nil, fmt.Errorf("read Slurm's queue: %w", err)
-	}
-	q := queue{}
-	for line := range strings.Lines(listing) {
-		if f := strings.SplitN(strings.TrimSpace(line), "|", 5); len(f) == 5 && strings.HasSuffix(f[3], tag) {
-			q[taskID{job: f[0], index: f[1]}] = entry{state: f[2], reason: f[4]}
-		}
-	}
-	return q, nil
-}
-
-// activeJobs lists the jobs with a task that has not ended and is not being cleaned up.
-func (q queue) activeJobs() []string {
-	var ids []string
-	for id, e := range q {
-		if _, ended := endStates[e.state]; !ended && e.state != "COMPLETING" {
-			ids = append(ids, id.job)
-		}
-	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
+func (c cluster) cancelCommand(jobIDs []string) string {
+	return strings.Join(c.line("scancel", jobIDs...), " ")
 }

@@ -24,22 +24,30 @@ type fake struct {
 	// advance runs before each listing that follows a submission.
 	advance func(look int)
 	looks   int
+	tried   bool // sbatch has been called
 	// intercept may fail a call, after it has had its effect.
 	intercept func(c call) error
+	// admit may refuse a job of so many tasks.
+	admit  func(tasks int) error
+	others string // the listing of the user's other jobs
 }
 
 type fakeJob struct {
 	id, name   string
 	dependency string
 	path, text string
-	states     []string // by index; empty once the controller has forgotten the task
+	states     []string // by index; empty if the job lacks the task, or the controller has forgotten it
 	reason     string
 }
 
 func newFake(t *testing.T) *fake {
+	t.Setenv("SBATCH_CLUSTERS", "")
+	t.Setenv("SLURM_CLUSTERS", "")
 	f := &fake{t: t, config: "MaxArraySize            = 1001\n"}
 	f.advance = func(int) { f.setAll("COMPLETED") }
 	f.intercept = func(call) error { return nil }
+	f.admit = func(int) error { return nil }
+	f.others = "7|N/A|RUNNING|another|project|None\n"
 	return f
 }
 
@@ -58,7 +66,9 @@ func (f *fake) command(ctx context.Context, c call) (stdout string, err error) {
 	case "scontrol":
 		stdout = f.config
 	case "sbatch":
-		stdout = f.sbatch(c)
+		if stdout, err = f.sbatch(c); err != nil {
+			return "", err
+		}
 	case "squeue":
 		stdout = f.squeue()
 	case "scancel":
@@ -69,32 +79,39 @@ func (f *fake) command(ctx context.Context, c call) (stdout string, err error) {
 	return stdout, f.intercept(c)
 }
 
-func (f *fake) sbatch(c call) string {
+func (f *fake) sbatch(c call) (string, error) {
 	j := &fakeJob{id: strconv.Itoa(101 + len(f.jobs)), path: filepath.Join(c.dir, c.args[len(c.args)-1]), reason: "None"}
 	j.text = readFile(f.t, j.path)
 	j.name = directive(j.text, "job-name")
-	last, err := strconv.Atoi(strings.TrimPrefix(directive(j.text, "array"), "0-"))
-	if err != nil {
-		f.t.Fatal(err)
-	}
-	j.states = slices.Repeat([]string{"PENDING"}, last+1)
+	indexes := directive(j.text, "array")
 	for _, arg := range c.args {
 		if d, ok := strings.CutPrefix(arg, "--dependency="); ok {
 			j.dependency = d
+		} else if r, ok := strings.CutPrefix(arg, "--array="); ok {
+			indexes = r
 		}
 	}
+	var first, last int
+	if _, err := fmt.Sscanf(indexes, "%d-%d", &first, &last); err != nil {
+		f.t.Fatal(err)
+	}
+	f.tried = true
+	if err := f.admit(last + 1 - first); err != nil {
+		return "", err
+	}
+	j.states = append(make([]string, first), slices.Repeat([]string{"PENDING"}, last+1-first)...)
 	f.jobs = append(f.jobs, j)
-	return "Welcome to cluster 7\n" + j.id + ";west\n"
+	return "Welcome to cluster 7\n" + j.id + ";west\n", nil
 }
 
 func (f *fake) squeue() string {
-	if len(f.jobs) > 0 {
+	if f.tried {
 		if f.looks++; f.looks > 1000 {
 			f.t.Fatal("the run never ends")
 		}
 		f.advance(f.looks)
 	}
-	listing := "7|N/A|RUNNING|another|project|None\n"
+	listing := f.others
 	for _, j := range f.jobs {
 		for i, state := range j.states {
 			if state != "" {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -95,10 +96,27 @@ func (o Options) tag() string {
 	return fmt.Sprintf("-%x", sum[:4])
 }
 
+// chosenCluster returns the cluster that the user's variables name, or "". Only sbatch reads the first of
+// them, so the other commands have to be told.
+func chosenCluster() (string, error) {
+	forSbatch, forAll := os.Getenv("SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS")
+	variable, name := "SBATCH_CLUSTERS", forSbatch
+	if name == "" {
+		variable, name = "SLURM_CLUSTERS", forAll
+	}
+	switch {
+	case forAll != "" && forAll != name:
+		return "", fmt.Errorf("SBATCH_CLUSTERS is %q but SLURM_CLUSTERS is %q: unset one of them", name, forAll)
+	case strings.Contains(name, ",") || strings.EqualFold(name, "all"):
+		return "", fmt.Errorf("%s is %q, but the jobs of a run must share one cluster: name one", variable, name)
+	}
+	return name, nil
+}
+
 // overridden lists the variables that would silently replace a line of our scripts.
 func (o Options) overridden() []string {
 	names := []string{
-		"SBATCH_ARRAY_INX", "SBATCH_CLUSTERS", "SBATCH_ERROR", "SBATCH_EXPORT", "SBATCH_JOB_NAME",
+		"SBATCH_ARRAY_INX", "SBATCH_ERROR", "SBATCH_EXPORT", "SBATCH_JOB_NAME",
 		"SBATCH_MEM_PER_CPU", "SBATCH_MEM_PER_NODE", "SBATCH_OUTPUT", "SBATCH_REQUEUE", "SBATCH_WAIT",
 	}
 	for _, s := range o.settings() {

@@ -13,7 +13,7 @@ type outcome string
 
 const (
 	succeeded  outcome = "succeeded"
-	skipped    outcome = "was not run" // because an earlier stage did not succeed
+	skipped    outcome = "was not run" // because an earlier stage did not succeed, or a submission was refused
 	failed     outcome = "failed"
 	cancelled  outcome = "was cancelled"
 	neverBegan outcome = "was cancelled before it started, or could not write its log"
@@ -68,6 +68,9 @@ func (e *TasksError) Error() string {
 }
 
 func (s *submission) result() error {
+	if s.waves.refusal != nil {
+		return fmt.Errorf("%w; finished work is kept: repeat the command to submit only what is missing", s.waves.refusal)
+	}
 	var e TasksError
 	for _, a := range s.arrays {
 		for i, t := range a.tasks {
@@ -88,7 +91,7 @@ func (s *submission) result() error {
 
 func (s *submission) failure(a *array, i int) Failure {
 	t := a.tasks[i]
-	f := Failure{Task: t.Name, Job: fmt.Sprintf("%s_%d", a.jobID, i), Reason: string(t.outcome), Log: s.logPath(a, i)}
+	f := Failure{Task: t.Name, Job: fmt.Sprintf("%s_%d", t.jobID, i), Reason: string(t.outcome), Log: s.logPath(a, i)}
 	if status, ok := s.exitStatus(a, i); ok && t.outcome == failed {
 		f.Reason += fmt.Sprintf(" with exit status %d", status)
 	}

@@ -1,8 +1,9 @@
 // Package slurm runs stages of commands as Slurm job arrays over a shared folder.
 //
 // Slurm does the scheduling: every array is submitted at once, and depends on the arrays of the
-// stage before it. The package needs sbatch, squeue, scancel and scontrol, but no accounting
-// database. It remembers nothing between runs: the caller passes only the work that is missing.
+// stage before it. What a limit on queued jobs keeps out follows in waves. The package needs sbatch,
+// squeue, scancel and scontrol, but no accounting database. It remembers nothing between runs: the
+// caller passes only the work that is missing.
 package slurm
 
 import (
@@ -35,7 +36,8 @@ type Stage struct {
 
 // Run submits the stages and waits until their last task has ended. If a task does not succeed,
 // the rest of its stage still runs, later stages are cancelled, and the error is a [*TasksError].
-// When ctx ends, or a submission is refused, everything that was submitted is cancelled.
+// A full queue is waited out. Any other refusal cancels what was submitted a moment before, but lets
+// earlier waves finish. When ctx ends, everything that was submitted is cancelled.
 func Run(ctx context.Context, o Options, stages []Stage) error {
 	return run(ctx, cluster{command: execute}, o, stages)
 }
@@ -43,6 +45,9 @@ func Run(ctx context.Context, o Options, stages []Stage) error {
 func run(ctx context.Context, c cluster, o Options, stages []Stage) error {
 	o, err := o.resolved()
 	if err != nil {
+		return err
+	}
+	if c.name, err = chosenCluster(); err != nil {
 		return err
 	}
 	if o.MaxArraySize == 0 {
@@ -61,7 +66,8 @@ func run(ctx context.Context, c cluster, o Options, stages []Stage) error {
 	if err := s.writeScripts(); err != nil {
 		return err
 	}
-	if err := s.submit(ctx); err != nil {
+	s.explainEnvironment()
+	if err := s.submitAll(ctx); err != nil {
 		return s.abandon(ctx, err)
 	}
 	if err := s.wait(ctx); err != nil {
@@ -90,6 +96,7 @@ type submission struct {
 	options Options
 	arrays  []*array
 	dir     string // holds this submission's scripts, logs and exit files
+	waves   waves
 }
 
 // refuseSecondRun keeps jobs that outlived their submitter from being doubled.
@@ -100,7 +107,7 @@ func (s *submission) refuseSecondRun(ctx context.Context) error {
 	}
 	if ids := q.activeJobs(); len(ids) > 0 {
 		return fmt.Errorf("jobs of an earlier run in %s are still queued or running: wait for them, or run `%s`",
-			s.options.Dir, cancelCommand(ids))
+			s.options.Dir, s.cluster.cancelCommand(ids))
 	}
 	return nil
 }
@@ -129,20 +136,16 @@ func (s *submission) writeScripts() error {
 	return nil
 }
 
-func (s *submission) submit(ctx context.Context) (err error) {
-	for _, a := range s.arrays {
-		if ctx.Err() != nil {
-			return ctx.Err()
+func (s *submission) explainEnvironment() {
+	if s.cluster.name != "" {
+		s.logf("using cluster %s", s.cluster.name)
+	}
+	for _, name := range s.options.overridden() {
+		if os.Getenv(name) != "" {
+			s.logf("ignoring %s, which would change what the scripts ask for", name)
 		}
-		// Killing sbatch half-way could leave a job whose id nobody knows.
-		a.jobID, err = s.cluster.submit(context.WithoutCancel(ctx), s.dir, a, s.options.overridden())
-		if err != nil {
-			return fmt.Errorf("submit %s (%s): %w", filepath.Join(s.dir, a.scriptName()), a.demand(), err)
-		}
-		s.logf("submitted job %s: %s, %s", a.jobID, a.name, a.demand())
 	}
 	s.logf("scripts and logs are in %s", s.dir)
-	return nil
 }
 
 // abandon cancels everything that was submitted, and returns the cause.
@@ -160,7 +163,7 @@ func (s *submission) abandon(ctx context.Context, cause error) error {
 		return cause
 	}
 	if err := s.cluster.cancel(ctx, ids); err != nil {
-		s.logf("jobs may still be running (%v): run `%s`", err, cancelCommand(ids))
+		s.logf("jobs may still be running (%v): run `%s`", err, s.cluster.cancelCommand(ids))
 		return cause
 	}
 	s.logf("cancelled %s", count(len(ids), "job"))

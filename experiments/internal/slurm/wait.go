@@ -3,6 +3,7 @@ package slurm
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"time"
@@ -11,17 +12,19 @@ import (
 const (
 	// absentLooks is how often a task must be missing from the queue, with no exit file, before it
 	// counts as lost. A shared folder may show a new file late.
-	absentLooks = 6
+	absentLooks = 4
 	// failedLooks in a row outlast a restart of the controller.
 	failedLooks = 40
 )
 
-// politePause answers a short run quickly, and spares the controller during a long one.
+// politePause answers a short run quickly, and spares the controller during a long one. Its longest
+// pause is well within the five minutes for which Slurm remembers an ended job by default.
 func politePause(look int) time.Duration {
-	return min(500*time.Millisecond+time.Duration(look)*50*time.Millisecond, 30*time.Second)
+	seconds := min(2*math.Pow(1.3, float64(look)), 60)
+	return time.Duration(seconds * float64(time.Second))
 }
 
-// wait watches the queue until every task has an outcome.
+// wait watches the queue, and refills it, until every task has an outcome.
 func (s *submission) wait(ctx context.Context) error {
 	pause := s.cluster.pause
 	if pause == nil {
@@ -39,13 +42,17 @@ func (s *submission) wait(ctx context.Context) error {
 			// Days of work are not cancelled because the controller is away.
 			if failures++; failures >= failedLooks && ctx.Err() == nil {
 				return fmt.Errorf("%w; the jobs go on: repeat the command when they have ended, or run `%s`",
-					err, cancelCommand(jobIDs(s.arrays)))
+					err, s.cluster.cancelCommand(jobIDs(s.arrays)))
 			}
 			continue
 		}
 		failures = 0
 		s.explainWaits(q, told)
 		s.update(ctx, q)
+		s.refill(ctx, q)
+		if ctx.Err() != nil {
+			return s.abandon(ctx, ctx.Err())
+		}
 		done, total := s.progress()
 		s.options.Progress(done, total)
 		if done == total {
@@ -62,7 +69,7 @@ func (s *submission) update(ctx context.Context, q queue) {
 			return
 		}
 		for i, t := range a.tasks {
-			if t.outcome != "" {
+			if !t.queued() {
 				continue
 			}
 			if t.outcome = s.judge(q, a, i); t.outcome != "" && t.outcome != succeeded {
@@ -73,13 +80,15 @@ func (s *submission) update(ctx context.Context, q queue) {
 	}
 }
 
+func (t *task) queued() bool { return t.jobID != "" && t.outcome == "" }
+
 func (a *array) open() bool {
 	return slices.ContainsFunc(a.tasks, func(t *task) bool { return t.outcome == "" })
 }
 
 func (s *submission) judge(q queue, a *array, i int) outcome {
 	t := a.tasks[i]
-	if e, listed := q[taskID{a.jobID, strconv.Itoa(i)}]; listed {
+	if e, listed := q.tasks[taskID{t.jobID, strconv.Itoa(i)}]; listed {
 		t.absent = 0
 		return endStates[e.state]
 	}
@@ -111,11 +120,12 @@ func (s *submission) skipStagesAfter(ctx context.Context, stage int) {
 			}
 		}
 	}
-	if len(later) == 0 {
+	ids := jobIDs(later)
+	if len(ids) == 0 {
 		return
 	}
-	if err := s.cluster.cancel(context.WithoutCancel(ctx), jobIDs(later)); err != nil {
-		s.logf("later stages may still be queued (%v): run `%s`", err, cancelCommand(jobIDs(later)))
+	if err := s.cluster.cancel(context.WithoutCancel(ctx), ids); err != nil {
+		s.logf("later stages may still be queued (%v): run `%s`", err, s.cluster.cancelCommand(ids))
 	}
 }
 
@@ -123,7 +133,7 @@ func (s *submission) skipStagesAfter(ctx context.Context, stage int) {
 var ordinaryWaits = []string{"None", "Dependency", "DependencyNeverSatisfied", "Priority", "Resources", "BeginTime"}
 
 func (s *submission) explainWaits(q queue, told map[string]bool) {
-	for id, e := range q {
+	for id, e := range q.tasks {
 		if e.state != "PENDING" || slices.Contains(ordinaryWaits, e.reason) {
 			continue
 		}
