@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: with-slurm.sh COMMAND...
 # Runs COMMAND against a private one-node Slurm cluster on loopback, then removes the cluster.
-# It has its own configuration, key, socket and ports, and never touches a cluster of the host.
+# It has its own configuration, key, socket and ports, and never touches a cluster of the host. It needs no root.
 set -euo pipefail
 PATH=$PATH:/usr/sbin
 
@@ -95,6 +95,19 @@ NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=8 RealMemory=1
 PartitionName=test Nodes=node Default=YES MaxTime=60 State=UP
 # Takes jobs but starts none until a test opens it.
 PartitionName=gate Nodes=node MaxTime=60 State=DOWN
+CONF
+
+# slurmd loads a cgroup plug-in although nothing above uses one. Left to choose, it takes cgroup/v2 on a
+# current host, which needs root and systemd. cgroup/v1 touches nothing until it is used; Slurm 25 deprecates
+# it, and can do without.
+version=$(slurmd -V)
+version=${version##* }
+cgroups=cgroup/v1
+((${version%%.*} < 25)) || cgroups=disabled
+mkdir "$dir/cgroup"
+cat >"$dir/cgroup.conf" <<CONF
+CgroupPlugin=$cgroups
+CgroupMountpoint=$dir/cgroup
 CONF
 
 (umask 077 && head -c 128 /dev/urandom >"$dir/munge.key")
