@@ -33,17 +33,17 @@ jobs:
           - targets: dist test-install
             tools: zip
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # the version comes from the last tag; check-api and test-peers export the release
-      - uses: actions/setup-go@v5
+      - uses: actions/setup-go@v6
         with:
           go-version: "1.26"
       - if: matrix.tools
         run: sudo scripts/need.sh ${{ matrix.tools }}
       - run: make --keep-going ${{ matrix.targets }}
       - if: contains(matrix.targets, 'dist')
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: dist
           path: dist/
