@@ -3,8 +3,6 @@
 package gomod
 
 import (
-	"archive/zip"
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -12,8 +10,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"net/http"
-	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -64,11 +60,8 @@ func open(ctx context.Context, m Module) (fs.FS, error) {
 	if err := errors.Join(errPath, errVersion); err != nil {
 		return nil, err
 	}
-	if cache := moduleCache(); cache != "" {
-		dir := filepath.Join(cache, filepath.FromSlash(path)+"@"+version)
-		if _, err := os.Stat(dir); err == nil {
-			return os.DirFS(dir), nil
-		}
+	if dir, ok := unpacked(path, version); ok {
+		return os.DirFS(dir), nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, downloadTimeout)
 	defer cancel()
@@ -80,6 +73,20 @@ func open(ctx context.Context, m Module) (fs.FS, error) {
 		return nil, err
 	}
 	return fs.Sub(archive, m.String())
+}
+
+// unpacked returns the module's folder in the cache if it is whole. The go command unpacks in place,
+// and keeps a .partial file until it has finished.
+func unpacked(path, version string) (dir string, ok bool) {
+	cache := moduleCache()
+	if cache == "" {
+		return "", false
+	}
+	dir = filepath.Join(cache, path+"@"+version)
+	stem := filepath.Join(cache, "cache", "download", path, "@v", version)
+	info, errDir := os.Stat(dir)
+	_, errPartial := os.Stat(stem + ".partial")
+	return dir, errDir == nil && info.IsDir() && errors.Is(errPartial, fs.ErrNotExist)
 }
 
 func goModDownload(ctx context.Context, m Module) (fs.FS, error) {
@@ -99,62 +106,4 @@ func goModDownload(ctx context.Context, m Module) (fs.FS, error) {
 		return nil, fmt.Errorf("go mod download: %s", strings.Join(strings.Fields(reason), " "))
 	}
 	return os.DirFS(answer.Dir), nil
-}
-
-// fromProxies walks a GOPROXY list as the go command does: past a comma only when a proxy lacks
-// the file, past a bar after any failure.
-func fromProxies(ctx context.Context, list, file string) (*zip.Reader, error) {
-	err := errors.New("there is no go command and GOPROXY names no proxy; install Go or set GOPROXY")
-	for list != "" {
-		proxy, pastAnyFailure := list, false
-		if i := strings.IndexAny(list, ",|"); i >= 0 {
-			proxy, pastAnyFailure, list = list[:i], list[i] == '|', list[i+1:]
-		} else {
-			list = ""
-		}
-		switch proxy = strings.TrimSpace(proxy); proxy {
-		case "":
-			continue
-		case "off", "direct":
-			return nil, err
-		}
-		var content []byte
-		if content, err = download(ctx, proxy, file); err == nil {
-			return zip.NewReader(bytes.NewReader(content), int64(len(content)))
-		}
-		if !pastAnyFailure && !errors.Is(err, fs.ErrNotExist) {
-			break
-		}
-	}
-	return nil, err
-}
-
-func download(ctx context.Context, proxy, file string) ([]byte, error) {
-	if !strings.Contains(proxy, "://") {
-		proxy = "https://" + proxy
-	}
-	base, err := url.Parse(proxy)
-	if err != nil {
-		// The parser's message would repeat the address with its password.
-		return nil, errors.New("GOPROXY holds a malformed address")
-	}
-	if base.Scheme == "file" {
-		return os.ReadFile(filepath.Join(base.Path, file))
-	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, base.JoinPath(file).String(), http.NoBody)
-	if err != nil {
-		return nil, err
-	}
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = response.Body.Close() }()
-	switch response.StatusCode {
-	case http.StatusOK:
-		return io.ReadAll(io.LimitReader(response.Body, maxBytes))
-	case http.StatusNotFound, http.StatusGone:
-		return nil, fmt.Errorf("%s: %w", base.Host, fs.ErrNotExist)
-	}
-	return nil, fmt.Errorf("%s answered %s", base.Host, response.Status)
 }

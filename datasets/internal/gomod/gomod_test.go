@@ -90,3 +90,46 @@ func TestGoCommandFillsTheModuleCacheWhichThenSuffices(t *testing.T) {
 	t.Setenv("GOPROXY", "off")
 	wantFetch(t, "7")
 }
+
+func TestHalfUnpackedModuleIsFetchedAgain(t *testing.T) {
+	t.Setenv("GOPROXY", startProxy(t)+"/good")
+	wantFetch(t, "7")
+	cache, path := os.Getenv("GOMODCACHE"), os.Getenv("PATH")
+	marker := filepath.Join(cache, "cache/download/example.com/!digits/@v/v1.0.0.partial")
+	if err := errors.Join(os.WriteFile(marker, nil, 0o600), os.Remove(filepath.Join(cache, "example.com/!digits@v1.0.0/data/seven"))); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", "")
+	wantFetch(t, "7")
+	t.Setenv("PATH", path)
+	wantFetch(t, "7")
+}
+
+func TestCredentialsTravelOnlyOverHTTPS(t *testing.T) {
+	good := startProxy(t) + "/good"
+	plain := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a request came over http") }))
+	defer plain.Close()
+	secure := httptest.NewTLSServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if _, password, _ := r.BasicAuth(); password != "secret" {
+			t.Error("no password came over https")
+		}
+		http.Redirect(w, r, plain.URL, http.StatusFound)
+	}))
+	defer secure.Close()
+	client.Transport = secure.Client().Transport
+	defer func() { client.Transport = nil }()
+	t.Setenv("PATH", "")
+	with := func(user, url string) string { return strings.Replace(url, "://", "://"+user+"@", 1) }
+	for list, want := range map[string]string{
+		with("me:secret", plain.URL):              "use https",
+		with("secret", plain.URL) + "," + good:    "use https",
+		with("me:secret", plain.URL) + "|" + good: "7",
+		with("me:secret", secure.URL):             "insecure address",
+	} {
+		t.Setenv("GOPROXY", list)
+		wantFetch(t, want)
+		if _, err := NewFetcher(digits).ReadFile(t.Context(), "data/seven"); err != nil && strings.Contains(err.Error(), "secret") {
+			t.Errorf("the password is shown: %v", err)
+		}
+	}
+}
