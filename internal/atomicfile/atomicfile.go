@@ -105,7 +105,7 @@ func write(path string, fill func(io.Writer) error) (err error) {
 	if err := errors.Join(f.Sync(), f.Close()); err != nil {
 		return err
 	}
-	if err := os.Rename(f.Name(), path); err != nil {
+	if err := replace(f.Name(), path); err != nil {
 		return err
 	}
 	// Syncing the folder makes the rename durable. Not every system allows it.

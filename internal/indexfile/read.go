@@ -70,7 +70,7 @@ func with[T *File | Digest](path string, use func(*os.File, *layout) (T, error))
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return none, errors.New("not a regular file")
 	}
-	file, err := os.Open(path)
+	file, err := openShared(path)
 	if err != nil {
 		return none, err
 	}
