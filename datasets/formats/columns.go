@@ -6,21 +6,17 @@ package formats
 func Columns(spec string) ([]string, error) { return withSource(spec, (*source).columnNames) }
 
 func (src *source) columnNames() ([]string, error) {
-	m, err := src.matrix()
+	m, err := src.probing().matrix()
 	if err != nil {
 		return nil, err
 	}
 	var names []string
 	switch m := m.(type) {
 	case parquetMatrix:
-		for _, c := range m.columns {
-			names = append(names, c.name())
-		}
+		names = parquetNames(m.columns)
 	case csvMatrix:
 		if m.header != nil && (src.selector == "" || layoutHints{selector: src.selector}.byName()) {
-			for _, c := range m.columns {
-				names = append(names, m.header[c])
-			}
+			names = m.names()
 		}
 	}
 	return names, nil

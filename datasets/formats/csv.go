@@ -1,8 +1,10 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hvq/hvq/deg"
 )
@@ -30,32 +32,73 @@ func openCSV(src *source) (matrix, error) {
 		}
 	}
 	m := csvMatrix{table: t}
-	err = t.scan(t.stream, func(r record) error {
-		row, err := m.parseRow(nil, r, new(numberParser))
-		if m.dim = len(row); err != nil {
-			return err
-		}
-		return errEnough
-	})
-	if err != nil {
+	if m.dim, err = m.firstWidth(); err != nil {
 		return nil, err
 	}
 	return m, checkShape(1, int64(m.dim))
 }
 
+// firstWidth returns the number of values in the first row that is not missing.
+func (m csvMatrix) firstWidth() (dim int, err error) {
+	err = m.scan(m.stream, func(r record) error {
+		if m.absent != refuseAbsent && m.lacks(r) {
+			return nil
+		}
+		row, err := m.parseRow(nil, r, new(numberParser))
+		if dim = len(row); err != nil {
+			return err
+		}
+		return errEnough
+	})
+	switch {
+	case err != nil || dim > 0:
+		return dim, err
+	case len(m.columns) == 1:
+		return 0, errAllAbsent
+	}
+	return len(m.columns), nil
+}
+
 // parseRow appends the values of a record to row.
 func (m csvMatrix) parseRow(row []float32, r record, numbers *numberParser) (_ []float32, err error) {
+	if m.lacks(r) {
+		if m.absent == refuseAbsent {
+			return nil, m.absentError(r)
+		}
+		row = row[:m.dim]
+		fillNaN(row)
+		return row, nil
+	}
+	var bad error // for the first value that is not usable
 	for _, column := range m.columns {
+		start := len(row)
 		if cell := r.cells[column]; isList(cell) {
 			row, err = appendList(row, r.line, cell, numbers)
 		} else {
 			row, err = appendValue(row, r.line, cell, numbers)
 		}
 		if err != nil {
-			return nil, m.cellError(r, column, err)
+			return nil, cmp.Or(bad, m.cellError(r, column, err))
+		}
+		if i := slices.IndexFunc(row[start:], func(x float32) bool { return !usable(x) }); i >= 0 && bad == nil {
+			bad = m.cellError(r, column, errors.New(fault(row[start+i])))
 		}
 	}
+	switch {
+	case bad == nil || !allNaN(row):
+		return row, bad
+	case m.absent == refuseAbsent:
+		return nil, tag(bad, ErrAbsent)
+	}
 	return row, nil
+}
+
+func (m csvMatrix) absentError(r record) error {
+	what := "is empty"
+	if cell := r.cells[m.columns[0]]; cell != "" {
+		what = "has " + quote(cell) + ", a missing value"
+	}
+	return tag(m.cellError(r, m.columns[0], errors.New(what+"; fill it in or drop the row")), ErrAbsent)
 }
 
 func appendList(row []float32, line int, cell string, numbers *numberParser) (_ []float32, err error) {
@@ -72,9 +115,6 @@ func appendList(row []float32, line int, cell string, numbers *numberParser) (_ 
 
 func appendValue(row []float32, line int, text string, numbers *numberParser) ([]float32, error) {
 	x, err := numbers.parse(line, text)
-	if err == nil && !usable(float32(x)) {
-		err = errors.New(fault(float32(x)))
-	}
 	return append(row, float32(x)), err
 }
 
@@ -112,6 +152,7 @@ func (m csvMatrix) probe() (Shape, error) {
 		}
 		return nil
 	})
+	shape.Estimated = shape.Estimated || m.skippedEmpty
 	return shape, err
 }
 
@@ -121,6 +162,9 @@ func (m csvMatrix) count() (int, error) {
 	err := m.scan(m.stream, func(r record) error {
 		if rows++; rows > most {
 			return m.budget.exceeded(floatBytes * m.dim)
+		}
+		if m.lacks(r) {
+			bytes += m.dim
 		}
 		for _, column := range m.columns {
 			bytes += len(r.cells[column])

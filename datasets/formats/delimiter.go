@@ -16,10 +16,13 @@ const delimiters = "\t;|, "
 // separatorLine is how Excel is told the delimiter.
 var separatorLine = regexp.MustCompile(`^(?i)sep=([,;|])$`)
 
+var errNotText = errors.New("is not text; give it the extension of its format")
+
 // split is the first records of a file in one dialect.
 type split struct {
 	dialect
 	records []record
+	top     int   // the line that was dropped from the records because it describes the file, or 0
 	err     error // what cut the records short
 }
 
@@ -29,12 +32,15 @@ func detectDialect(s stream, hints layoutHints) split {
 	lines := sample(s, dialect{delimiter: noDelimiter})
 	if n := len(lines.records); n > 0 {
 		first, last := lines.records[0].cells[0], lines.records[n-1].cells[0]
+		for i := n - 1; i > 0 && isMissing(last); i-- {
+			last = lines.records[i-1].cells[0]
+		}
 		switch stated := separatorLine.FindStringSubmatch(first); {
 		case strings.ContainsRune(first, 0):
-			return split{err: errors.New("is not text; give it the extension of its format")}
+			return split{err: errNotText}
 		case stated != nil:
 			told := sample(s, dialect{delimiter: rune(stated[1][0])})
-			told.records = told.records[min(1, len(told.records)):]
+			told.records, told.top = told.records[min(1, len(told.records)):], lines.records[0].line
 			return told
 		case isOneList(last):
 			return lines
@@ -91,7 +97,10 @@ func bestSplit(s stream, hints layoutHints) (best split, found bool) {
 func splitsWell(records []record) bool {
 	records = withoutComments(records)
 	first := slices.IndexFunc(records, record.hasNumber)
-	return first >= 0 && 2*countFunc(records[first:], record.isRow) >= len(records)-first
+	isRow := func(r record) bool {
+		return r.isRow() || records[first].isRow() && len(r.cells) == len(records[first].cells) && slices.ContainsFunc(r.cells, isMissing)
+	}
+	return first >= 0 && 2*countFunc(records[first:], isRow) >= len(records)-first
 }
 
 func withoutComments(records []record) []record {
@@ -169,7 +178,7 @@ func (s split) asWordVectors(text stream) split {
 	s = sample(text, dialect{delimiter: ' ', labelledWidth: width})
 	if len(s.records) > 1 && width > 2 {
 		if first := s.records[0]; first.width() == 2 && isInteger(first.cells[0]) && first.cells[1] == fmt.Sprint(width-1) {
-			s.records = s.records[1:]
+			s.records, s.top = s.records[1:], first.line
 		}
 	}
 	return s

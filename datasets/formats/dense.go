@@ -123,12 +123,12 @@ func (d dense) read() (deg.Vectors, error) {
 
 func (d dense) readRows(r *bufio.Reader, v deg.Vectors) error {
 	scratch := make([]byte, bufferBytes)
-	for first := 0; first < len(v.Data); first += bufferBytes {
-		part := v.Data[first:min(first+bufferBytes, len(v.Data))]
+	for first, step := 0, bufferBytes/v.Dim*v.Dim; first < len(v.Data); first += step {
+		part := v.Data[first:min(first+step, len(v.Data))]
 		if err := d.element.read(r, part, scratch); err != nil {
 			return err
 		}
-		if err := checkValues(part, first, v.Dim); err != nil {
+		if err := d.absent.checkRows(part, first/v.Dim, v.Dim); err != nil {
 			return err
 		}
 	}
@@ -146,18 +146,18 @@ func (d dense) readColumns(r *bufio.Reader, v deg.Vectors) error {
 			}
 			for i, x := range part {
 				at := (row+i)*v.Dim + column
-				if v.Data[at] = x; !usable(x) {
+				if v.Data[at] = x; !usable(x) && !isNaN(x) {
 					return checkValues(part[i:], at, v.Dim)
 				}
 			}
 		}
 	}
-	return nil
+	return d.absent.checkRows(v.Data, 0, v.Dim)
 }
 
 func (d dense) ids() ([]uint64, error) {
-	if d.element.kind == 'f' || d.dim != 1 {
-		return nil, errNotIDs
+	if d.dim != 1 {
+		return nil, errNoIDColumn
 	}
 	r, err := d.values(idBytes)
 	if err != nil {
@@ -168,9 +168,8 @@ func (d dense) ids() ([]uint64, error) {
 		if _, err := io.ReadFull(r, raw); err != nil {
 			return nil, err
 		}
-		ids[row] = d.element.bits(raw)
-		if n := d.element.signed(ids[row]); d.element.kind == 'i' && n < 0 {
-			return nil, negativeIDError(row, n)
+		if ids[row], err = d.element.id(row, d.element.bits(raw)); err != nil {
+			return nil, err
 		}
 	}
 	return ids, expectEnd(r)

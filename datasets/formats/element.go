@@ -2,8 +2,10 @@ package formats
 
 import (
 	"encoding/binary"
+	"fmt"
 	"io"
 	"math"
+	"strconv"
 
 	"github.com/x448/float16"
 
@@ -60,6 +62,42 @@ func (e element) float(bits uint64) float32 {
 		return math.Float32frombits(uint32(bits))
 	}
 	return float32(math.Float64frombits(bits))
+}
+
+// digits spells an integer.
+func (e element) digits(bits uint64) string {
+	if e.kind == 'i' {
+		return strconv.FormatInt(e.signed(bits), 10)
+	}
+	return strconv.FormatUint(bits, 10)
+}
+
+// id takes a float only below the power of two from which its type skips whole numbers.
+func (e element) id(row int, bits uint64) (uint64, error) {
+	if n := e.signed(bits); e.kind == 'i' && n < 0 {
+		return 0, fmt.Errorf("row %d (counting from 0) has the id %d; ids cannot be negative", row, n)
+	}
+	if e.kind == 'i' || e.kind == 'u' {
+		return bits, nil
+	}
+	x, exact := float64(e.float(bits)), float64(1<<24)
+	switch {
+	case e.size == 8:
+		x, exact = math.Float64frombits(bits), 1<<53
+	case e.size == 2:
+		exact = 1 << 11
+	}
+	switch {
+	case x < 0 || x != math.Trunc(x):
+		return 0, notWholeError(row, x)
+	case x >= exact:
+		return 0, fmt.Errorf("row %d (counting from 0) has %g, which may have lost digits as a float; export the ids as integers", row, x)
+	}
+	return uint64(x), nil
+}
+
+func notWholeError(row int, x float64) error {
+	return fmt.Errorf("row %d (counting from 0) has %g; ids must be integers from 0 to %d", row, x, uint64(math.MaxUint64))
 }
 
 // read fills dst from r. The scratch space must hold at least one element.

@@ -75,7 +75,9 @@ func wantRows(t *testing.T, spec string, want deg.Vectors) {
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("%s (-want +got):\n%s", spec, diff)
 	}
-	if shape, err := Probe(spec); err != nil || shape != (Shape{Rows: want.Len(), Dim: want.Dim}) {
+	// The count is open only where ReadOptional would not give the same rows.
+	optional, _ := ReadOptional(spec)
+	if shape, err := Probe(spec); err != nil || shape.Rows != want.Len() || shape.Dim != want.Dim || shape.Estimated && optional.Len() == want.Len() {
 		t.Errorf("Probe(%s) = %+v, %v", spec, shape, err)
 	}
 }

@@ -9,9 +9,7 @@
 package formats
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"path/filepath"
 	"strings"
 
@@ -21,7 +19,8 @@ import (
 // Shape is the size of the matrix in a file.
 type Shape struct {
 	Rows, Dim int
-	// Estimated says that Rows was extrapolated from the start of a large text or compressed file.
+	// Estimated says that Rows was extrapolated from the start of a large text or compressed file, or
+	// that a table has lines of empty cells, which [Read] skips and [ReadOptional] takes for rows.
 	Estimated bool
 }
 
@@ -38,15 +37,21 @@ func (src *source) vectors() (deg.Vectors, error) {
 	return m.read()
 }
 
-// Probe returns the shape of what Read would return, from the headers and first rows alone.
+// Probe returns the shape of what Read would return, from the headers and first rows alone. It accepts
+// the missing rows that [ReadOptional] does.
 func Probe(spec string) (Shape, error) { return withSource(spec, (*source).shape) }
 
 func (src *source) shape() (Shape, error) {
-	m, err := src.matrix()
+	m, err := src.probing().matrix()
 	if err != nil {
 		return Shape{}, err
 	}
 	return m.probe()
+}
+
+func (src source) probing() *source {
+	src.absent = passAbsent
+	return &src
 }
 
 // matrix is the chosen part of an open file.
@@ -57,7 +62,12 @@ type matrix interface {
 
 // format describes one kind of file.
 type format struct {
-	open       func(*source) (matrix, error)
+	open func(*source) (matrix, error)
+	// These are nil where a format cannot hold such things. Without ids, the matrix is asked for them.
+	ids     func(*source) ([]uint64, error)
+	keys    func(*source, *keyList) error
+	weights func(*source, *weightTable) error
+
 	named      bool // has columns or arrays to choose from
 	randomRead bool // cannot be read through gzip
 	text       bool
@@ -74,21 +84,30 @@ var byExtension = map[string]format{
 	".i8bin":   {open: openBin(int8LE)},
 	".npy":     {open: openNpy},
 	".npz":     {open: openNpz, named: true, randomRead: true},
-	".parquet": {open: openParquet, named: true, randomRead: true},
+	".parquet": {open: openParquet, ids: parquetIDs, keys: parquetKeys, weights: parquetWeights, named: true, randomRead: true},
 	".csv":     {open: openCSV, named: true, text: true},
 	".tsv":     {open: openCSV, named: true, text: true},
 	".txt":     {open: openCSV, named: true, text: true},
 }
 
-func (src *source) matrix() (matrix, error) {
+func (src *source) format() (format, error) {
 	f, known := byExtension[src.ext]
 	switch {
 	case !known:
-		return nil, fmt.Errorf("cannot tell the format: the name must end in %s, optionally followed by .gz", knownExtensions)
+		return f, fmt.Errorf("cannot tell the format: the name must end in %s, optionally followed by .gz", knownExtensions)
 	case src.selector != "" && !f.named:
-		return nil, fmt.Errorf("a %s file has no named parts; remove %q", src.ext, ":"+src.selector)
+		return f, fmt.Errorf("a %s file has no named parts; remove %q", src.ext, ":"+src.selector)
 	case src.compressed && f.randomRead:
-		return nil, fmt.Errorf("a %s file cannot be read through gzip; unpack it first", src.ext)
+		return f, fmt.Errorf("a %s file cannot be read through gzip; unpack it first", src.ext)
+	}
+	return f, nil
+}
+
+func (src *source) matrix() (matrix, error) {
+	f, err := src.format()
+	switch {
+	case err != nil:
+		return nil, err
 	case src.size == 0:
 		return nil, errNoVectors
 	}
@@ -100,10 +119,7 @@ func withSource[T any](spec string, use func(*source) (T, error)) (T, error) {
 	var none T
 	src, err := openSource(spec)
 	if err != nil {
-		if onPath, ok := errors.AsType[*fs.PathError](err); ok {
-			err = onPath.Err
-		}
-		return none, fmt.Errorf("%s: %w", Path(spec), err)
+		return none, pathError(Path(spec), err)
 	}
 	defer src.close()
 	result, err := use(src)

@@ -22,6 +22,8 @@ type layout struct {
 	dialect
 	header []string // nil if there is none
 	width  int
+	top    int      // the line of the header or of the last title, below which the rows start
+	lone   sighting // the only line of a file without rows
 	sample []record // the first rows of data; empty if there are none
 }
 
@@ -39,10 +41,11 @@ func detectLayout(s stream, hints layoutHints) (layout, error) {
 	if first.err != nil {
 		return layout{}, first.err
 	}
-	l, records := layout{dialect: first.dialect}, first.records
+	l, records := layout{dialect: first.dialect, top: first.top}, first.records
 	start := slices.IndexFunc(records, isData)
 	if start < 0 {
-		return l, checkNoData(records)
+		err := l.checkNoData(records)
+		return l, err
 	}
 	err := l.findHeader(records, start, hints)
 	if l.header != nil {
@@ -50,20 +53,39 @@ func detectLayout(s stream, hints layoutHints) (layout, error) {
 	}
 	numbered, doubt := isNumberedHeader(records[start:], hints)
 	if numbered {
-		l.header, l.width, l.sample = records[start].cells, records[start].width(), records[start+1:]
+		l.setHeader(records, start)
 		return l, nil
 	}
 	return l, cmp.Or(err, doubt)
 }
 
+func (l *layout) setHeader(records []record, at int) {
+	l.header, l.width, l.top, l.sample = records[at].cells, records[at].width(), records[at].line, records[at+1:]
+	l.header[0] = strings.TrimPrefix(l.header[0], "# ")
+}
+
+// wordsError is for a file that starts with words instead of numbers, and has one of them.
+type wordsError struct {
+	sighting
+	message string
+}
+
+func (e wordsError) Error() string { return e.message }
+
 // checkNoData accepts an empty file and a lone header.
-func checkNoData(records []record) error {
+func (l *layout) checkNoData(records []record) error {
 	records = slices.DeleteFunc(records, record.isComment)
-	if len(records) < 2 {
+	if len(records) == 0 {
 		return nil
 	}
-	return fmt.Errorf("has no plain numbers: line %d starts with %s; export numbers as text, separated by commas or tabs",
-		records[1].line, quote(records[1].cells[0]))
+	last := records[min(1, len(records)-1)]
+	word := sighting{last.line, last.cells[0]}
+	if len(records) == 1 {
+		l.lone = word
+		return nil
+	}
+	return wordsError{word, fmt.Sprintf("has no plain numbers: line %d starts with %s; export numbers as text, separated by commas or tabs",
+		word.line, quote(word.cell))}
 }
 
 // sample returns the first records in a dialect.
@@ -71,6 +93,9 @@ func sample(s stream, d dialect) split {
 	var records []record
 	cells, bytes := 0, 0
 	err := scanRecords(s, d, func(r record) error {
+		if r.width() == 0 {
+			return nil
+		}
 		if r.isComment() && len(records) > 0 && records[len(records)-1].isComment() {
 			records = records[:len(records)-1] // only the last of a block can be the header
 		}
@@ -88,7 +113,7 @@ func sample(s stream, d dialect) split {
 	if errors.Is(err, errEnough) {
 		err = nil
 	}
-	return split{d, records, err}
+	return split{dialect: d, records: records, err: err}
 }
 
 // isData reports whether a record near the top is a row, if a faulty one, and not a title or header.
@@ -100,8 +125,11 @@ func isData(r record) bool {
 func (l *layout) findHeader(records []record, start int, hints layoutHints) error {
 	first := records[start]
 	l.width, l.sample = first.width(), records[start:]
+	if start > 0 {
+		l.top = records[start-1].line
+	}
 	if start > maxTitles {
-		return fmt.Errorf("has no number before line %d; remove the text above the header", first.line)
+		return wordsError{sighting{records[1].line, records[1].cells[0]}, fmt.Sprintf("has no number before line %d; remove the text above the header", first.line)}
 	}
 	fits := first.fitsUnder
 	// What follows a header is data even if it has no number. Above one column, titles fit too, and
@@ -113,12 +141,11 @@ func (l *layout) findHeader(records []record, start int, hints layoutHints) erro
 		at = start - 1
 	}
 	if at >= 0 && hints.oneValue && first.width() == 1 && strings.ContainsFunc(records[at].cells[0], unicode.IsDigit) {
-		l.sample = records[at:] // "sku17" is a faulty value rather than a name
+		l.sample, l.top = records[at:], records[at].line-1 // "sku17" is a faulty value rather than a name
 		return nil
 	}
 	if at >= 0 {
-		l.header, l.width, l.sample = records[at].cells, records[at].width(), records[at+1:]
-		l.header[0] = strings.TrimPrefix(l.header[0], "# ")
+		l.setHeader(records, at)
 		return nil
 	}
 	for _, above := range records[:start] {

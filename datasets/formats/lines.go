@@ -27,6 +27,7 @@ type lineReader struct {
 	line      []byte // reused
 	unread    []byte // what Read has left of it
 	record    recordSize
+	blank     int // the first blank line since this was last cleared
 }
 
 // recordSize is what has been read of a record. It is zero between records.
@@ -50,6 +51,9 @@ func (l *lineReader) next() ([]byte, error) {
 		}
 		switch {
 		case err == nil, errors.Is(err, io.EOF) && len(l.line) > 0:
+			if l.blank == 0 && l.record.firstLine == 0 {
+				l.blank = l.number
+			}
 			return l.line, nil
 		case !errors.Is(err, bufio.ErrBufferFull):
 			return nil, err

@@ -7,16 +7,20 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
-var errNotIDs = errors.New("ids must be text with one a line, or one column of integers in a table, an npy or npz array or a Parquet file")
+// ErrNotIDs is wrapped by the error of [ReadIDs] and [ReadIDList] for a file that holds text instead of
+// whole numbers, which [ReadKeys] may take.
+var ErrNotIDs = errors.New("these look like string keys, not whole-number ids")
 
-func negativeIDError(row int, id int64) error {
-	return fmt.Errorf("row %d (counting from 0) has the id %d; ids cannot be negative", row, id)
-}
+var (
+	errNoIDColumn = errors.New("ids must be text with one a line, or one column of integers in a table or an array")
+	errStringIDs  = fmt.Errorf("holds strings: %w", ErrNotIDs)
+)
 
 // ReadIDs returns the ids in a text file that has one a line, whatever its extension, or in one
-// integer column of a table, npy, npz or Parquet file. A text file without ids gives an empty slice
+// column of whole numbers in a table or an array. A text file without ids gives an empty slice
 // that is not nil.
 func ReadIDs(spec string) ([]uint64, error) { return withSource(spec, (*source).ids) }
 
@@ -42,8 +46,14 @@ func (src *source) idList() (list IDList, err error) {
 		return list, err
 	}
 	t, err := openTable(src, true)
+	if words, ok := errors.AsType[wordsError](err); ok {
+		return list, fmt.Errorf("line %d has %s: %w", words.line, quote(words.cell), ErrNotIDs)
+	}
 	if err != nil {
 		return list, err
+	}
+	if t.lone.line > 0 && src.selector == "" && strings.ContainsAny(t.lone.cell, "0123456789") {
+		return list, fmt.Errorf("line %d has %s: %w", t.lone.line, quote(t.lone.cell), ErrNotIDs)
 	}
 	list.IDs, err = readColumn(t, func(_ int, cell string) (uint64, error) { return parseID(cell) })
 	if err == nil && (src.ext == ".csv" || src.ext == ".tsv") && t.startsWithLoneZero() {
@@ -60,6 +70,9 @@ func (t *table) startsWithLoneZero() bool {
 }
 
 func readBinaryIDs(src *source) ([]uint64, error) {
+	if f, err := src.format(); err == nil && f.ids != nil {
+		return f.ids(src)
+	}
 	m, err := src.matrix()
 	if err != nil {
 		return nil, err
@@ -67,7 +80,7 @@ func readBinaryIDs(src *source) ([]uint64, error) {
 	if integers, ok := m.(interface{ ids() ([]uint64, error) }); ok {
 		return integers.ids()
 	}
-	return nil, errNotIDs
+	return nil, errNoIDColumn
 }
 
 // ReadAlphas returns the weights, each from 0 to 1, in a text file that has one a line, whatever its
@@ -149,6 +162,9 @@ var floatID = regexp.MustCompile(`^(\d+)\.(\d+)(?:[eE]\+?(\d{1,2}))?$`)
 func parseID(cell string) (uint64, error) {
 	if id, err := strconv.ParseUint(strings.TrimPrefix(cell, "+"), 10, 64); err == nil {
 		return id, nil
+	}
+	if !isNumeric(cell) && !isMissing(cell) && strings.ContainsFunc(cell, func(c rune) bool { return unicode.IsLetter(c) || strings.ContainsRune("-_/:", c) }) {
+		return 0, fmt.Errorf("has %s: %w", quote(cell), ErrNotIDs)
 	}
 	parts := floatID.FindStringSubmatch(cell)
 	if grouped.MatchString(cell) && (parts == nil || len(parts[2]) == 3) {

@@ -75,7 +75,7 @@ func TestWhatIsNoIDIsRefusedWithItsPlace(t *testing.T) {
 		text("sku17\n2\n"):                              `line 1 has "sku17"`,
 		text("id\nant\n2\n"):                            `line 2 has "ant"`,
 		text("1\nid\n2\n"):                              `line 2 has "id"`,
-		text("ant\nbee\ncat\n"):                         "no plain numbers",
+		text("ant\nbee\ncat\n"):                         "string keys",
 		text("18446744073709551616\n"):                  "from 0 to 18446744073709551615",
 		text("9007199254740994.0\n"):                    "in plain digits",
 		text("5\n1.23457E+11\n"):                        "lost digits",

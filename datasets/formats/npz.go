@@ -28,7 +28,7 @@ func openNpz(src *source) (matrix, error) {
 	if member.Method != zip.Store && member.Method != zip.Deflate {
 		return nil, errors.New("is packed by a method that NumPy does not use; save it with numpy.savez")
 	}
-	return parseNpy(memberStream(member, src.budget))
+	return parseNpy(memberStream(member, src.stream))
 }
 
 func chooseArray(members []*zip.File, name string) (*zip.File, error) {
@@ -51,8 +51,8 @@ func chooseArray(members []*zip.File, name string) (*zip.File, error) {
 }
 
 // memberStream unpacks a member itself, so that its length is measured and not taken on trust.
-func memberStream(member *zip.File, b budget) stream {
-	s := stream{raw: member.OpenRaw, size: int64(member.CompressedSize64), compressed: member.Method == zip.Deflate, budget: b}
+func memberStream(member *zip.File, archive stream) stream {
+	s := stream{raw: member.OpenRaw, size: int64(member.CompressedSize64), compressed: member.Method == zip.Deflate, budget: archive.budget, absent: archive.absent}
 	s.unpack = func(r io.Reader) (io.Reader, error) {
 		if member.Method == zip.Deflate {
 			r = flate.NewReader(r)

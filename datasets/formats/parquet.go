@@ -15,13 +15,12 @@ import (
 
 // parquetMatrix is the chosen columns of a Parquet file, side by side.
 type parquetMatrix struct {
+	stream
 	columns []*parquetColumn
 	shape   Shape
-	size    int64
-	budget  budget
 }
 
-func openParquet(src *source) (_ matrix, err error) {
+func parquetLeaves(src *source) (_ []*parquetColumn, err error) {
 	defer recoverParquet(&err)
 	if err := checkFooter(src); err != nil {
 		return nil, damagedParquet(err)
@@ -30,20 +29,48 @@ func openParquet(src *source) (_ matrix, err error) {
 	if err != nil {
 		return nil, damagedParquet(err)
 	}
-	if err := cmp.Or(checkShape(file.NumRows(), 1), checkRowCount(file.Metadata())); err != nil {
-		return nil, err
+	if file.NumRows() != 0 {
+		err = checkShape(file.NumRows(), 1)
 	}
-	m := parquetMatrix{shape: Shape{Rows: int(file.NumRows())}, size: src.size, budget: src.budget}
-	if m.columns, err = chooseParquetColumns(leaves(file, src, file.Root()), src.selector); err != nil {
+	return leaves(file, src, file.Root()), cmp.Or(err, checkRowCount(file.Metadata()))
+}
+
+func openParquet(src *source) (matrix, error) {
+	m, err := prepareParquet(src)
+	switch {
+	case err != nil:
 		return nil, err
+	case m.shape.Rows > 0 && slices.Contains(m.widths(), 0):
+		return nil, errAllAbsent
 	}
+	return m, checkShape(int64(m.shape.Rows), int64(m.shape.Dim))
+}
+
+// prepareParquet leaves a width of 0 to a column of lists that has none.
+func prepareParquet(src *source) (m parquetMatrix, err error) {
+	defer recoverParquet(&err)
+	all, err := parquetLeaves(src)
+	if err != nil {
+		return m, err
+	}
+	if m.columns, err = chooseParquetColumns(all, src.selector); err != nil {
+		return m, err
+	}
+	m.stream, m.shape.Rows = src.stream, int(all[0].file.NumRows())
 	for _, c := range m.columns {
 		if err := c.prepare(); err != nil {
-			return nil, c.locate(err)
+			return m, c.locate(err)
 		}
 		m.shape.Dim += c.width
 	}
-	return m, checkShape(int64(m.shape.Rows), int64(m.shape.Dim))
+	return m, nil
+}
+
+func (m parquetMatrix) widths() (widths []int) {
+	for _, c := range m.columns {
+		widths = append(widths, c.width)
+	}
+	return widths
 }
 
 // recoverParquet turns the panics of parquet-go on malformed files into errors.
@@ -84,10 +111,14 @@ func chooseParquetColumns(all []*parquetColumn, selector string) ([]*parquetColu
 		}
 		return nil, fmt.Errorf("choose among the columns %s, as in FILE.parquet:NAME or FILE.parquet:X,Y", quoteAll(names))
 	}
+	return selectParquetColumns(all, selector, "its numeric columns are "+quoteAll(names))
+}
+
+func selectParquetColumns(all []*parquetColumn, selector, choices string) ([]*parquetColumn, error) {
 	numbers, err := selectColumns(selector, func(name string) ([]int, error) {
 		found := slices.DeleteFunc(sequence(0, len(all)), func(i int) bool { return !all[i].under(name) })
 		if len(found) == 0 {
-			return nil, fmt.Errorf("has no column %q; its numeric columns are %s", name, quoteAll(names))
+			return nil, fmt.Errorf("has no column %q; %s", name, choices)
 		}
 		return found, nil
 	})
@@ -122,70 +153,63 @@ func (c *parquetColumn) under(name string) bool {
 
 func (m parquetMatrix) probe() (Shape, error) { return m.shape, nil }
 
-// checkWhole finds out whether all rows can be decoded into values of a given size within the memory.
-func (m parquetMatrix) checkWhole(valueBytes int) error {
-	if err := m.budget.check(m.shape, valueBytes); err != nil {
-		return err
+func (m parquetMatrix) read() (v deg.Vectors, err error) {
+	if err := m.budget.check(m.shape, floatBytes); err != nil {
+		return v, err
 	}
+	if err := m.verify(); err != nil {
+		return v, err
+	}
+	if v, err = m.budget.allocate(m.shape); err != nil {
+		return v, err
+	}
+	return v, m.fill(v)
+}
+
+// verify finds out whether the file holds the rows that it claims.
+func (m parquetMatrix) verify() (err error) {
+	defer recoverParquet(&err)
 	for _, c := range m.columns {
-		if err := c.checkPages(math.MaxInt64); err != nil {
+		err := c.checkPages(math.MaxInt64)
+		// More values than bytes may be good compression or a false footer. Decoding them all tells.
+		if err == nil && int64(m.shape.Rows)*int64(m.shape.Dim) > m.size {
+			err = c.scan(func(int, []parquet.Value) error { return nil })
+		}
+		if err != nil {
 			return c.locate(err)
 		}
 	}
 	return nil
 }
 
-func (m parquetMatrix) read() (v deg.Vectors, err error) {
+// fill decodes the rows into v, once verify has passed.
+func (m parquetMatrix) fill(v deg.Vectors) (err error) {
 	defer recoverParquet(&err)
-	if err := m.checkWhole(floatBytes); err != nil {
-		return v, err
-	}
-	// More values than bytes may be good compression or a false footer. Decoding them all tells.
-	if int64(m.shape.Rows)*int64(m.shape.Dim) > m.size {
-		for _, c := range m.columns {
-			if err := c.scan(func(int, []parquet.Value) error { return nil }); err != nil {
-				return v, c.locate(err)
-			}
-		}
-	}
-	if v, err = m.budget.allocate(m.shape); err != nil {
-		return v, err
-	}
 	offset := 0
 	for _, c := range m.columns {
-		convert := c.converter()
-		err := c.scan(func(row int, values []parquet.Value) error {
-			dst := v.Row(row)[offset:]
-			for i, value := range values {
-				dst[i] = convert(value)
-			}
-			return checkValues(dst[:len(values)], row*v.Dim+offset, v.Dim)
-		})
-		if err != nil {
-			return v, c.locate(err)
+		if err := c.fill(v, offset); err != nil {
+			return c.locate(err)
 		}
 		offset += c.width
 	}
-	return v, nil
+	// Whether a row is wholly missing shows only when all its columns are there.
+	for row := range v.Len() {
+		if err := m.checkRow(row, v.Row(row)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func (m parquetMatrix) ids() (ids []uint64, err error) {
-	defer recoverParquet(&err)
-	c := m.columns[0]
-	if m.shape.Dim != 1 || !c.isInteger() {
-		return nil, errNotIDs
+func (m parquetMatrix) checkRow(row int, values []float32) error {
+	if allNaN(values) {
+		return m.absent.checkRows(values, row, len(values))
 	}
-	if err := m.checkWhole(idBytes); err != nil {
-		return nil, err
-	}
-	e := c.integer()
-	err = c.scan(func(row int, values []parquet.Value) error {
-		id := integerBits(values[0])
-		if n := e.signed(id); e.kind == 'i' && n < 0 {
-			return negativeIDError(row, n)
+	for _, c := range m.columns {
+		if isNaN(values[0]) {
+			return c.locate(fmt.Errorf("row %d (counting from 0) is null or NaN, unlike in other columns; fill it in or drop the row", row))
 		}
-		ids = append(ids, id)
-		return nil
-	})
-	return ids, err
+		values = values[c.width:]
+	}
+	return nil
 }

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// maxPageHeader leaves room for statistics, which are a few bytes for numbers.
-	maxPageHeader = 1 << 12
+	// maxPageHeader leaves room for statistics, which hold up to four whole strings.
+	maxPageHeader = 1 << 15
 	// A page may unpack to pageAllowance plus maxPageRatio times its size, in bytes or in values.
 	// The allowance is for runs of one value, which take next to no space.
 	pageAllowance = 1 << 25

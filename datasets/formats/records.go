@@ -1,6 +1,8 @@
 package formats
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -18,6 +20,8 @@ type record struct {
 	line  int
 	cells []string // trimmed of space
 	atTop bool     // nothing but comments comes before it
+	// blankAbove is the first blank line between the previous record and this one, or 0.
+	blankAbove int
 }
 
 // width is the number of cells without the empty ones that spreadsheets pad a line with.
@@ -54,6 +58,7 @@ type dialect struct {
 	delimiter rune
 	// labelledWidth is the width of space-separated rows that start with a word, or else 0.
 	labelledWidth int
+	verbatim      bool // cells keep their spaces
 }
 
 // scanRecords visits the records of s until visit fails. Their cells are reused between calls.
@@ -73,9 +78,13 @@ func scanRecords(s stream, d dialect, visit func(record) error) error {
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
-		if err == nil && rec.width() > 0 {
-			rec.atTop = atTop
-			atTop = atTop && rec.isComment()
+		switch {
+		case err != nil:
+		case rec.width() == 0 && len(rec.cells) < 2 && !bytes.Contains(lines.line, []byte(`""`)):
+			lines.blank = cmp.Or(lines.blank, rec.line)
+		default:
+			rec.atTop, rec.blankAbove, lines.blank = atTop, lines.blank, 0
+			atTop = atTop && (rec.width() == 0 || rec.isComment())
 			err = visit(rec)
 		}
 		if err != nil {
@@ -87,7 +96,7 @@ func scanRecords(s stream, d dialect, visit func(record) error) error {
 func (d dialect) delimitedRecords(lines *lineReader) func() (record, error) {
 	r := csv.NewReader(lines)
 	r.Comma, r.FieldsPerRecord, r.ReuseRecord = d.delimiter, -1, true
-	r.TrimLeadingSpace = d.delimiter != '\t'
+	r.TrimLeadingSpace = d.delimiter != '\t' && !d.verbatim
 	// Writers of tab-separated text commonly leave quotes unescaped.
 	r.LazyQuotes = d.delimiter == '\t' || d.delimiter == noDelimiter
 	return func() (record, error) {
@@ -104,7 +113,9 @@ func (d dialect) delimitedRecords(lines *lineReader) func() (record, error) {
 			if r.LazyQuotes && strings.Contains(cell, "\n") && (r.Comma != '\t' || strings.Contains(cell, "\t")) && !isOneList(cell) {
 				return record{}, quoteError(line)
 			}
-			cells[i] = strings.TrimFunc(cell, isPadding)
+			if !d.verbatim {
+				cells[i] = strings.TrimFunc(cell, isPadding)
+			}
 		}
 		return record{line: line, cells: cells}, nil
 	}

@@ -83,6 +83,7 @@ type stream struct {
 	size       int64 // of raw
 	compressed bool
 	budget     budget
+	absent     absence
 }
 
 func (s stream) open() (*bufio.Reader, error) {

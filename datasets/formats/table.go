@@ -15,6 +15,8 @@ type table struct {
 	stream
 	layout
 	columns []int
+	// skippedEmpty says that a scan has passed over a line of empty cells.
+	skippedEmpty bool
 }
 
 var (
@@ -26,6 +28,11 @@ var (
 
 func openTable(src *source, oneValue bool) (*table, error) {
 	l, err := detectLayout(src.stream, layoutHints{oneValue: oneValue && src.selector == "", selector: src.selector})
+	if _, wordy := errors.AsType[wordsError](err); wordy || err == nil && l.delimiter == noDelimiter && l.header != nil {
+		if named, found := namedLayout(src); found && (wordy || named.width > 1) {
+			l, err = named, nil
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -76,6 +83,14 @@ func (t *table) find(name string) ([]int, error) {
 		return nil, fmt.Errorf("has no column %q, and its header is not UTF-8; save it as UTF-8, or choose by position, such as #1", name)
 	}
 	return nil, fmt.Errorf("has no column %q; its columns are %s", name, quoteAll(t.header[:t.width]))
+}
+
+// names returns the header's names for the chosen columns.
+func (t *table) names() (names []string) {
+	for _, c := range t.columns {
+		names = append(names, t.header[c])
+	}
+	return names
 }
 
 // label names a column in an error.
@@ -135,8 +150,8 @@ func (t *table) scan(s stream, visit func(record) error) error {
 	}
 	var total sighting
 	err := scanRecords(s, t.dialect, func(r record) error {
-		if r.line < t.sample[0].line || t.skips(r) {
-			return nil
+		if isRow, err := t.isRowAt(r); !isRow {
+			return err
 		}
 		if len(r.cells) < t.width || r.width() > t.width {
 			return fmt.Errorf("line %d (starting with %s) is %d wide, but the table has %d columns; correct or remove the line",

@@ -121,7 +121,7 @@ func (f vecs) read() (deg.Vectors, error) {
 		if err := f.element.read(r, v.Row(row), scratch); err != nil {
 			return v, err
 		}
-		if err := checkValues(v.Row(row), row*v.Dim, v.Dim); err != nil {
+		if err := f.absent.checkRows(v.Row(row), row, v.Dim); err != nil {
 			return v, err
 		}
 	}
