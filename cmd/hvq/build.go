@@ -3,23 +3,24 @@ package main
 import (
 	"context"
 	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/progress"
+	"github.com/hvq/hvq/internal/space"
 )
 
 type buildCmd struct {
-	vectorFiles
+	vectorFlags
+	fieldFlags
 
 	Output         string   `short:"o" required:"" placeholder:"INDEX" help:"The index file to write. An existing one is replaced."`
-	IDs            fileFlag `name:"ids" placeholder:"FILE" help:"The objects' ids, one a line (default: the row numbers, from 0)."`
-	Preset         string   `enum:"fast,paper" default:"fast" placeholder:"NAME" help:"fast (the default) is tuned for speed; paper is the method as published."`
-	M              int      `name:"m" placeholder:"N" help:"The most edges of an object (default: 40)."`
+	IDs            fileFlag `name:"ids" placeholder:"FILE" help:"The objects' whole-number ids, one a line (default: the row numbers, from 0)."`
+	Keys           fileFlag `placeholder:"FILE" help:"A distinct string for each object, such as a UUID or a URL, one a line."`
+	Preset         string   `enum:"fast,paper" default:"fast" placeholder:"NAME" help:"fast (the default) is tuned for speed; paper is the method as published, for two vectors."`
+	M              int      `name:"m" placeholder:"N" help:"The most edges of an object (default: 40, or 64 with more than two vectors)."`
 	EfConstruction int      `placeholder:"N" help:"The candidates that an object's edges are chosen from (default: 200)."`
-	EMax           float64  `name:"e-max" placeholder:"X" help:"Divide distances in e by this (default: the diameter of the data)."`
-	SMax           float64  `name:"s-max" placeholder:"X" help:"Divide distances in s by this (default: the diameter of the data)."`
-	CosineE        bool     `name:"cosine-e" help:"Rank e by cosine: scale its vectors and queries to unit length."`
-	CosineS        bool     `name:"cosine-s" help:"Rank s by cosine."`
 	Threads        int      `placeholder:"N" help:"Build on this many threads (default: all cores). The index does not depend on it."`
 	Seed           uint64   `placeholder:"N" help:"Seed of the order of insertion."`
 }
@@ -30,32 +31,29 @@ func (*buildCmd) Help() string {
 Examples:
 
   hvq build --e image.npy --s text.npy -o shop.hvq
-  hvq build --e items.parquet:embedding --s items.parquet:lon,lat --ids items.parquet:id --cosine-e -o items.hvq`
+  hvq build --vector image=img.npy --vector text=items.parquet:embedding --vector where=items.parquet:lon,lat \
+      --metric text=cosine --metric where=geo --max where=50 --keys items.parquet:sku -o shop.hvq`
 }
 
 func (c *buildCmd) Run(ctx context.Context, std *streams) error {
-	options := deg.Options{
-		Preset: deg.Preset(c.Preset), M: c.M, EfConstruction: c.EfConstruction, EMax: c.EMax, SMax: c.SMax,
-		CosineE: c.CosineE, CosineS: c.CosineS, Threads: c.Threads, Seed: c.Seed, Borrow: true,
-	}
-	if err := options.Validate(); err != nil {
-		return usageError{err}
-	}
-	if c.Output == "" {
-		return usagef("--output is empty; name the index file")
-	}
-	if err := checkIndexWritable(std, c.Output, c.E, c.S, string(c.IDs)); err != nil {
-		return err
-	}
-	batch, err := c.readObjects(ctx, std)
+	files, options, err := c.parseFlags()
 	if err != nil {
 		return err
 	}
+	inputs := objectFiles{files, c.IDs, c.Keys}
+	if err := checkIndexWritable(std, c.Output, inputs.specs()...); err != nil {
+		return err
+	}
+	batch, err := inputs.read(ctx, c.Output, std.err)
+	if err != nil {
+		return err
+	}
+	files.scaleForCosine(batch)
 	warnings, err := deg.CheckScales(batch, options)
 	if err != nil {
 		return err
 	}
-	c.printWarnings(std, warnings)
+	files.printWarnings(std, warnings)
 	bar := progress.New(std.err, "build")
 	options.Progress = bar.Set
 	index, err := deg.Build(ctx, batch, options)
@@ -66,21 +64,51 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if err := index.Save(c.Output); err != nil {
 		return err
 	}
-	c.recordColumns(c.Output, std.err)
-	info := index.Info()
-	_, err = fmt.Fprintf(std.out, "%s: %d objects of dimensions %d + %d (e_max %.6g, s_max %.6g)\n",
-		c.Output, info.Objects, info.DimE, info.DimS, info.EMax, info.SMax)
+	files.recordColumns(c.Output, std.err)
+	_, err = fmt.Fprintln(std.out, buildSummary(describe(index, c.Output)))
 	return err
 }
 
-func (c *buildCmd) readObjects(ctx context.Context, std *streams) (deg.Batch, error) {
-	e, s, err := c.probe()
-	if err != nil {
-		return deg.Batch{}, err
+func (c *buildCmd) parseFlags() (files vectorFiles, options deg.Options, err error) {
+	if files, err = c.objectFiles(); err != nil {
+		return nil, options, err
 	}
-	batch, err := c.readBatch(ctx, e, s, string(c.IDs), std.err)
-	if err != nil {
-		return batch, err
+	if err := c.apply(files); err != nil {
+		return nil, options, err
 	}
-	return batch, c.checkDirections(batch.E, batch.S, c.CosineE, c.CosineS)
+	options = deg.Options{Preset: deg.Preset(c.Preset), M: c.M, EfConstruction: c.EfConstruction, Threads: c.Threads, Seed: c.Seed, Borrow: true}
+	for i, f := range files {
+		options.Fields = append(options.Fields, f.Field)
+		files[i].ifAbsent = "build with --optional " + f.Name
+	}
+	switch err = options.Validate(); {
+	case err != nil:
+		err = usageError{err}
+	case options.Preset == deg.PresetPaper && len(files) != 2:
+		err = usagef("--preset paper is for two vectors, not %d; use --preset fast", len(files))
+	case c.Output == "":
+		err = usagef("--output is empty; name the index file")
+	}
+	return files, options, err
+}
+
+// scaleForCosine brings checked rows to unit length in place. Build can then borrow them, which saves a copy.
+func (files vectorFiles) scaleForCosine(b deg.Batch) {
+	for i, f := range files {
+		if v := b.Columns[i].Vectors; f.Metric == deg.MetricCosine {
+			space.NewModality(f.schema(v.Dim)).Embed(v.Data, v.Data)
+		}
+	}
+}
+
+func buildSummary(d description) string {
+	var dims, normalisers []string
+	for _, f := range d.fields {
+		dims, normalisers = append(dims, strconv.Itoa(f.Dim)), append(normalisers, fmt.Sprintf("%s=%.6g", f.Name, f.Max))
+	}
+	scales := "max " + strings.Join(normalisers, ",")
+	if d.isPair() {
+		scales = fmt.Sprintf("e_max %.6g, s_max %.6g", d.EMax, d.SMax)
+	}
+	return fmt.Sprintf("%s: %d objects of dimensions %s (%s)", d.path, d.Objects, strings.Join(dims, " + "), scales)
 }

@@ -6,26 +6,27 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
 )
 
 type deleteCmd struct {
 	Index   string   `arg:"" help:"The index file to change."`
-	IDs     fileFlag `name:"ids" required:"" placeholder:"FILE" help:"The ids to delete, one a line."`
+	IDs     fileFlag `name:"ids" placeholder:"FILE" help:"The ids to delete, one a line. Give this or --keys."`
+	Keys    fileFlag `placeholder:"FILE" help:"The keys to delete, one a line."`
 	Threads int      `placeholder:"N" help:"Repair the graph on this many threads (default: all cores)."`
 }
 
 func (*deleteCmd) Help() string {
-	return `The graph is repaired and the file shrinks. Ids that are not in the index are reported but are no error, ` +
+	return `The graph is repaired and the file shrinks. Ids and keys that are not in the index are reported but are no error, ` +
 		`so the command can be run again.
 
 Examples:
 
   hvq delete shop.hvq --ids sold.txt
-  hvq delete shop.hvq --ids orders.csv:item_id`
+  hvq delete shop.hvq --keys orders.csv:sku`
 }
 
 // errNothingToDelete ends an update without rewriting the file.
@@ -35,23 +36,28 @@ func (c *deleteCmd) Run(ctx context.Context, std *streams) error {
 	if err := checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads); err != nil {
 		return err
 	}
-	list, err := formats.ReadIDList(string(c.IDs))
-	// A deletion cannot be undone, so a doubt is reason enough to stop.
-	if err = cmp.Or(err, list.Doubt); err != nil {
+	ids, keys, err := c.readList()
+	if err != nil {
 		return err
 	}
 	if err := checkIndexWritable(std, c.Index); err != nil {
 		return err
 	}
-	slices.Sort(list.IDs)
-	ids := slices.Compact(list.IDs)
-	var missing []uint64
+	var missing []string
 	var deleted, left int
 	err = deg.Update(ctx, c.Index, func(index *deg.Index) (err error) {
 		if err := index.SetThreads(c.Threads); err != nil {
 			return err
 		}
-		missing = slices.DeleteFunc(slices.Clone(ids), index.Contains)
+		if c.Keys != "" {
+			if err := describe(index, c.Index).checkTakesKeys("--keys", "--ids"); err != nil {
+				return err
+			}
+		}
+		missing = notIn(index, ids, keys)
+		if len(keys) > 0 {
+			ids = index.IDs(keys...)
+		}
 		deleted, err = index.Delete(ids...)
 		if left = index.Len(); err == nil && deleted == 0 {
 			return errNothingToDelete
@@ -62,17 +68,48 @@ func (c *deleteCmd) Run(ctx context.Context, std *streams) error {
 		return err
 	}
 	if len(missing) > 0 {
-		fmt.Fprintf(std.err, "warning: not in %s: %s\n", c.Index, listIDs(missing))
+		fmt.Fprintf(std.err, "warning: not in %s: %s\n", c.Index, listSome(missing))
 	}
 	_, err = fmt.Fprintf(std.out, "%s: deleted %d, not found %d; now %d objects\n", c.Index, deleted, len(missing), left)
 	return err
 }
 
-func listIDs(ids []uint64) string {
+// readList returns the distinct ids or the distinct keys, whichever are given.
+func (c *deleteCmd) readList() (ids []uint64, keys []string, err error) {
+	switch {
+	case (c.IDs == "") == (c.Keys == ""):
+		return nil, nil, usagef("give either --ids FILE or --keys FILE")
+	case c.Keys != "":
+		keys, err = readKeys(c.Keys)
+		slices.Sort(keys)
+		return nil, slices.Compact(keys), err
+	}
+	list, err := readIDList(c.IDs, "--keys")
+	slices.Sort(list.IDs)
+	// A deletion cannot be undone, so a doubt is reason enough to stop.
+	return slices.Compact(list.IDs), nil, cmp.Or(err, list.Doubt)
+}
+
+// notIn returns the ids and the quoted keys that no object has.
+func notIn(index *deg.Index, ids []uint64, keys []string) (missing []string) {
+	for _, id := range ids {
+		if !index.Contains(id) {
+			missing = append(missing, strconv.FormatUint(id, 10))
+		}
+	}
+	for _, key := range keys {
+		if len(index.IDs(key)) == 0 {
+			missing = append(missing, strconv.Quote(key))
+		}
+	}
+	return missing
+}
+
+func listSome(items []string) string {
 	const most = 10
-	list := strings.Trim(fmt.Sprint(ids[:min(most, len(ids))]), "[]")
-	if len(ids) > most {
-		return fmt.Sprintf("%s and %d more", list, len(ids)-most)
+	list := strings.Join(items[:min(most, len(items))], " ")
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", list, len(items)-most)
 	}
 	return list
 }

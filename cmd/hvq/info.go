@@ -2,10 +2,10 @@ package main
 
 import (
 	"encoding/csv"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -42,13 +42,10 @@ func (c *infoCmd) Run(std *streams) error {
 	if err != nil {
 		return err
 	}
-	properties := indexProperties(index.Info(), file.Size())
-	for _, vector := range []string{"e", "s"} {
-		near, err := index.NeighbourDistance(vector)
-		if err != nil {
-			return err
-		}
-		properties = append(properties, property{name: "neighbour_distance_" + vector, value: fmt.Sprintf("%.3g", near)})
+	d := describe(index, c.Index)
+	properties, err := appendVectorProperties(indexProperties(d, file.Size()), index)
+	if err != nil {
+		return err
 	}
 	switch c.Format {
 	case "csv":
@@ -63,28 +60,64 @@ func (c *infoCmd) Run(std *streams) error {
 	return table.Flush()
 }
 
-func indexProperties(info deg.Info, fileBytes int64) []property {
-	return []property{
-		plainProperty("objects", info.Objects),
-		plainProperty("dim_e", info.DimE),
-		plainProperty("dim_s", info.DimS),
-		{"preset", string(info.Preset), true},
-		plainProperty("m", info.M),
-		plainProperty("ef_construction", info.EfConstruction),
-		plainProperty("th", info.Threshold),
-		plainProperty("e_max", info.EMax),
-		plainProperty("s_max", info.SMax),
-		plainProperty("cosine_e", info.CosineE),
-		plainProperty("cosine_s", info.CosineS),
-		{"codes_e", info.CodesE, true},
-		{"codes_s", info.CodesS, true},
-		{"avg_degree", strconv.FormatFloat(info.AvgDegree, 'f', 2, 64), false},
-		plainProperty("seeds", info.Seeds),
-		plainProperty("graph_bytes", info.GraphBytes),
-		plainProperty("code_bytes", info.CodeBytes),
-		plainProperty("vector_bytes", info.VectorBytes),
-		plainProperty("file_bytes", fileBytes),
+// indexProperties keeps its order for scripts that read CSV by position. What ends in e or s is there only if
+// that vector is.
+func indexProperties(d description, fileBytes int64) []property {
+	pair := func(e, s property) (present []property) {
+		if d.DimE > 0 {
+			present = append(present, e)
+		}
+		if d.DimS > 0 {
+			present = append(present, s)
+		}
+		return present
 	}
+	return slices.Concat(
+		[]property{plainProperty("objects", d.Objects)},
+		pair(plainProperty("dim_e", d.DimE), plainProperty("dim_s", d.DimS)),
+		[]property{
+			{"preset", string(d.Preset), true},
+			plainProperty("m", d.M),
+			plainProperty("ef_construction", d.EfConstruction),
+			plainProperty("th", d.Threshold),
+		},
+		pair(plainProperty("e_max", d.EMax), plainProperty("s_max", d.SMax)),
+		pair(plainProperty("cosine_e", d.CosineE), plainProperty("cosine_s", d.CosineS)),
+		pair(property{"codes_e", d.CodesE, true}, property{"codes_s", d.CodesS, true}),
+		[]property{
+			{"avg_degree", strconv.FormatFloat(d.AvgDegree, 'f', 2, 64), false},
+			plainProperty("seeds", d.Seeds),
+			plainProperty("graph_bytes", d.GraphBytes),
+			plainProperty("code_bytes", d.CodeBytes),
+			plainProperty("vector_bytes", d.VectorBytes),
+			plainProperty("file_bytes", fileBytes),
+			plainProperty("key_bytes", d.KeyBytes),
+			{"vectors", strings.Join(d.names(), ","), true},
+		},
+	)
+}
+
+// appendVectorProperties describes each vector, and leaves out what has been said of e and s.
+func appendVectorProperties(properties []property, index *deg.Index) ([]property, error) {
+	for _, f := range index.Fields() {
+		near, err := index.NeighbourDistance(f.Name)
+		if err != nil {
+			return nil, err
+		}
+		for _, p := range []property{
+			plainProperty("dim_", f.Dim),
+			{"metric_", string(f.Metric), true},
+			plainProperty("max_", f.Max),
+			{"codes_", f.Codes, true},
+			plainProperty("optional_", f.Optional),
+			{"neighbour_distance_", fmt.Sprintf("%.3g", near), false},
+		} {
+			if p.name += f.Name; !slices.Contains(properties, p) {
+				properties = append(properties, p)
+			}
+		}
+	}
+	return properties, nil
 }
 
 func plainProperty[T bool | int | int64 | float64](name string, value T) property {
@@ -103,13 +136,9 @@ func writePropertiesJSON(w io.Writer, properties []property) error {
 	var members []string
 	for _, p := range properties {
 		if p.isText {
-			quoted, err := json.Marshal(p.value)
-			if err != nil {
-				return err
-			}
-			p.value = string(quoted)
+			p.value = jsonString(p.value)
 		}
-		members = append(members, fmt.Sprintf("%q:%s", p.name, p.value))
+		members = append(members, jsonString(p.name)+":"+p.value)
 	}
 	_, err := fmt.Fprintf(w, "{%s}\n", strings.Join(members, ","))
 	return err

@@ -1,4 +1,4 @@
-// Command hvq builds and searches two-vector indexes, and reproduces the evaluation of DEG.
+// Command hvq builds and searches indexes of objects with several vectors, and reproduces the evaluation of DEG.
 package main
 
 import (
@@ -21,7 +21,7 @@ type cli struct {
 	Plot      plotCmd      `cmd:"" help:"Draw from stored results, measuring nothing."`
 	Compare   compareCmd   `cmd:"" help:"Print the ratios between two result folders at a fixed recall."`
 	Dataset   datasetCmd   `cmd:"" help:"List the built-in data sets, or export one."`
-	Build     buildCmd     `cmd:"" help:"Build an index file from two files of vectors."`
+	Build     buildCmd     `cmd:"" help:"Build an index file from files of vectors."`
 	Search    searchCmd    `cmd:"" help:"Find the nearest objects in an index file."`
 	Add       addCmd       `cmd:"" help:"Add objects to an index file, or replace them."`
 	Delete    deleteCmd    `cmd:"" help:"Delete objects from an index file."`
@@ -73,7 +73,7 @@ func dispatch(ctx context.Context, args []string, std *streams) error {
 	helped := false
 	parser, err := kong.New(&cli{},
 		kong.Name("hvq"),
-		kong.Description("Search over two vectors per object with a weight chosen per query, and the benchmark of it."),
+		kong.Description("Search over several vectors per object with weights chosen per query, and the benchmark of it."),
 		kong.Writers(std.out, std.err),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
 		kong.Exit(func(int) { helped = true }),

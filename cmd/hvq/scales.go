@@ -7,13 +7,19 @@ import (
 )
 
 // printWarnings names the file that each warning is about, and the flag of its cure.
-func (f vectorFiles) printWarnings(std *streams, warnings []deg.Warning) {
-	files := map[string]string{"e": f.E, "s": f.S}
+func (files vectorFiles) printWarnings(std *streams, warnings []deg.Warning) {
 	for _, w := range warnings {
-		flag := ""
-		if w.Normaliser != 0 {
-			flag = fmt.Sprintf(" (hvq build --%s-max %g)", w.Vector, w.Normaliser)
+		message := w.Message
+		if at := files.find(w.Vector); at >= 0 {
+			message = files[at].spec + ": " + message
 		}
-		fmt.Fprintf(std.err, "warning: %s: %s%s\n", files[w.Vector], w, flag)
+		switch {
+		case w.Normaliser == 0:
+		case hasShorthand(w.Vector):
+			message += fmt.Sprintf(" (hvq build --%s-max %g)", w.Vector, w.Normaliser)
+		default:
+			message += fmt.Sprintf(" (hvq build --max %s=%g)", w.Vector, w.Normaliser)
+		}
+		fmt.Fprintln(std.err, "warning:", message)
 	}
 }

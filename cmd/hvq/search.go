@@ -1,53 +1,55 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"fmt"
 	"io"
-	"runtime"
-	"slices"
+	"math"
 
-	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/par"
 	"github.com/hvq/hvq/internal/progress"
 )
 
 type searchCmd struct {
 	Index string `arg:"" help:"The index file to search."`
 
-	vectorFiles
+	vectorFlags
+	weightFlags
 
-	Alpha     *float64 `placeholder:"A" help:"The weight of e, from 0 to 1; s has the weight 1-A. Give this or --alpha-file."`
-	AlphaFile fileFlag `placeholder:"FILE" help:"A weight for each query, one a line."`
-	K         int      `name:"k" short:"k" default:"10" placeholder:"N" help:"The number of hits for each query (default: 10)."`
-	Ef        int      `placeholder:"N" help:"The width of the search: more is slower and misses less (default: 100; at least k)."`
-	Exact     bool     `help:"Scan all objects instead of walking the graph."`
-	Allow     fileFlag `placeholder:"FILE" help:"Return only these ids, one a line."`
-	Format    string   `enum:"csv,jsonl" default:"csv" placeholder:"NAME" help:"csv (the default), or jsonl, which also gives each hit's distances in e and s."`
-	Mmap      bool     `help:"Map the index instead of reading it: a quick start, and vectors stay on disk until needed."`
-	Threads   int      `placeholder:"N" help:"Answer this many queries at once (default: all cores)."`
+	From        fileFlag `placeholder:"FILE" help:"Search from the stored objects with these ids, one a line. Each gives the vectors that have no file, and is not among its own hits."`
+	FromKeys    fileFlag `placeholder:"FILE" help:"The same by keys."`
+	K           int      `name:"k" short:"k" default:"10" placeholder:"N" help:"The number of hits for each query (default: 10)."`
+	MaxDistance *float64 `placeholder:"D" help:"Leave out the hits whose distance is greater."`
+	Ef          int      `placeholder:"N" help:"The width of the search: more is slower and misses less (default: 100; at least k)."`
+	Exact       bool     `help:"Scan all objects instead of walking the graph."`
+	Allow       fileFlag `placeholder:"FILE" help:"Return only these ids, one a line."`
+	AllowKeys   fileFlag `placeholder:"FILE" help:"Return only these keys, one a line."`
+	Format      string   `enum:"csv,jsonl" default:"csv" placeholder:"NAME" help:"csv (the default), or jsonl, which also gives each hit's distance in each vector."`
+	Mmap        bool     `help:"Map the index instead of reading it: a quick start, and vectors stay on disk until needed."`
+	Threads     int      `placeholder:"N" help:"Answer this many queries at once (default: all cores)."`
 }
 
 func (*searchCmd) Help() string {
-	return `Row i of --e and --s is query i. The hits go to standard output as query,rank,id,distance, with queries ` +
-		`counted from 0 and ranks from 1.
+	return `Row i of each file is query i. The hits go to standard output as query,rank,id,distance, with queries ` +
+		`counted from 0 and ranks from 1. An index with keys adds the column key.
 
 ` + formatsHelp + `
 
 Examples:
 
   hvq search shop.hvq --e query_image.npy --s query_text.npy --alpha 0.7 -k 5
-  hvq search items.hvq --e q.parquet:embedding --s q.parquet:lon,lat --alpha-file q.parquet:alpha --format jsonl
-  hvq search shop.hvq --e query_image.npy --s query_text.npy --alpha 0.5 --allow in_stock.txt --mmap`
+  hvq search shop.hvq --vector image=qi.npy --vector where=q.csv --weights image=0.7,where=0.3
+  hvq search shop.hvq --from-keys viewed.txt --weights image=1,text=1 --allow-keys in_stock.txt --mmap`
 }
 
 func (c *searchCmd) Run(ctx context.Context, std *streams) error {
-	if err := c.checkFlags(); err != nil {
+	q, err := c.parseFlags()
+	if err != nil {
 		return err
 	}
-	if _, _, err := c.probe(); err != nil {
+	if _, err := q.files.probe(); err != nil {
 		return err
 	}
 	index, err := openIndex(c.Index, c.Mmap)
@@ -55,19 +57,43 @@ func (c *searchCmd) Run(ctx context.Context, std *streams) error {
 		return err
 	}
 	defer func() { _ = index.Close() }() // nothing was written
-	queries, err := c.readQueries(ctx, index.Info(), std.err)
-	if err != nil {
+	d := describe(index, c.Index)
+	if err := c.readQueries(ctx, q, index, d, std.err); err != nil {
 		return err
 	}
-	return c.answer(ctx, index, queries, std)
+	settings := deg.Query{K: c.K, Ef: c.Ef, Exact: c.Exact}
+	if c.MaxDistance != nil {
+		settings.MaxDistance = max(*c.MaxDistance, math.SmallestNonzeroFloat32) // to the library, 0 is no limit
+	}
+	if settings.Filter, err = c.readFilter(index, d, std.err); err != nil {
+		return err
+	}
+	return c.answer(ctx, index, q, settings, newHitWriter(std.out, c.Format, d), std.err)
+}
+
+func (c *searchCmd) parseFlags() (q *queries, err error) {
+	q = &queries{fromFile: cmp.Or(c.From, c.FromKeys)}
+	q.files, err = c.files()
+	if err = cmp.Or(err, c.checkFlags()); err != nil {
+		return nil, err
+	}
+	if len(q.files) == 0 && q.fromFile == "" {
+		return nil, usagef("no queries are given; use --vector NAME=FILE, --e FILE and --s FILE, --from FILE or --from-keys FILE")
+	}
+	if q.weights, err = c.parse(); err == nil && q.weights.names == nil && len(q.files) > 1 {
+		err = errWhichWeights
+	}
+	return q, err
 }
 
 func (c *searchCmd) checkFlags() error {
 	switch {
-	case (c.Alpha == nil) == (c.AlphaFile == ""):
-		return usagef("give either --alpha, the weight of e from 0 to 1, or --alpha-file")
-	case c.Alpha != nil && !(*c.Alpha >= 0 && *c.Alpha <= 1):
-		return usagef("--alpha is %g; use 0 to 1", *c.Alpha)
+	case c.From != "" && c.FromKeys != "":
+		return usagef("give --from or --from-keys, not both")
+	case c.Allow != "" && c.AllowKeys != "":
+		return usagef("give --allow or --allow-keys, not both")
+	case c.MaxDistance != nil && !(*c.MaxDistance >= 0):
+		return usagef("--max-distance is %g; use a number of at least 0", *c.MaxDistance)
 	}
 	return cmp.Or(
 		checkFlagRange("-k", c.K, 1, deg.MaxK),
@@ -76,107 +102,68 @@ func (c *searchCmd) checkFlags() error {
 	)
 }
 
-// readQueries checks everything that a search could refuse, so that no output is left half done.
-func (c *searchCmd) readQueries(ctx context.Context, info deg.Info, warnings io.Writer) ([]deg.Query, error) {
-	e, s, err := c.read(ctx)
-	if err != nil {
-		return nil, err
+func (c *searchCmd) readFilter(index *deg.Index, d description, warnings io.Writer) (*deg.Filter, error) {
+	switch {
+	case c.Allow != "":
+		ids, err := readIDs(c.Allow, "--allow-keys", warnings)
+		if err == nil && len(ids) == 0 {
+			fmt.Fprintf(warnings, "warning: %s holds no ids, so nothing can be found\n", c.Allow)
+		}
+		return deg.AllowIDs(ids), err
+	case c.AllowKeys != "":
+		if err := d.checkTakesKeys("--allow-keys", "--allow"); err != nil {
+			return nil, err
+		}
+		keys, err := readKeys(c.AllowKeys)
+		ids := index.IDs(keys...)
+		if err == nil && len(ids) == 0 {
+			fmt.Fprintf(warnings, "warning: %s holds no keys of the index, so nothing can be found\n", c.AllowKeys)
+		}
+		return deg.AllowIDs(ids), err
 	}
-	// A single query saved as a flat array reads as a column.
-	if flatE, flatS := asRow(e, info.DimE), asRow(s, info.DimS); flatE.Len() == 1 && flatS.Len() == 1 {
-		e, s = flatE, flatS
-	}
-	err = cmp.Or(
-		c.checkDimensions(e.Dim, s.Dim, c.Index, info),
-		c.checkRows(e.Len(), s.Len()),
-		c.checkDirections(e, s, info.CosineE, info.CosineS),
-	)
-	if err != nil {
-		return nil, err
-	}
-	if err := c.checkColumns(c.Index, warnings); err != nil {
-		return nil, err
-	}
-	alphas, err := c.readAlphas(e.Len())
-	if err != nil {
-		return nil, err
-	}
-	filter, err := c.readFilter(warnings)
-	if err != nil {
-		return nil, err
-	}
-	queries := make([]deg.Query, e.Len())
-	for i := range queries {
-		queries[i] = deg.Query{E: e.Row(i), S: s.Row(i), Alpha: alphas[i], K: c.K, Ef: c.Ef, Exact: c.Exact, Filter: filter}
-	}
-	return queries, nil
-}
-
-func asRow(v deg.Vectors, dim int) deg.Vectors {
-	if v.Dim == 1 && v.Len() == dim {
-		v.Dim = dim
-	}
-	return v
-}
-
-func (c *searchCmd) readAlphas(queries int) ([]float64, error) {
-	if c.Alpha != nil {
-		return slices.Repeat([]float64{*c.Alpha}, queries), nil
-	}
-	alphas, err := formats.ReadAlphas(string(c.AlphaFile))
-	if err == nil && len(alphas) != queries {
-		err = fmt.Errorf("%s has %d weights but %s has %d queries; give one for each query", c.AlphaFile, len(alphas), c.E, queries)
-	}
-	return alphas, err
-}
-
-func (c *searchCmd) readFilter(warnings io.Writer) (*deg.Filter, error) {
-	if c.Allow == "" {
-		return nil, nil
-	}
-	ids, err := readIDs(string(c.Allow), warnings)
-	if err == nil && len(ids) == 0 {
-		fmt.Fprintf(warnings, "warning: %s holds no ids, so nothing can be found\n", c.Allow)
-	}
-	return deg.AllowIDs(ids), err
+	return nil, nil
 }
 
 // answer writes hits a round at a time, which bounds their memory and lets a pipe start early.
-func (c *searchCmd) answer(ctx context.Context, index *deg.Index, queries []deg.Query, std *streams) error {
+func (c *searchCmd) answer(ctx context.Context, index *deg.Index, q *queries, settings deg.Query, out hitWriter, log io.Writer) error {
 	const hitsPerRound = 1 << 14
-	round := max(cmp.Or(c.Threads, runtime.GOMAXPROCS(0)), hitsPerRound/c.K)
-	out := bufio.NewWriter(std.out)
-	write := writeHitJSON
-	if c.Format == "csv" {
-		write = writeHitCSV
-		fmt.Fprintln(out, "query,rank,id,distance")
-	}
-	bar := progress.New(std.err, "search")
+	round := max(par.Threads(c.Threads), hitsPerRound/c.K)
+	bar := progress.New(log, "search")
 	defer bar.Close()
-	for first := 0; first < len(queries); first += round {
-		answers, err := index.SearchBatch(ctx, queries[first:min(first+round, len(queries))], c.Threads)
+	for first := 0; first < q.count; first += round {
+		answers := make([]answer, min(round, q.count-first))
+		err := par.For(ctx, c.Threads, len(answers), func(_, i int) { answers[i] = q.ask(index, first+i, settings) })
+		for _, a := range answers {
+			err = cmp.Or(err, a.err)
+		}
 		if err != nil {
 			return fmt.Errorf("search stopped after %d queries: %w", first, err)
 		}
-		for i, hits := range answers {
-			for rank, hit := range hits {
-				write(out, first+i, rank+1, hit)
-			}
+		if err := writeAnswers(out, answers); err != nil {
+			return err
 		}
-		if err := out.Flush(); err != nil {
-			return fmt.Errorf("write the hits: %w", err)
-		}
-		if len(queries) > round {
-			bar.Set(first+len(answers), len(queries))
+		if q.count > round {
+			bar.Set(first+len(answers), q.count)
 		}
 	}
-	return nil
+	return writeAnswers(out, nil) // the header, if there was no query
 }
 
-func writeHitCSV(w io.Writer, query, rank int, hit deg.Hit) {
-	fmt.Fprintf(w, "%d,%d,%d,%g\n", query, rank, hit.ID, hit.Distance)
+// answer is what one query found. The parts of a hit are in the order of the terms.
+type answer struct {
+	query int
+	terms []deg.Term
+	hits  []deg.Hit
+	err   error
 }
 
-func writeHitJSON(w io.Writer, query, rank int, hit deg.Hit) {
-	fmt.Fprintf(w, `{"query":%d,"rank":%d,"id":%d,"distance":%g,"e":%g,"s":%g}`+"\n", query, rank, hit.ID, hit.Distance, hit.E, hit.S)
+func (q *queries) ask(index *deg.Index, query int, settings deg.Query) answer {
+	settings.Terms = q.terms(query)
+	a := answer{query: query, terms: settings.Terms}
+	if q.fromFile != "" {
+		a.hits, a.err = index.SearchFrom(q.from[query], settings)
+	} else {
+		a.hits, a.err = index.Search(settings)
+	}
+	return a
 }

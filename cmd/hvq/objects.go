@@ -1,0 +1,88 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/hvq/hvq/deg"
+)
+
+// objectFiles are the inputs of build and add. The ids and the keys may be "".
+type objectFiles struct {
+	vectors   vectorFiles
+	ids, keys fileFlag
+}
+
+func (o objectFiles) specs() []string {
+	specs := []string{string(o.ids), string(o.keys)}
+	for _, f := range o.vectors {
+		specs = append(specs, f.spec)
+	}
+	return specs
+}
+
+// read returns the objects for an index. It reads the vectors last, once the headers have shown no fault.
+func (o objectFiles) read(ctx context.Context, index string, warnings io.Writer) (b deg.Batch, err error) {
+	shapes, err := o.vectors.probe()
+	if err != nil {
+		return b, err
+	}
+	if err := o.vectors.checkShapes(shapes, index); err != nil {
+		return b, err
+	}
+	if b.IDs, b.Keys, err = o.readLabels(warnings); err != nil {
+		return b, err
+	}
+	if i := slices.IndexFunc(shapes, isCertain); i >= 0 {
+		if err := o.checkCounts(b, o.vectors[i].spec, shapes[i].Rows); err != nil {
+			return b, err
+		}
+	}
+	all, err := o.vectors.read(ctx)
+	if err != nil {
+		return b, err
+	}
+	for i, f := range o.vectors {
+		b.Columns = append(b.Columns, deg.Column{Name: f.Name, Vectors: all[i]})
+	}
+	return b, cmp.Or(o.vectors.check(all, index), o.checkCounts(b, o.vectors[0].spec, all[0].Len()))
+}
+
+func (o objectFiles) readLabels(warnings io.Writer) (ids []uint64, keys []string, err error) {
+	if o.ids != "" {
+		if ids, err = readIDs(o.ids, "--keys", warnings); err != nil {
+			return nil, nil, err
+		}
+	}
+	if o.keys != "" {
+		if keys, err = readKeys(o.keys); err != nil {
+			return nil, nil, err
+		}
+	}
+	return ids, keys, cmp.Or(checkDistinct(o.ids, "id %d", ids), checkDistinct(o.keys, "key %q", keys))
+}
+
+func (o objectFiles) checkCounts(b deg.Batch, vectorSpec string, rows int) error {
+	switch {
+	case o.ids != "" && len(b.IDs) != rows:
+		return fmt.Errorf("%s has %d ids but %s has %d rows; give one id for each row", o.ids, len(b.IDs), vectorSpec, rows)
+	case o.keys != "" && len(b.Keys) != rows:
+		return fmt.Errorf("%s has %d keys but %s has %d rows; give one key for each row", o.keys, len(b.Keys), vectorSpec, rows)
+	}
+	return nil
+}
+
+// checkDistinct names a value that occurs twice by a format with one verb.
+func checkDistinct[T uint64 | string](file fileFlag, format string, values []T) error {
+	rowOf := make(map[T]int, len(values))
+	for row, value := range values {
+		if first, seen := rowOf[value]; seen {
+			return fmt.Errorf("%s: rows %d and %d (counting from 0) both have the %s; give each object its own", file, first, row, fmt.Sprintf(format, value))
+		}
+		rowOf[value] = row
+	}
+	return nil
+}
