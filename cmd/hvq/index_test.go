@@ -307,20 +307,37 @@ func TestBuiltIndexesAnswerLikeAScan(t *testing.T) {
 	}
 }
 
-func TestTheManualsTranscriptIsTrue(t *testing.T) {
-	_, rest, _ := strings.Cut(fileText(t, "../../docs/commands.md"), "```console")
-	transcript, _, _ := strings.Cut(strings.ReplaceAll(rest, "\r\n", "\n"), "```")
-	steps := strings.Split(transcript, "$ ")[1:]
-	if len(steps) == 0 {
-		t.Fatal("the page has no transcript")
+func TestTheManualsTranscriptsAreTrue(t *testing.T) {
+	for _, page := range []string{"commands.md", "scales.md"} {
+		t.Run(page, func(t *testing.T) {
+			text := strings.NewReplacer("\\\r\n", "", "\\\n", "", "\r\n", "\n").Replace(fileText(t, "../../docs/"+page))
+			blocks := strings.Split(text, "```console")[1:]
+			if len(blocks) == 0 {
+				t.Fatal("the page has no transcript")
+			}
+			t.Chdir(t.TempDir())
+			for _, block := range blocks {
+				transcript, _, _ := strings.Cut(block, "```")
+				replay(t, transcript)
+			}
+		})
 	}
-	t.Chdir(t.TempDir())
-	for _, step := range steps {
-		command, output, _ := strings.Cut(step, "\n")
+}
+
+func replay(t *testing.T, transcript string) {
+	t.Helper()
+	for _, step := range strings.Split(transcript, "$ ")[1:] {
+		command, want, _ := strings.Cut(step, "\n")
 		if text, file, isFile := strings.Cut(strings.TrimPrefix(command, "printf '"), "' > "); isFile {
 			putFile(t, file, strings.ReplaceAll(text, `\n`, "\n"))
-		} else {
-			wantOutput(t, strings.TrimPrefix(command, "hvq "), output)
+		} else if exit, stdout, stderr := runLine(t, strings.TrimPrefix(command, "hvq ")); exit != 0 || warningsIn(stderr)+stdout != want {
+			t.Errorf("%s: exit %d:\n%s%swant:\n%s", command, exit, stderr, stdout, want)
 		}
 	}
+}
+
+// warningsIn leaves out the lines that report progress.
+func warningsIn(stderr string) string {
+	isOther := func(line string) bool { return !strings.HasPrefix(line, "warning: ") }
+	return strings.Join(slices.DeleteFunc(slices.Collect(strings.Lines(stderr)), isOther), "")
 }

@@ -17,7 +17,7 @@ func putShops(t *testing.T, name, more string) {
 	putFile(t, name, table.String()+more)
 }
 
-func TestBuildAndAddWarnOfScalesThatDefeatAlpha(t *testing.T) {
+func TestBuildAndAddWarnOfScalesThatDefeatTheWeights(t *testing.T) {
 	t.Chdir(t.TempDir())
 	putShops(t, "good.csv", "")
 	putShops(t, "bad.csv", "5,0,0,1760000000\n")
@@ -35,6 +35,8 @@ func TestBuildAndAddWarnOfScalesThatDefeatAlpha(t *testing.T) {
 		{"build -o i.hvq --e bad.csv:lon,lat --s bad.csv:price", []string{"bad.csv:lon,lat: e row 100", "--e-max 0.255"}},
 		{"build -o i.hvq --e-max 1e6" + good, []string{"times less", "--e-max 297"}},
 		{"build -o i.hvq --e-max 1" + good, []string{"times more", "--e-max 297"}},
+		{"build -o i.hvq --vector at=bad.csv:lon,lat --metric at=geo", []string{"bad.csv:lon,lat: at row 100", "--max at=28.3"}},
+		{"build -o i.hvq --vector at=bad.csv:lon,lat --metric at=geo --max at=28.3", nil},
 		{"build -o i.hvq --e two.csv:price --s two.csv:lon,lat", nil},
 		{"add i.hvq" + good, []string{"s_max is 0.0001", "--s-max 0.255"}},
 		{"build -o i.hvq --e good.csv:price --s good.csv:lon,time", []string{"s column 1", "steps of 128", "subtract 176000"}},
@@ -51,11 +53,25 @@ func TestBuildAndAddWarnOfScalesThatDefeatAlpha(t *testing.T) {
 	}
 }
 
-func TestInfoGivesTheNeighbourDistances(t *testing.T) {
+func TestInfoDescribesEachVector(t *testing.T) {
 	t.Chdir(t.TempDir())
 	putShops(t, "shops.csv", "")
 	mustRunLine(t, "build -o i.hvq --e shops.csv:price --s shops.csv:lon,lat")
-	if got := mustRunLine(t, "info i.hvq --format jsonl"); !strings.HasSuffix(got, `,"neighbour_distance_e":3,"neighbour_distance_s":0.02}`+"\n") {
-		t.Errorf("got %s", got)
+	wantInfo := func(format string, parts ...string) {
+		t.Helper()
+		got := mustRunLine(t, "info i.hvq --format "+format)
+		for _, part := range parts {
+			if strings.Count(got, part) != 1 {
+				t.Errorf("%s is not once in %s", part, got)
+			}
+		}
 	}
+	wantInfo("jsonl", `"neighbour_distance_e":3,`, `"neighbour_distance_s":0.02}`, `"dim_e"`, `"codes_s"`)
+	wantInfo("csv", "objects,dim_e,dim_s,preset,m,ef_construction,th,e_max,s_max,cosine_e,cosine_s,codes_e,codes_s,"+
+		"avg_degree,seeds,graph_bytes,code_bytes,vector_bytes,file_bytes,")
+
+	// A 50th of a degree at the equator is 2.22 km.
+	mustRunLine(t, "build -o i.hvq --vector a=shops.csv:price --vector b=shops.csv:price --vector at=shops.csv:lon,lat --metric at=geo --max at=30 --optional at")
+	wantInfo("jsonl", `{"objects":100,"preset":"fast","m":64,`, `"vectors":"a,b,at"`, `"optional_b":false`,
+		`"dim_at":2,"metric_at":"geo","max_at":30,"codes_at":"float32","optional_at":true,"neighbour_distance_at":2.22}`)
 }

@@ -30,3 +30,12 @@ func TestATargetThatCannotBeSavedIsRefusedBeforeTheVectorsAreRead(t *testing.T) 
 		}
 	}
 }
+
+func TestAnIndexMayNotReplaceAPartOfAnInputFolder(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.Mkdir("parts", 0o700); err != nil {
+		t.Fatal(err)
+	}
+	putFile(t, "parts/0.parquet", "PAR1")
+	wantStreams(t, "build --vector v=parts:embedding -o parts/0.parquet", exitUsage, "", "would replace an input")
+}

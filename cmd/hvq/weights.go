@@ -45,7 +45,7 @@ func (w weights) weighing(name string) (rows int) {
 	return rows
 }
 
-var errWhichWeights = usagef("give either --alpha, the weight of e from 0 to 1, or --alpha-file, --weights NAME=W,... or --weights-file")
+var errWhichWeights = usagef("give either --alpha (the weight of e, from 0 to 1), --alpha-file, --weights NAME=W,... or --weights-file, and only one of them")
 
 func (f weightFlags) byAlpha() bool { return f.Alpha != nil || f.AlphaFile != "" }
 
