@@ -65,6 +65,20 @@ func (a absence) checkRows(values []float32, first, dim int) error {
 	return nil
 }
 
+// checkLine is checkRows for one row of text.
+func (a absence) checkLine(values []float32, line int) error {
+	i := slices.IndexFunc(values, func(x float32) bool { return !usable(x) })
+	switch {
+	case i < 0:
+		return nil
+	case !allNaN(values):
+		return fmt.Errorf("line %d, value %d (counting from 0) %s", line, i, fault(values[i]))
+	case a == refuseAbsent:
+		return tag(fmt.Errorf("line %d is all null or NaN; fill it in or drop the row", line), ErrAbsent)
+	}
+	return nil
+}
+
 func absentError(row int) error {
 	return tag(fmt.Errorf("row %d (counting from 0) is null, empty or all NaN; fill it in or drop the row", row), ErrAbsent)
 }

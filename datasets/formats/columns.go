@@ -1,6 +1,6 @@
 package formats
 
-// Columns returns the names of the columns that [Read] takes from a table or a Parquet file, in the
+// Columns returns the names of the columns that [Read] takes from a table, Parquet or JSON Lines, in the
 // order of their values. It returns nil for a format or a table without names, and for columns that
 // spec chooses by position.
 func Columns(spec string) ([]string, error) { return withSource(spec, (*source).columnNames) }
@@ -14,6 +14,12 @@ func (src *source) columnNames() ([]string, error) {
 	switch m := m.(type) {
 	case parquetMatrix:
 		names = parquetNames(m.columns)
+	case partsMatrix:
+		names = m.names
+	case *jsonMatrix:
+		if m.fields.names[0] != "" {
+			names = m.fields.names
+		}
 	case csvMatrix:
 		if m.header != nil && (src.selector == "" || layoutHints{selector: src.selector}.byName()) {
 			names = m.names()

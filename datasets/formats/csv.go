@@ -16,6 +16,11 @@ type csvMatrix struct {
 }
 
 func openCSV(src *source) (matrix, error) {
+	if src.ext == ".txt" && src.selector == "" {
+		if words, sure, _ := findWordVectors(src.stream); sure { // the table reports an error
+			return words.matrix()
+		}
+	}
 	t, err := openTable(src, false)
 	if err != nil {
 		return nil, err
@@ -101,10 +106,12 @@ func (m csvMatrix) absentError(r record) error {
 	return tag(m.cellError(r, m.columns[0], errors.New(what+"; fill it in or drop the row")), ErrAbsent)
 }
 
+var errTooManyValues = fmt.Errorf("has too many values; the dimension must be from 1 to %d", deg.MaxDim)
+
 func appendList(row []float32, line int, cell string, numbers *numberParser) (_ []float32, err error) {
 	for item := range listItems(cell) {
 		if len(row) >= deg.MaxDim {
-			return nil, fmt.Errorf("has too many values; the dimension must be from 1 to %d", deg.MaxDim)
+			return nil, errTooManyValues
 		}
 		if row, err = appendValue(row, line, item, numbers); err != nil {
 			return nil, err
@@ -140,68 +147,24 @@ func (m csvMatrix) scanVectors(s stream, visit func([]float32) error) error {
 	return numbers.finish(m.delimiter)
 }
 
-func (m csvMatrix) probe() (Shape, error) {
-	s, used := m.metered()
-	shape := Shape{Dim: m.dim}
-	err := m.scanVectors(s, func([]float32) error {
-		shape.Rows++
-		// Well-packed text gives many values from few bytes.
-		if share := used(); share < 1 && (share*float64(s.size) > 2*probeBytes || shape.Rows*m.dim > probeBytes) {
-			shape.Rows, shape.Estimated = int(float64(shape.Rows)/share), true
-			return errEnough
+func (m csvMatrix) rows() textMatrix {
+	return textMatrix{stream: m.stream, dim: m.dim, scanVectors: m.scanVectors, scanSizes: m.scanSizes}
+}
+
+func (m csvMatrix) scanSizes(visit func(bytes int) error) error {
+	return m.scan(m.stream, func(r record) error {
+		bytes := 0
+		for _, column := range m.columns {
+			bytes += len(r.cells[column])
 		}
-		return nil
+		return visit(bytes)
 	})
+}
+
+func (m csvMatrix) probe() (Shape, error) {
+	shape, err := m.rows().probe()
 	shape.Estimated = shape.Estimated || m.skippedEmpty
 	return shape, err
 }
 
-// count returns the number of rows, once it is clear that the text can hold that many values.
-func (m csvMatrix) count() (int, error) {
-	rows, bytes, most := 0, 0, m.budget.mostRows(floatBytes*m.dim)
-	err := m.scan(m.stream, func(r record) error {
-		if rows++; rows > most {
-			return m.budget.exceeded(floatBytes * m.dim)
-		}
-		if m.lacks(r) {
-			bytes += m.dim
-		}
-		for _, column := range m.columns {
-			bytes += len(r.cells[column])
-		}
-		if rows > bytes/m.dim {
-			return errEnough
-		}
-		return nil
-	})
-	if err == nil && rows > bytes/m.dim {
-		err = m.scanVectors(m.stream, func([]float32) error { return nil }) // finds the short row
-	}
-	return rows, err
-}
-
-func (m csvMatrix) read() (deg.Vectors, error) {
-	// A fault near the top need not wait for the count.
-	if _, err := m.probe(); err != nil {
-		return deg.Vectors{}, err
-	}
-	rows, err := m.count()
-	if err != nil {
-		return deg.Vectors{}, err
-	}
-	v, err := m.budget.allocate(Shape{Rows: rows, Dim: m.dim})
-	if err != nil {
-		return v, err
-	}
-	filled := 0
-	err = m.scanVectors(m.stream, func(row []float32) error {
-		if filled++; filled <= rows {
-			copy(v.Row(filled-1), row)
-		}
-		return nil
-	})
-	if err == nil && filled != rows {
-		err = errChanged
-	}
-	return v, err
-}
+func (m csvMatrix) read() (deg.Vectors, error) { return m.rows().read() }

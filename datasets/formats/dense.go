@@ -3,13 +3,14 @@ package formats
 import (
 	"bufio"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 
 	"github.com/hvq/hvq/deg"
 )
 
-// dense is a header that states a shape, followed by nothing but the values: fbin and its kin, and npy.
+// dense is a header that states a shape, followed by nothing but the values: fbin and its kin, npy, or a tensor.
 type dense struct {
 	stream
 	element     element
@@ -23,7 +24,7 @@ const (
 	oneArrayOnly   = "check the header, and that the file holds one array only"
 )
 
-// openBin opens an fbin, u8bin or i8bin file, whose header is the rows and the dimension as uint32.
+// openBin opens an fbin, ibin, u8bin or i8bin file, whose header is the rows and the dimension as uint32.
 func openBin(e element) func(*source) (matrix, error) {
 	return func(src *source) (matrix, error) {
 		r, err := src.open()
@@ -37,11 +38,22 @@ func openBin(e element) func(*source) (matrix, error) {
 		d := dense{stream: src.stream, element: e, headerBytes: binHeaderBytes}
 		d.rows = int64(binary.LittleEndian.Uint32(header[:]))
 		d.dim = int64(binary.LittleEndian.Uint32(header[4:]))
-		return d, checkShape(d.rows, d.dim)
+		if head, _ := r.Peek(bufferBytes); e == float32LE && holdsSmallIntegers(head) {
+			return nil, errors.New("holds integers, which would all be about 0 as floats; rename it to .ibin")
+		}
+		return d.checked()
 	}
 }
 
-func (d dense) shape() Shape { return Shape{Rows: int(d.rows), Dim: int(d.dim)} }
+// checked returns d with both ends of its span, if its shape is within the limits.
+func (d dense) checked() (_ dense, err error) {
+	if err = checkShape(d.rows, d.dim); err == nil {
+		d.span, err = d.span.within(d.dim)
+	}
+	return d, err
+}
+
+func (d dense) shape() Shape { return Shape{Rows: int(d.rows), Dim: d.span.len()} }
 
 func (d dense) probe() (Shape, error) {
 	length, exact, err := d.estimate()
@@ -123,12 +135,11 @@ func (d dense) read() (deg.Vectors, error) {
 
 func (d dense) readRows(r *bufio.Reader, v deg.Vectors) error {
 	scratch := make([]byte, bufferBytes)
-	for first, step := 0, bufferBytes/v.Dim*v.Dim; first < len(v.Data); first += step {
-		part := v.Data[first:min(first+step, len(v.Data))]
-		if err := d.element.read(r, part, scratch); err != nil {
+	for row := range v.Len() {
+		if err := d.element.readSpan(r, v.Row(row), d.span, int(d.dim), scratch); err != nil {
 			return err
 		}
-		if err := d.absent.checkRows(part, first/v.Dim, v.Dim); err != nil {
+		if err := d.absent.checkRows(v.Row(row), row, v.Dim); err != nil {
 			return err
 		}
 	}
@@ -138,6 +149,10 @@ func (d dense) readRows(r *bufio.Reader, v deg.Vectors) error {
 // readColumns transposes as it reads, a piece of a column at a time.
 func (d dense) readColumns(r *bufio.Reader, v deg.Vectors) error {
 	scratch, piece := make([]byte, bufferBytes), make([]float32, min(v.Len(), 1<<12))
+	columnBytes := d.rows * int64(d.element.size)
+	if _, err := io.CopyN(io.Discard, r, int64(d.span.from)*columnBytes); err != nil {
+		return err
+	}
 	for column := range v.Dim {
 		for row := 0; row < v.Len(); row += len(piece) {
 			part := piece[:min(len(piece), v.Len()-row)]
@@ -152,25 +167,27 @@ func (d dense) readColumns(r *bufio.Reader, v deg.Vectors) error {
 			}
 		}
 	}
+	if _, err := io.CopyN(io.Discard, r, (d.dim-int64(d.span.to))*columnBytes); err != nil {
+		return err
+	}
 	return d.absent.checkRows(v.Data, 0, v.Dim)
 }
 
-func (d dense) ids() ([]uint64, error) {
-	if d.dim != 1 {
-		return nil, errNoIDColumn
-	}
-	r, err := d.values(idBytes)
+func (d dense) describe() (element, int64) { return d.element, d.dim }
+
+func (d dense) scanCells(valueBytes int, visit func(row int, raw []byte) error) error {
+	r, err := d.values(valueBytes)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	ids, raw := make([]uint64, d.rows), make([]byte, d.element.size)
-	for row := range ids {
+	raw := make([]byte, d.element.size)
+	for row := range int(d.rows) {
 		if _, err := io.ReadFull(r, raw); err != nil {
-			return nil, err
+			return err
 		}
-		if ids[row], err = d.element.id(row, d.element.bits(raw)); err != nil {
-			return nil, err
+		if err := visit(row, raw); err != nil {
+			return err
 		}
 	}
-	return ids, expectEnd(r)
+	return expectEnd(r)
 }

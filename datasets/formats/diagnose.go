@@ -13,10 +13,10 @@ import (
 // signatures are the first bytes of files that turn up under the wrong name.
 var signatures = []struct{ magic, ext, hint string }{
 	{npyMagic, ".npy", "is a NumPy array; rename it to .npy"},
-	{"PAR1", ".parquet", "is a Parquet file; rename it to .parquet"},
+	{parquetMagic, ".parquet", "is a Parquet file; rename it to .parquet"},
 	{"PK\x03\x04", ".npz", "is a zip archive; if NumPy wrote it, rename it to .npz, and otherwise export it as .npy or .csv"},
 	{"\x1f\x8b\x08", "", "is packed with gzip; add .gz to the name, or unpack it"},
-	{"\x89HDF", "", "is an HDF5 file; export the array as .npy"},
+	{"\x89HDF", ".hdf5", "is an HDF5 file; rename it to .hdf5"},
 	{"version https://git-lfs", "", "is a Git LFS pointer, not the data; run git lfs pull"},
 }
 
@@ -36,16 +36,30 @@ func (src *source) diagnose() string {
 	}
 	for _, s := range signatures {
 		if bytes.HasPrefix(head, []byte(s.magic)) {
-			if s.ext == src.ext {
+			if s.ext == strings.Replace(src.ext, ".h5", ".hdf5", 1) {
 				return ""
 			}
 			return s.hint
 		}
 	}
-	if len(layouts) == 0 {
+	switch lines := src.isText() || src.ext == ".vec"; {
+	case lines && bytes.HasPrefix(head, []byte(`{"`)):
+		return "is JSON; if it has one object a line, rename it to .jsonl"
+	case src.ext != ".safetensors" && len(head) > 10 && string(head[4:10]) == "\x00\x00\x00\x00{\"":
+		return "is a safetensors file; rename it to .safetensors"
+	case len(layouts) == 0:
 		return ""
 	}
 	return fmt.Sprintf("its header and size fit %s, not its name; rename it", strings.Join(layouts, " or "))
+}
+
+// holdsSmallIntegers reports whether 4-byte values are not all 0, and would all be below 1.2e-38 as floats.
+func holdsSmallIntegers(values []byte) bool {
+	var all uint32
+	for ; len(values) >= 4; values = values[4:] {
+		all |= binary.LittleEndian.Uint32(values)
+	}
+	return all != 0 && all < 1<<23
 }
 
 // fittingLayouts lists the formats without a signature whose header agrees with the file's length.
@@ -64,8 +78,10 @@ func fittingLayouts(head []byte, length int64) []string {
 		return rows >= 1 && dim >= 1 && dim <= deg.MaxDim && length == binHeaderBytes+rows*dim*size
 	}
 	switch {
+	case isBin(4) && holdsSmallIntegers(head[binHeaderBytes:]):
+		return []string{".ibin"}
 	case isBin(4):
-		return []string{".fbin"}
+		return []string{".fbin", ".ibin"}
 	case isBin(1):
 		return []string{".u8bin", ".i8bin"}
 	case isVecs(4):

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"bufio"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -14,7 +15,7 @@ import (
 
 // element is the type of the numbers in a binary file, in NumPy's terms.
 type element struct {
-	kind      byte // 'f' for floating point, 'i' for signed, 'u' for unsigned
+	kind      byte // 'f' for floating point, 'i' for signed, 'u' for unsigned, 'b' for bfloat16, 'S' or 'U' for strings
 	size      int  // in bytes
 	bigEndian bool
 }
@@ -25,6 +26,9 @@ var (
 	int8LE    = element{kind: 'i', size: 1}
 	uint8LE   = element{kind: 'u', size: 1}
 )
+
+func (e element) isInteger() bool { return e.kind == 'i' || e.kind == 'u' }
+func (e element) isText() bool    { return e.kind == 'S' || e.kind == 'U' }
 
 // bits returns the first element of b, zero-extended.
 func (e element) bits(b []byte) uint64 {
@@ -56,6 +60,8 @@ func (e element) float(bits uint64) float32 {
 		return float32(bits)
 	case e.kind == 'i':
 		return float32(e.signed(bits))
+	case e.kind == 'b':
+		return math.Float32frombits(uint32(bits) << 16)
 	case e.size == 2:
 		return float16.Frombits(uint16(bits)).Float32()
 	case e.size == 4:
@@ -77,13 +83,15 @@ func (e element) id(row int, bits uint64) (uint64, error) {
 	if n := e.signed(bits); e.kind == 'i' && n < 0 {
 		return 0, fmt.Errorf("row %d (counting from 0) has the id %d; ids cannot be negative", row, n)
 	}
-	if e.kind == 'i' || e.kind == 'u' {
+	if e.isInteger() {
 		return bits, nil
 	}
 	x, exact := float64(e.float(bits)), float64(1<<24)
 	switch {
 	case e.size == 8:
 		x, exact = math.Float64frombits(bits), 1<<53
+	case e.kind == 'b':
+		exact = 1 << 8
 	case e.size == 2:
 		exact = 1 << 11
 	}
@@ -100,6 +108,29 @@ func notWholeError(row int, x float64) error {
 	return fmt.Errorf("row %d (counting from 0) has %g; ids must be integers from 0 to %d", row, x, uint64(math.MaxUint64))
 }
 
+// decode fills dst from the start of raw.
+func (e element) decode(dst []float32, raw []byte) {
+	if e == float32LE && kernel.LittleEndian {
+		copy(kernel.Bytes(dst), raw)
+		return
+	}
+	for i := range dst {
+		dst[i] = e.float(e.bits(raw[i*e.size:]))
+	}
+}
+
+// readSpan fills dst with a span of a row of dim values, and passes over the others.
+func (e element) readSpan(r *bufio.Reader, dst []float32, s span, dim int, scratch []byte) error {
+	_, err := r.Discard(s.from * e.size)
+	if err == nil {
+		err = e.read(r, dst, scratch)
+	}
+	if err == nil {
+		_, err = r.Discard((dim - s.to) * e.size)
+	}
+	return err
+}
+
 // read fills dst from r. The scratch space must hold at least one element.
 func (e element) read(r io.Reader, dst []float32, scratch []byte) error {
 	if e == float32LE && kernel.LittleEndian {
@@ -111,9 +142,7 @@ func (e element) read(r io.Reader, dst []float32, scratch []byte) error {
 		if _, err := io.ReadFull(r, scratch[:n*e.size]); err != nil {
 			return err
 		}
-		for i := range n {
-			dst[i] = e.float(e.bits(scratch[i*e.size:]))
-		}
+		e.decode(dst[:n], scratch)
 		dst = dst[n:]
 	}
 	return nil

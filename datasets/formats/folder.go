@@ -87,7 +87,7 @@ func isPart(path string) bool {
 	defer func() { _ = f.Close() }()
 	var magic [4]byte
 	_, err = io.ReadFull(f, magic[:])
-	return err == nil && string(magic[:]) == "PAR1"
+	return err == nil && string(magic[:]) == parquetMagic
 }
 
 func isFolder(path string) bool {

@@ -1,8 +1,10 @@
-// Package formats reads vectors, ids and weights from the files that embeddings come in: fvecs, bvecs
-// and ivecs; fbin, u8bin and i8bin; npy and npz; Parquet; CSV and TSV.
+// Package formats reads vectors, ids, keys and weights from the files that embeddings come in: fvecs, bvecs
+// and ivecs; fbin, ibin, u8bin and i8bin; npy and npz; HDF5; safetensors; Parquet, as a file or a folder;
+// JSON Lines; word2vec and GloVe text; CSV and TSV.
 //
 // A spec is a path whose extension gives the format, optionally followed by a colon and the columns
-// or the array to read: "base.fvecs.gz", "items.parquet:embedding", "towns.csv:lon,lat".
+// or the array to read: "base.fvecs.gz", "items.parquet:embedding", "towns.csv:lon,lat",
+// "sift.hdf5:train[0:64]".
 //
 // Errors name the file and the place in it. Rows and their values count from 0, like default ids;
 // the lines and columns of a text file count from 1, as in an editor.
@@ -70,29 +72,54 @@ type format struct {
 
 	named      bool // has columns or arrays to choose from
 	randomRead bool // cannot be read through gzip
-	text       bool
+	array      bool // takes a span
+	table      bool
+	lines      bool // is text, and may come through a pipe
 }
 
-const knownExtensions = ".fvecs, .bvecs, .ivecs, .fbin, .u8bin, .i8bin, .npy, .npz, .parquet, .csv, .tsv or .txt"
+const knownExtensions = ".fvecs, .bvecs, .ivecs, .fbin, .ibin, .u8bin, .i8bin, .npy, .npz, .hdf5, .h5, .safetensors, " +
+	".parquet, .jsonl, .ndjson, .vec, .csv, .tsv or .txt"
 
-var byExtension = map[string]format{
-	".fvecs":   {open: openVecs(float32LE)},
-	".bvecs":   {open: openVecs(uint8LE)},
-	".ivecs":   {open: openVecs(int32LE)},
-	".fbin":    {open: openBin(float32LE)},
-	".u8bin":   {open: openBin(uint8LE)},
-	".i8bin":   {open: openBin(int8LE)},
-	".npy":     {open: openNpy},
-	".npz":     {open: openNpz, named: true, randomRead: true},
-	".parquet": {open: openParquet, ids: parquetIDs, keys: parquetKeys, weights: parquetWeights, named: true, randomRead: true},
-	".csv":     {open: openCSV, named: true, text: true},
-	".tsv":     {open: openCSV, named: true, text: true},
-	".txt":     {open: openCSV, named: true, text: true},
+var byExtension map[string]format
+
+// The table is filled here because its functions look formats up in it.
+func init() {
+	plain := func(open func(*source) (matrix, error)) format {
+		return format{open: open, array: true, keys: arrayKeys}
+	}
+	archive := func(open func(*source) (matrix, error)) format {
+		return format{open: open, array: true, keys: arrayKeys, named: true, randomRead: true}
+	}
+	jsonl := format{open: openJSONMatrix, ids: jsonIDs, keys: jsonKeys, weights: jsonWeights, named: true, lines: true}
+	table := format{open: openCSV, named: true, table: true, lines: true}
+	byExtension = map[string]format{
+		".fvecs":       plain(openVecs(float32LE)),
+		".bvecs":       plain(openVecs(uint8LE)),
+		".ivecs":       plain(openVecs(int32LE)),
+		".fbin":        plain(openBin(float32LE)),
+		".ibin":        plain(openBin(int32LE)),
+		".u8bin":       plain(openBin(uint8LE)),
+		".i8bin":       plain(openBin(int8LE)),
+		".npy":         plain(openNpy),
+		".npz":         archive(openNpz),
+		".hdf5":        archive(openHDF5),
+		".h5":          archive(openHDF5),
+		".safetensors": archive(openSafetensors),
+		".parquet":     {open: openParquet, ids: parquetIDs, keys: parquetKeys, weights: parquetWeights, named: true, randomRead: true},
+		".jsonl":       jsonl,
+		".ndjson":      jsonl,
+		".vec":         {open: openWords, keys: wordKeys, lines: true},
+		".csv":         table,
+		".tsv":         table,
+		".txt":         table,
+	}
 }
 
 func (src *source) format() (format, error) {
 	f, known := byExtension[src.ext]
 	switch {
+	case src.parts != nil:
+		return partsFormat(), nil
 	case !known:
 		return f, fmt.Errorf("cannot tell the format: the name must end in %s, optionally followed by .gz", knownExtensions)
 	case src.selector != "" && !f.named:
@@ -104,11 +131,22 @@ func (src *source) format() (format, error) {
 }
 
 func (src *source) matrix() (matrix, error) {
+	m, err := src.anyMatrix()
+	if a, ok := m.(array); ok && err == nil {
+		if e, _ := a.describe(); e.isText() {
+			return nil, errStrings
+		}
+	}
+	return m, err
+}
+
+// anyMatrix may return an array of strings.
+func (src *source) anyMatrix() (matrix, error) {
 	f, err := src.format()
 	switch {
 	case err != nil:
 		return nil, err
-	case src.size == 0:
+	case src.size == 0 && src.parts == nil:
 		return nil, errNoVectors
 	}
 	return f.open(src)

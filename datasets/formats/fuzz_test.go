@@ -2,10 +2,13 @@ package formats
 
 import (
 	"bytes"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/parquet-go/parquet-go"
 
 	"github.com/hvq/hvq/deg"
 )
@@ -84,4 +87,86 @@ func FuzzLists(f *testing.F) {
 			t.Fatalf("accepted the weights %v", alphas)
 		}
 	})
+}
+
+// checkAll is checkRead, and holds the other readers to one-line errors and to what they promise.
+func checkAll(t *testing.T, name, selector string, content []byte) {
+	checkRead(t, name, selector, content)
+	src := sourceOf(name, selector, content)
+	keys, keysErr := src.keys()
+	if keysErr == nil && slices.Contains(keys, "") {
+		t.Fatalf("accepted the keys %q", keys)
+	}
+	w, weightsErr := src.weights()
+	if weightsErr == nil && slices.ContainsFunc(w.rows, func(row []float64) bool { return len(row) != len(w.names) || !(slices.Min(row) >= 0) }) {
+		t.Fatalf("accepted the weights %v", w)
+	}
+	_, idsErr := src.ids()
+	src.absent, src.budget = keepAbsent, 1<<26
+	v, err := src.vectors()
+	if err == nil && keepAbsent.checkRows(v.Data, 0, v.Dim) != nil {
+		t.Fatalf("accepted %v", v)
+	}
+	if text := fmt.Sprint(keysErr, weightsErr, idsErr, err); strings.Contains(text, "\n") {
+		t.Fatalf("an error has several lines: %q", text)
+	}
+}
+
+func fuzzAll(f *testing.F, name string) {
+	f.Fuzz(func(t *testing.T, selector string, content []byte) { checkAll(t, name, selector, content) })
+}
+
+func FuzzHDF5(f *testing.F) {
+	for _, path := range []string{"plain.h5", "packed.h5", "user_block.h5"} {
+		f.Add("", content(f, "testdata/hdf5/"+path))
+	}
+	for _, name := range []string{"fixed", "variable", "packed", "ids"} {
+		f.Add(name, content(f, listsHDF5))
+	}
+	f.Add("f_unicode/städte[1:]", content(f, typesHDF5))
+	fuzzAll(f, "a.h5")
+}
+
+func FuzzSafetensors(f *testing.F) {
+	for _, name := range []string{"f32", "f_brain[1:2]", "ids"} {
+		f.Add(name, content(f, tensors))
+	}
+	fuzzAll(f, "a.safetensors")
+}
+
+func FuzzJSONLines(f *testing.F) {
+	for format, selector := range sameJSON {
+		f.Add(selector, []byte(gridLines(format)))
+	}
+	fuzzAll(f, "a.jsonl")
+}
+
+func FuzzWords(f *testing.F) {
+	f.Add("", []byte("5 3\n"+gridLines("the %g %g %g")))
+	f.Add("", []byte(gridLines("the %g %g %g")))
+	fuzzAll(f, "a.vec")
+}
+
+func FuzzKeysAndGaps(f *testing.F) {
+	f.Add("sku", []byte("sku,x\n\"a,b\",1\n# c,NA\n"))
+	f.Add("#2", []byte("a;(1, 2)\nb;\n;\nc;[[np.float32(1), 2]]\n"))
+	f.Add("", []byte("2 2\nthe 1.5 2\nof nan nan\n"))
+	fuzzAll(f, "a.txt")
+}
+
+func FuzzStringArrays(f *testing.F) {
+	f.Add("text", content(f, "testdata/numpy/keys.npz"))
+	f.Add("bytes", content(f, "testdata/numpy/keys.npz"))
+	fuzzAll(f, "a.npz")
+}
+
+func FuzzParquetCells(f *testing.F) {
+	f.Add("text", parquetOf(f, keyed{Text: new("a")}))
+	f.Add("list", parquetOf(f, place{}, place{List: []float32{1}}))
+	var legacy bytes.Buffer
+	if err := parquet.Write(&legacy, []listed{{1, []float32{1, 2}}}, parquet.Compression(legacyLZ4{&parquet.Lz4Raw, 600})); err != nil {
+		f.Fatal(err)
+	}
+	f.Add("v", legacy.Bytes())
+	fuzzAll(f, "a.parquet")
 }

@@ -62,7 +62,7 @@ func overLists(first record, below []record) bool {
 		return false
 	}
 	for i, cell := range first.cells[:min(len(first.cells), len(below[0].cells))] {
-		if next := below[0].cells[i]; isInteger(cell) && isList(next) && strings.ContainsAny(strings.Trim(next, "[ ]"), ", ") {
+		if next := below[0].cells[i]; isInteger(cell) && isList(next) && strings.ContainsAny(strings.Trim(next, "[({ })]"), ", ") {
 			return true
 		}
 	}

@@ -5,14 +5,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 )
 
 // ReadKeys returns a string for each row, byte for byte. It takes a text file with one key a line,
-// under any extension that names no other format, and one column of strings or integers in the formats
-// that can hold them. A .csv or .tsv file needs its column: by name if it has a header, and as #1 if it
+// under any extension that names no other format, the words of a file of word vectors, and one column
+// of strings or integers in the other formats.
+//
+// A .csv or .tsv file needs its column: by name if it has a header, and as #1 if it
 // has none. An empty or null key is an error; a repeated one is not. A text file without keys gives an
 // empty slice that is not nil.
 func ReadKeys(spec string) ([]string, error) { return withSource(spec, (*source).keys) }
@@ -63,6 +64,11 @@ func (l *keyList) addLine(line int, key string) error {
 }
 
 func textKeys(src *source, list *keyList) error {
+	if src.ext == ".txt" && (src.selector == "" || src.selector == "#1") {
+		if words, sure, _ := findWordVectors(src.stream); sure { // the other readers report an error
+			return words.keys(list)
+		}
+	}
 	if src.selector != "" {
 		return tableKeys(src, list)
 	}
@@ -92,27 +98,6 @@ func lineKeys(src *source, list *keyList) error {
 		}
 		return list.addLine(number, string(line))
 	})
-}
-
-// scanLines visits the lines of s without their ends, until visit fails. The line is reused.
-func scanLines(s stream, visit func(number int, line []byte) error) error {
-	in, err := s.open()
-	if err != nil {
-		return err
-	}
-	for lines := newLineReader(in, ' '); ; {
-		lines.record = recordSize{}
-		line, err := lines.next()
-		if err == nil {
-			err = visit(lines.number, bytes.TrimSuffix(bytes.TrimSuffix(line, []byte("\n")), []byte("\r")))
-		}
-		if errors.Is(err, io.EOF) || errors.Is(err, errEnough) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-	}
 }
 
 var errOneKeyColumn = errors.New("keys come from one column; choose one")

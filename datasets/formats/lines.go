@@ -115,3 +115,44 @@ func (l lineFeeds) Read(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+// scanLines visits the lines of s without their ends, until visit fails. The line is reused.
+func scanLines(s stream, visit func(number int, line []byte) error) error {
+	in, err := s.open()
+	if err != nil {
+		return err
+	}
+	for lines := newLineReader(in, ' '); ; {
+		lines.record = recordSize{}
+		line, err := lines.next()
+		if err == nil {
+			err = visit(lines.number, bytes.TrimSuffix(bytes.TrimSuffix(line, []byte("\n")), []byte("\r")))
+		}
+		if errors.Is(err, io.EOF) || errors.Is(err, errEnough) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// scanFilledLines is scanLines without the blank ones, and without the marks that joining files leaves.
+func scanFilledLines(s stream, visit func(number int, line []byte) error) error {
+	return scanLines(s, func(number int, line []byte) error {
+		if line = bytes.TrimPrefix(line, []byte("\uFEFF")); len(bytes.TrimLeft(line, " \t\x1a")) == 0 {
+			return nil
+		}
+		return visit(number, line)
+	})
+}
+
+// scanLineSizes visits the length of each filled line below a given one.
+func scanLineSizes(s stream, top int, visit func(bytes int) error) error {
+	return scanFilledLines(s, func(number int, line []byte) error {
+		if number <= top {
+			return nil
+		}
+		return visit(len(line))
+	})
+}

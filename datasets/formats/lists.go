@@ -73,12 +73,12 @@ func readBinaryIDs(src *source) ([]uint64, error) {
 	if f, err := src.format(); err == nil && f.ids != nil {
 		return f.ids(src)
 	}
-	m, err := src.matrix()
+	m, err := src.anyMatrix()
 	if err != nil {
 		return nil, err
 	}
-	if integers, ok := m.(interface{ ids() ([]uint64, error) }); ok {
-		return integers.ids()
+	if a, ok := m.(array); ok {
+		return arrayIDs(a)
 	}
 	return nil, errNoIDColumn
 }
@@ -110,7 +110,7 @@ func isAlpha(x float64) bool { return x >= 0 && x <= 1 }
 
 func (src *source) isText() bool {
 	f, known := byExtension[src.ext]
-	return !known || f.text
+	return !known || f.table
 }
 
 func readBinaryAlphas(src *source) ([]float64, error) {

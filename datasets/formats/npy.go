@@ -18,10 +18,11 @@ const (
 
 // The header is a Python dictionary with exactly these three keys.
 var (
-	npyDescr = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
-	npyOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
-	npyType  = regexp.MustCompile(`^(?:[<>=](?:f[248]|[iu][1248])|\|?[iu]1)$`)
+	npyDescr  = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
+	npyOrder  = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	npyShape  = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
+	npyString = regexp.MustCompile(`^(?:\|?(S)|[<>=](U))([1-9]\d{0,4})$`)
+	npyType   = regexp.MustCompile(`^(?:[<>=](?:f[248]|[iu][1248])|\|?[iu]1)$`)
 )
 
 func openNpy(src *source) (matrix, error) { return parseNpy(src.stream) }
@@ -47,7 +48,10 @@ func parseNpy(s stream) (dense, error) {
 	if d.rows, d.dim, err = parseNpyShape(shape[1]); err != nil {
 		return d, err
 	}
-	return d, checkShape(d.rows, d.dim)
+	if d.element.isText() && d.dim != 1 {
+		return d, errStrings
+	}
+	return d.checked()
 }
 
 // readNpyHeader returns the dictionary and the offset of the data.
@@ -81,11 +85,17 @@ func readNpyHeader(r io.Reader) (header string, end int, err error) {
 }
 
 func parseNpyType(descr string) (element, error) {
-	switch {
+	switch text := npyString.FindStringSubmatch(descr); {
+	case text != nil:
+		e := element{kind: (text[1] + text[2])[0], bigEndian: descr[0] == '>'}
+		if e.size, _ = strconv.Atoi(text[3]); e.kind == 'U' {
+			e.size *= 4
+		}
+		return e, nil
 	case descr == "":
 		return element{}, errors.New("holds records with named fields; save a plain array, as numpy.column_stack gives")
 	case strings.HasSuffix(descr, "O"):
-		return element{}, errors.New("holds Python objects; save a plain array, as numpy.stack gives")
+		return element{}, errors.New("holds Python objects; save a plain array, as numpy.stack gives, or keys with astype(str)")
 	case !npyType.MatchString(descr):
 		return element{}, fmt.Errorf("holds values of type %s; convert them with astype(\"float32\")", quote(descr))
 	}

@@ -37,22 +37,16 @@ func chooseArray(members []*zip.File, name string) (*zip.File, error) {
 	for _, m := range members {
 		names = append(names, strings.TrimSuffix(m.Name, ".npy"))
 	}
-	switch i := slices.Index(names, name); {
-	case len(names) == 0:
+	if len(names) == 0 {
 		return nil, errors.New("holds no NumPy array; save one with numpy.savez")
-	case i >= 0:
-		return members[i], nil
-	case name != "":
-		return nil, fmt.Errorf("has no array %q; choose one of %s", name, quoteAll(names))
-	case len(names) > 1:
-		return nil, fmt.Errorf("holds several arrays; choose one of %s, as in FILE.npz:NAME", quoteAll(names))
 	}
-	return members[0], nil
+	i, err := chooseName(names, name, ".npz")
+	return members[i], err
 }
 
 // memberStream unpacks a member itself, so that its length is measured and not taken on trust.
 func memberStream(member *zip.File, archive stream) stream {
-	s := stream{raw: member.OpenRaw, size: int64(member.CompressedSize64), compressed: member.Method == zip.Deflate, budget: archive.budget, absent: archive.absent}
+	s := stream{raw: member.OpenRaw, size: int64(member.CompressedSize64), compressed: member.Method == zip.Deflate, budget: archive.budget, absent: archive.absent, span: archive.span}
 	s.unpack = func(r io.Reader) (io.Reader, error) {
 		if member.Method == zip.Deflate {
 			r = flate.NewReader(r)

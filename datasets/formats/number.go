@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
 // maxNumberBytes is far more than a number takes. Longer cells are spared the patterns, which are slow.
@@ -29,22 +27,14 @@ func parseNumber(cell string) (float64, bool) {
 	if len(cell) > maxNumberBytes {
 		return 0, false
 	}
+	if strings.HasPrefix(cell, "np.") {
+		cell = withoutNumPyType(cell)
+	}
 	x, err := strconv.ParseFloat(cell, 64)
 	if errors.Is(err, strconv.ErrSyntax) {
 		x, err = strconv.ParseFloat(strings.ReplaceAll(strings.Replace(cell, ",", ".", 1), "−", "-"), 64)
 	}
 	return x, !errors.Is(err, strconv.ErrSyntax) && !strings.Contains(cell, "_")
-}
-
-// isList recognises a cell such as "[0.1, 0.2]", which is how pandas saves a list or an array.
-func isList(cell string) bool { return len(cell) > 1 && cell[0] == '[' && cell[len(cell)-1] == ']' }
-
-// isOneList tells a list from a line of several.
-func isOneList(cell string) bool { return isList(cell) && strings.Count(cell, "]") == 1 }
-
-// listItems splits a cell that isList.
-func listItems(cell string) iter.Seq[string] {
-	return strings.FieldsFuncSeq(cell[1:len(cell)-1], func(c rune) bool { return c == ',' || unicode.IsSpace(c) })
 }
 
 func isNumeric(cell string) bool {

@@ -25,7 +25,7 @@ const (
 func checkFooter(src *source) error {
 	var tail [8]byte // the footer's length and the signature
 	end := src.size - int64(len(tail))
-	if _, err := src.file.ReadAt(tail[:], end); err != nil || string(tail[4:]) != "PAR1" {
+	if _, err := src.file.ReadAt(tail[:], end); err != nil || string(tail[4:]) != parquetMagic {
 		return errors.New("it is cut short, encrypted or of another format")
 	}
 	length := int64(binary.LittleEndian.Uint32(tail[:]))
@@ -76,6 +76,9 @@ func rowCountError(claimed, found int64) error {
 // checkPages checks the pages of a column before parquet-go reads them: all their headers, and
 // their content until more than the given number of values has been seen.
 func (c *parquetColumn) checkPages(values int64) error {
+	if c.usesCodec(schema.LZO) {
+		return errors.New("is packed with LZO, which cannot be read; export it with Snappy or Zstandard")
+	}
 	checker := pageChecker{leaf: c.leaf}
 	var body []byte
 	for _, group := range c.file.Metadata().RowGroups {

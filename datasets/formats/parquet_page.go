@@ -103,6 +103,8 @@ func (p *pageChecker) unpackInto(room []byte, codec schema.CompressionCodec, pac
 	case schema.Lz4Raw:
 		n, err := lz4.UncompressBlock(packed, room)
 		return room[:max(0, n)], err
+	case schema.Lz4: //nolint:staticcheck // older writers use it
+		return unpackLegacyLZ4(room, packed)
 	case schema.Snappy:
 		if n, err := snappy.DecodedLen(packed); err != nil || n > len(room) {
 			return room, err

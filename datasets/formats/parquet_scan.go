@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	schema "github.com/parquet-go/parquet-go/format"
 
 	"github.com/hvq/hvq/deg"
 )
@@ -115,7 +116,13 @@ func (c *parquetColumn) scanRows(visit func(row int, values []parquet.Value) err
 }
 
 func (c *parquetColumn) scanValues(visit func([]parquet.Value) error) error {
-	pages := c.leaf.Pages()
+	if c.usesCodec(schema.Lz4) { //nolint:staticcheck // older writers use it
+		return c.scanLegacy(visit)
+	}
+	return scanPages(c.leaf.Pages(), visit)
+}
+
+func scanPages(pages parquet.Pages, visit func([]parquet.Value) error) error {
 	defer func() { _ = pages.Close() }()
 	batch := make([]parquet.Value, 1024)
 	for {

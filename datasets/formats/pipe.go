@@ -16,7 +16,7 @@ const (
 
 // pipeSource makes what comes through a pipe, such as ids on standard input, readable more than once.
 func pipeSource(path, selector string, pipe io.Reader) (*source, error) {
-	if ext, _ := extension(path); byExtension[ext].open != nil && !byExtension[ext].text {
+	if ext, _ := extension(path); byExtension[ext].open != nil && !byExtension[ext].lines {
 		return nil, errors.New("is a pipe or device, which cannot be read twice; save it to a file")
 	}
 	head, err := io.ReadAll(io.LimitReader(pipe, mostHeld))

@@ -21,10 +21,18 @@ type source struct {
 	path, ext, selector string
 	file                io.ReaderAt
 	close               func()
+	parts               []string // the files of a folder
 }
 
 func openSource(spec string) (*source, error) {
 	path, selector := splitSpec(spec)
+	if isFolder(path) {
+		return folderSource(path, selector)
+	}
+	return openFile(path, selector)
+}
+
+func openFile(path, selector string) (*source, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -49,6 +57,9 @@ func newSource(path, selector string, file io.ReaderAt, size int64) *source {
 	src := &source{path: path, selector: selector, file: file, close: func() {}}
 	src.size, src.budget = size, memoryBudget()
 	src.ext, src.compressed = extension(path)
+	if byExtension[src.ext].array {
+		src.selector, src.span = cutSpan(selector)
+	}
 	src.raw = func() (io.Reader, error) { return io.NewSectionReader(file, 0, size), nil }
 	src.unpack = func(r io.Reader) (io.Reader, error) { return r, nil }
 	if src.compressed {
@@ -84,6 +95,7 @@ type stream struct {
 	compressed bool
 	budget     budget
 	absent     absence
+	span       span
 }
 
 func (s stream) open() (*bufio.Reader, error) {
@@ -152,11 +164,13 @@ func expectEnd(r *bufio.Reader) error {
 	}
 }
 
+var errHeaderCut = errors.New("the file ends inside its header; copy or export it again")
+
 // readHeader fills header, and says so plainly when the file is too short for it.
 func readHeader(r io.Reader, header []byte) error {
 	_, err := io.ReadFull(r, header)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return errors.New("the file ends inside its header; copy or export it again")
+		return errHeaderCut
 	}
 	return err
 }

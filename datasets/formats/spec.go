@@ -3,27 +3,32 @@ package formats
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 )
 
-// Path returns the file that spec names, without its columns or array.
+// Path returns the file or folder that spec names, without its columns or array.
 func Path(spec string) string {
 	path, _ := splitSpec(spec)
 	return path
 }
 
-// splitSpec cuts only after a known extension, which leaves drive letters and times of day alone.
+// splitSpec cuts only after a known extension or the name of a folder, which leaves drive letters and times of day alone.
 // Where several cuts are possible, a file that exists decides.
 func splitSpec(spec string) (path, selector string) {
-	if isFile(spec) {
+	if _, err := os.Stat(spec); err == nil {
 		return spec, ""
 	}
 	path = spec
 	for i, c := range spec {
 		if c != ':' {
 			continue
+		}
+		// A colon before a separator is part of a path, and so is that of a drive letter.
+		if (i > 1 || runtime.GOOS != "windows") && i > 0 && !strings.ContainsAny(spec[i:], `/\`) && isFolder(spec[:i]) {
+			return spec[:i], spec[i+1:]
 		}
 		ext, _ := extension(spec[:i])
 		if _, known := byExtension[ext]; !known {

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -30,7 +31,9 @@ func openVecs(e element) func(*source) (matrix, error) {
 			return nil, err
 		}
 		dim := int32(binary.LittleEndian.Uint32(prefix[:]))
-		return vecs{src.stream, e, int(dim)}, checkShape(1, int64(dim))
+		f := vecs{src.stream, e, int(dim)}
+		f.span, err = f.span.within(int64(dim))
+		return f, cmp.Or(checkShape(1, int64(dim)), err)
 	}
 }
 
@@ -42,7 +45,7 @@ func (f vecs) probe() (Shape, error) {
 		return Shape{}, err
 	}
 	if !exact {
-		return Shape{Rows: int(max(1, length/f.stride())), Dim: f.dim, Estimated: true}, nil
+		return Shape{Rows: int(max(1, length/f.stride())), Dim: f.span.len(), Estimated: true}, nil
 	}
 	return f.shape(length)
 }
@@ -52,7 +55,7 @@ func (f vecs) shape(length int64) (Shape, error) {
 	if length%f.stride() != 0 && rows <= deg.MaxObjects {
 		return Shape{}, f.findBrokenRow(length)
 	}
-	return Shape{Rows: int(rows), Dim: f.dim}, checkShape(rows, int64(f.dim))
+	return Shape{Rows: int(rows), Dim: f.span.len()}, checkShape(rows, int64(f.dim))
 }
 
 // findBrokenRow tells a ragged row from a cut file; either leaves a part of a row at the end.
@@ -89,13 +92,13 @@ func raggedError(row, got, want int) error {
 
 // count returns the exact shape, without unpacking more rows than fit in the memory.
 func (f vecs) count() (Shape, error) {
-	most := int64(f.budget.mostRows(floatBytes*f.dim)) * f.stride()
+	most := int64(f.budget.mostRows(floatBytes*f.span.len())) * f.stride()
 	length, err := f.length(most)
 	switch {
 	case err != nil:
 		return Shape{}, err
 	case f.compressed && length > most:
-		return Shape{}, f.budget.exceeded(floatBytes * f.dim)
+		return Shape{}, f.budget.exceeded(floatBytes * f.span.len())
 	}
 	return f.shape(length)
 }
@@ -118,7 +121,7 @@ func (f vecs) read() (deg.Vectors, error) {
 		if err := f.skipPrefix(r, row); err != nil {
 			return v, err
 		}
-		if err := f.element.read(r, v.Row(row), scratch); err != nil {
+		if err := f.element.readSpan(r, v.Row(row), f.span, f.dim, scratch); err != nil {
 			return v, err
 		}
 		if err := f.absent.checkRows(v.Row(row), row, v.Dim); err != nil {
