@@ -1,8 +1,10 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hvq/hvq/deg"
 )
@@ -14,6 +16,11 @@ type csvMatrix struct {
 }
 
 func openCSV(src *source) (matrix, error) {
+	if src.ext == ".txt" && src.selector == "" {
+		if words, sure, _ := findWordVectors(src.stream); sure { // the table reports an error
+			return words.matrix()
+		}
+	}
 	t, err := openTable(src, false)
 	if err != nil {
 		return nil, err
@@ -30,38 +37,81 @@ func openCSV(src *source) (matrix, error) {
 		}
 	}
 	m := csvMatrix{table: t}
-	err = t.scan(t.stream, func(r record) error {
-		row, err := m.parseRow(nil, r, new(numberParser))
-		if m.dim = len(row); err != nil {
-			return err
-		}
-		return errEnough
-	})
-	if err != nil {
+	if m.dim, err = m.firstWidth(); err != nil {
 		return nil, err
 	}
 	return m, checkShape(1, int64(m.dim))
 }
 
+// firstWidth returns the number of values in the first row that is not missing.
+func (m csvMatrix) firstWidth() (dim int, err error) {
+	err = m.scan(m.stream, func(r record) error {
+		if m.absent != refuseAbsent && m.lacks(r) {
+			return nil
+		}
+		row, err := m.parseRow(nil, r, new(numberParser))
+		if dim = len(row); err != nil {
+			return err
+		}
+		return errEnough
+	})
+	switch {
+	case err != nil || dim > 0:
+		return dim, err
+	case len(m.columns) == 1:
+		return 0, errAllAbsent
+	}
+	return len(m.columns), nil
+}
+
 // parseRow appends the values of a record to row.
 func (m csvMatrix) parseRow(row []float32, r record, numbers *numberParser) (_ []float32, err error) {
+	if m.lacks(r) {
+		if m.absent == refuseAbsent {
+			return nil, m.absentError(r)
+		}
+		row = row[:m.dim]
+		fillNaN(row)
+		return row, nil
+	}
+	var bad error // for the first value that is not usable
 	for _, column := range m.columns {
+		start := len(row)
 		if cell := r.cells[column]; isList(cell) {
 			row, err = appendList(row, r.line, cell, numbers)
 		} else {
 			row, err = appendValue(row, r.line, cell, numbers)
 		}
 		if err != nil {
-			return nil, m.cellError(r, column, err)
+			return nil, cmp.Or(bad, m.cellError(r, column, err))
 		}
+		if i := slices.IndexFunc(row[start:], func(x float32) bool { return !usable(x) }); i >= 0 && bad == nil {
+			bad = m.cellError(r, column, errors.New(fault(row[start+i])))
+		}
+	}
+	switch {
+	case bad == nil || !allNaN(row):
+		return row, bad
+	case m.absent == refuseAbsent:
+		return nil, tag(bad, ErrAbsent)
 	}
 	return row, nil
 }
 
+func (m csvMatrix) absentError(r record) error {
+	what := "is empty"
+	if cell := r.cells[m.columns[0]]; cell != "" {
+		what = "has " + quote(cell) + ", a missing value"
+	}
+	return tag(m.cellError(r, m.columns[0], errors.New(what+"; fill it in or drop the row")), ErrAbsent)
+}
+
+var errTooManyValues = fmt.Errorf("has too many values; the dimension must be from 1 to %d", deg.MaxDim)
+
 func appendList(row []float32, line int, cell string, numbers *numberParser) (_ []float32, err error) {
 	for item := range listItems(cell) {
 		if len(row) >= deg.MaxDim {
-			return nil, fmt.Errorf("has too many values; the dimension must be from 1 to %d", deg.MaxDim)
+			return nil, errTooManyValues
 		}
 		if row, err = appendValue(row, line, item, numbers); err != nil {
 			return nil, err
@@ -72,9 +122,6 @@ func appendList(row []float32, line int, cell string, numbers *numberParser) (_ 
 
 func appendValue(row []float32, line int, text string, numbers *numberParser) ([]float32, error) {
 	x, err := numbers.parse(line, text)
-	if err == nil && !usable(float32(x)) {
-		err = errors.New(fault(float32(x)))
-	}
 	return append(row, float32(x)), err
 }
 
@@ -100,64 +147,24 @@ func (m csvMatrix) scanVectors(s stream, visit func([]float32) error) error {
 	return numbers.finish(m.delimiter)
 }
 
-func (m csvMatrix) probe() (Shape, error) {
-	s, used := m.metered()
-	shape := Shape{Dim: m.dim}
-	err := m.scanVectors(s, func([]float32) error {
-		shape.Rows++
-		// Well-packed text gives many values from few bytes.
-		if share := used(); share < 1 && (share*float64(s.size) > 2*probeBytes || shape.Rows*m.dim > probeBytes) {
-			shape.Rows, shape.Estimated = int(float64(shape.Rows)/share), true
-			return errEnough
-		}
-		return nil
-	})
-	return shape, err
+func (m csvMatrix) rows() textMatrix {
+	return textMatrix{stream: m.stream, dim: m.dim, scanVectors: m.scanVectors, scanSizes: m.scanSizes}
 }
 
-// count returns the number of rows, once it is clear that the text can hold that many values.
-func (m csvMatrix) count() (int, error) {
-	rows, bytes, most := 0, 0, m.budget.mostRows(floatBytes*m.dim)
-	err := m.scan(m.stream, func(r record) error {
-		if rows++; rows > most {
-			return m.budget.exceeded(floatBytes * m.dim)
-		}
+func (m csvMatrix) scanSizes(visit func(bytes int) error) error {
+	return m.scan(m.stream, func(r record) error {
+		bytes := 0
 		for _, column := range m.columns {
 			bytes += len(r.cells[column])
 		}
-		if rows > bytes/m.dim {
-			return errEnough
-		}
-		return nil
+		return visit(bytes)
 	})
-	if err == nil && rows > bytes/m.dim {
-		err = m.scanVectors(m.stream, func([]float32) error { return nil }) // finds the short row
-	}
-	return rows, err
 }
 
-func (m csvMatrix) read() (deg.Vectors, error) {
-	// A fault near the top need not wait for the count.
-	if _, err := m.probe(); err != nil {
-		return deg.Vectors{}, err
-	}
-	rows, err := m.count()
-	if err != nil {
-		return deg.Vectors{}, err
-	}
-	v, err := m.budget.allocate(Shape{Rows: rows, Dim: m.dim})
-	if err != nil {
-		return v, err
-	}
-	filled := 0
-	err = m.scanVectors(m.stream, func(row []float32) error {
-		if filled++; filled <= rows {
-			copy(v.Row(filled-1), row)
-		}
-		return nil
-	})
-	if err == nil && filled != rows {
-		err = errChanged
-	}
-	return v, err
+func (m csvMatrix) probe() (Shape, error) {
+	shape, err := m.rows().probe()
+	shape.Estimated = shape.Estimated || m.skippedEmpty
+	return shape, err
 }
+
+func (m csvMatrix) read() (deg.Vectors, error) { return m.rows().read() }

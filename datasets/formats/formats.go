@@ -1,17 +1,17 @@
-// Package formats reads vectors, ids and weights from the files that embeddings come in: fvecs, bvecs
-// and ivecs; fbin, u8bin and i8bin; npy and npz; Parquet; CSV and TSV.
+// Package formats reads vectors, ids, keys and weights from the files that embeddings come in: fvecs, bvecs
+// and ivecs; fbin, ibin, u8bin and i8bin; npy and npz; HDF5; safetensors; Parquet, as a file or a folder;
+// JSON Lines; word2vec and GloVe text; CSV and TSV.
 //
 // A spec is a path whose extension gives the format, optionally followed by a colon and the columns
-// or the array to read: "base.fvecs.gz", "items.parquet:embedding", "towns.csv:lon,lat".
+// or the array to read: "base.fvecs.gz", "items.parquet:embedding", "towns.csv:lon,lat",
+// "sift.hdf5:train[0:64]".
 //
 // Errors name the file and the place in it. Rows and their values count from 0, like default ids;
 // the lines and columns of a text file count from 1, as in an editor.
 package formats
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"path/filepath"
 	"strings"
 
@@ -21,7 +21,8 @@ import (
 // Shape is the size of the matrix in a file.
 type Shape struct {
 	Rows, Dim int
-	// Estimated says that Rows was extrapolated from the start of a large text or compressed file.
+	// Estimated says that Rows was extrapolated from the start of a large text or compressed file, or
+	// that a table has lines of empty cells, which [Read] skips and [ReadOptional] takes for rows.
 	Estimated bool
 }
 
@@ -38,15 +39,21 @@ func (src *source) vectors() (deg.Vectors, error) {
 	return m.read()
 }
 
-// Probe returns the shape of what Read would return, from the headers and first rows alone.
+// Probe returns the shape of what Read would return, from the headers and first rows alone. It accepts
+// the missing rows that [ReadOptional] does.
 func Probe(spec string) (Shape, error) { return withSource(spec, (*source).shape) }
 
 func (src *source) shape() (Shape, error) {
-	m, err := src.matrix()
+	m, err := src.probing().matrix()
 	if err != nil {
 		return Shape{}, err
 	}
 	return m.probe()
+}
+
+func (src source) probing() *source {
+	src.absent = passAbsent
+	return &src
 }
 
 // matrix is the chosen part of an open file.
@@ -57,39 +64,89 @@ type matrix interface {
 
 // format describes one kind of file.
 type format struct {
-	open       func(*source) (matrix, error)
+	open func(*source) (matrix, error)
+	// These are nil where a format cannot hold such things. Without ids, the matrix is asked for them.
+	ids     func(*source) ([]uint64, error)
+	keys    func(*source, *keyList) error
+	weights func(*source, *weightTable) error
+
 	named      bool // has columns or arrays to choose from
 	randomRead bool // cannot be read through gzip
-	text       bool
+	array      bool // takes a span
+	table      bool
+	lines      bool // is text, and may come through a pipe
 }
 
-const knownExtensions = ".fvecs, .bvecs, .ivecs, .fbin, .u8bin, .i8bin, .npy, .npz, .parquet, .csv, .tsv or .txt"
+const knownExtensions = ".fvecs, .bvecs, .ivecs, .fbin, .ibin, .u8bin, .i8bin, .npy, .npz, .hdf5, .h5, .safetensors, " +
+	".parquet, .jsonl, .ndjson, .vec, .csv, .tsv or .txt"
 
-var byExtension = map[string]format{
-	".fvecs":   {open: openVecs(float32LE)},
-	".bvecs":   {open: openVecs(uint8LE)},
-	".ivecs":   {open: openVecs(int32LE)},
-	".fbin":    {open: openBin(float32LE)},
-	".u8bin":   {open: openBin(uint8LE)},
-	".i8bin":   {open: openBin(int8LE)},
-	".npy":     {open: openNpy},
-	".npz":     {open: openNpz, named: true, randomRead: true},
-	".parquet": {open: openParquet, named: true, randomRead: true},
-	".csv":     {open: openCSV, named: true, text: true},
-	".tsv":     {open: openCSV, named: true, text: true},
-	".txt":     {open: openCSV, named: true, text: true},
+var byExtension map[string]format
+
+// The table is filled here because its functions look formats up in it.
+func init() {
+	plain := func(open func(*source) (matrix, error)) format {
+		return format{open: open, array: true, keys: arrayKeys}
+	}
+	archive := func(open func(*source) (matrix, error)) format {
+		return format{open: open, array: true, keys: arrayKeys, named: true, randomRead: true}
+	}
+	jsonl := format{open: openJSONMatrix, ids: jsonIDs, keys: jsonKeys, weights: jsonWeights, named: true, lines: true}
+	table := format{open: openCSV, named: true, table: true, lines: true}
+	byExtension = map[string]format{
+		".fvecs":       plain(openVecs(float32LE)),
+		".bvecs":       plain(openVecs(uint8LE)),
+		".ivecs":       plain(openVecs(int32LE)),
+		".fbin":        plain(openBin(float32LE)),
+		".ibin":        plain(openBin(int32LE)),
+		".u8bin":       plain(openBin(uint8LE)),
+		".i8bin":       plain(openBin(int8LE)),
+		".npy":         plain(openNpy),
+		".npz":         archive(openNpz),
+		".hdf5":        archive(openHDF5),
+		".h5":          archive(openHDF5),
+		".safetensors": archive(openSafetensors),
+		".parquet":     {open: openParquet, ids: parquetIDs, keys: parquetKeys, weights: parquetWeights, named: true, randomRead: true},
+		".jsonl":       jsonl,
+		".ndjson":      jsonl,
+		".vec":         {open: openWords, keys: wordKeys, lines: true},
+		".csv":         table,
+		".tsv":         table,
+		".txt":         table,
+	}
+}
+
+func (src *source) format() (format, error) {
+	f, known := byExtension[src.ext]
+	switch {
+	case src.parts != nil:
+		return partsFormat(), nil
+	case !known:
+		return f, fmt.Errorf("cannot tell the format: the name must end in %s, optionally followed by .gz", knownExtensions)
+	case src.selector != "" && !f.named:
+		return f, fmt.Errorf("a %s file has no named parts; remove %q", src.ext, ":"+src.selector)
+	case src.compressed && f.randomRead:
+		return f, fmt.Errorf("a %s file cannot be read through gzip; unpack it first", src.ext)
+	}
+	return f, nil
 }
 
 func (src *source) matrix() (matrix, error) {
-	f, known := byExtension[src.ext]
+	m, err := src.anyMatrix()
+	if a, ok := m.(array); ok && err == nil {
+		if e, _ := a.describe(); e.isText() {
+			return nil, errStrings
+		}
+	}
+	return m, err
+}
+
+// anyMatrix may return an array of strings.
+func (src *source) anyMatrix() (matrix, error) {
+	f, err := src.format()
 	switch {
-	case !known:
-		return nil, fmt.Errorf("cannot tell the format: the name must end in %s, optionally followed by .gz", knownExtensions)
-	case src.selector != "" && !f.named:
-		return nil, fmt.Errorf("a %s file has no named parts; remove %q", src.ext, ":"+src.selector)
-	case src.compressed && f.randomRead:
-		return nil, fmt.Errorf("a %s file cannot be read through gzip; unpack it first", src.ext)
-	case src.size == 0:
+	case err != nil:
+		return nil, err
+	case src.size == 0 && src.parts == nil:
 		return nil, errNoVectors
 	}
 	return f.open(src)
@@ -100,10 +157,7 @@ func withSource[T any](spec string, use func(*source) (T, error)) (T, error) {
 	var none T
 	src, err := openSource(spec)
 	if err != nil {
-		if onPath, ok := errors.AsType[*fs.PathError](err); ok {
-			err = onPath.Err
-		}
-		return none, fmt.Errorf("%s: %w", Path(spec), err)
+		return none, pathError(Path(spec), err)
 	}
 	defer src.close()
 	result, err := use(src)
