@@ -11,15 +11,15 @@ import (
 )
 
 var (
-	imageText = files{"base_img_emb", "base_text_emb", "query_img_emb", "query_text_emb"}
+	imageText = stems{"base_img_emb", "base_text_emb", "query_img_emb", "query_text_emb"}
 
 	openImageSet = published("OpenImage", "image, text", Shape{507_444, 1000, 768, 768}, authors{"OpenImage", imageText})
 	howto100MSet = published("Howto100M", "video, text", Shape{1_238_875, 1000, 1024, 768}, authors{"howto100m", imageText})
 	cc3MSet      = published("CC3M", "image, text", Shape{3_131_153, 1000, 768, 768}, authors{"CC3M", imageText})
 	insSGSet     = published("Ins-SG", "image, location", Shape{1_000_000, 1000, 768, 2},
-		authors{"SG-ins", files{"base_emb", "base_loc", "query_emb", "new_query_loc"}})
+		authors{"SG-ins", stems{"base_emb", "base_loc", "query_emb", "new_query_loc"}})
 	twitterUSSet = published("Twitter-US", "text, location", Shape{10_000_000, 1000, 768, 2},
-		authors{"Twitter10M", files{"base_emb", "sample_base_loc", "query_emb", "query_loc"}})
+		authors{"Twitter10M", stems{"base_emb", "sample_base_loc", "query_emb", "query_loc"}})
 )
 
 func published(name, about string, shape Shape, layout authors) Builtin {
@@ -32,17 +32,20 @@ func published(name, about string, shape Shape, layout authors) Builtin {
 // authors is a data set of the paper: four .fvecs files in a folder under Spec.Dir.
 type authors struct {
 	folder string
-	stems  files
+	stems  stems
 }
+
+type stems struct{ baseE, baseS, queryE, queryS string }
 
 func (a authors) paths(dir string) files {
 	path := func(stem string) string { return filepath.Join(dir, a.folder, stem+".fvecs") }
-	return files{path(a.stems.baseE), path(a.stems.baseS), path(a.stems.queryE), path(a.stems.queryS)}
+	s := a.stems
+	return Spec{BaseE: path(s.baseE), BaseS: path(s.baseS), QueryE: path(s.queryE), QueryS: path(s.queryS)}.shorthand()
 }
 
-func (a authors) shape(spec Spec) (Shape, error) {
+func (a authors) layout(spec Spec) (Layout, error) {
 	if spec.Dir == "" {
-		return Shape{}, fmt.Errorf("it needs the authors' files %s; name the folder that holds %s",
+		return Layout{}, fmt.Errorf("it needs the authors' files %s; name the folder that holds %s",
 			strings.Join(a.paths("").given(), ", "), a.folder)
 	}
 	var missing []string
@@ -52,15 +55,15 @@ func (a authors) shape(spec Spec) (Shape, error) {
 		}
 	}
 	if len(missing) > 0 {
-		return Shape{}, fmt.Errorf("%s lacks %s; put the authors' files there", spec.Dir, strings.Join(missing, ", "))
+		return Layout{}, fmt.Errorf("%s lacks %s; put the authors' files there", spec.Dir, strings.Join(missing, ", "))
 	}
-	return a.paths(spec.Dir).shape(spec)
+	return a.paths(spec.Dir).layout(spec)
 }
 
 func (a authors) version(ctx context.Context, spec Spec) (string, error) {
 	return a.paths(spec.Dir).version(ctx, spec)
 }
 
-func (a authors) load(ctx context.Context, spec Spec, shape Shape) (*Set, error) {
-	return a.paths(spec.Dir).load(ctx, spec, shape)
+func (a authors) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, error) {
+	return a.paths(spec.Dir).load(ctx, spec, layout)
 }

@@ -14,6 +14,8 @@ type Builtin struct {
 	Shape     Shape // by default; for the authors' data sets, as the paper gives it
 	Synthetic bool
 	NeedsDir  bool // the user must supply its files, in Spec.Dir
+	// OtherForms says which other values Spec.VectorCount can have, and what the vectors then are.
+	OtherForms string
 
 	source source
 }
@@ -42,6 +44,6 @@ func lookUp(name string) (Builtin, error) {
 		}
 		names = append(names, b.Name)
 	}
-	return Builtin{}, fmt.Errorf("no built-in data set is called %q; choose one of %s, or give base_e and base_s",
+	return Builtin{}, fmt.Errorf("no built-in data set is called %q; choose one of %s, or give its files",
 		name, strings.Join(names, ", "))
 }

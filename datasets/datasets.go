@@ -1,5 +1,5 @@
-// Package datasets supplies what an experiment measures on: built-in data sets and users' files,
-// their normalisers, a weight α for every query, and exact ground truth.
+// Package datasets supplies what an experiment measures on: built-in data sets and users' files with one to
+// eight named vectors, their normalisers, weights for every query, and exact ground truth.
 package datasets
 
 import (
@@ -7,53 +7,36 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-
-	"github.com/hvq/hvq/deg"
 )
-
-// Shape is the size of a data set.
-type Shape struct{ Objects, Queries, DimE, DimS int }
-
-// Bytes returns the memory that the vectors of objects and queries take.
-func (s Shape) Bytes() int64 {
-	return 4 * (int64(s.Objects) + int64(s.Queries)) * int64(s.DimE+s.DimS)
-}
-
-// Set is a data set in memory. An object's id is its row in BaseE and BaseS.
-type Set struct {
-	Name                         string
-	BaseE, BaseS, QueryE, QueryS deg.Vectors
-	EMax, SMax                   float64 // the normalisers; a modality whose normaliser is 0 counts as 0
-	Synthetic                    bool    // whatever is drawn from the set must say so
-	Credit                       string  // who made the data; empty for users' files
-}
-
-// Shape returns the size of the set.
-func (s *Set) Shape() Shape {
-	return Shape{Objects: s.BaseE.Len(), Queries: s.QueryE.Len(), DimE: s.BaseE.Dim, DimS: s.BaseS.Dim}
-}
 
 // source is one way to get vectors. Its methods are given a valid Spec.
 type source interface {
-	// shape tells cheaply what load will return, or why it will fail.
-	shape(Spec) (Shape, error)
-	// version changes whenever load would return other vectors for the same shape.
+	// layout tells cheaply what load will return, or why it will fail. It leaves the settings of the spec's
+	// vectors to the caller. A source without a form of Spec.VectorCount vectors returns its usual one.
+	layout(Spec) (Layout, error)
+	// version changes whenever load would return other vectors for the same layout.
 	version(context.Context, Spec) (string, error)
-	// load returns a Set of which only the vectors are filled in.
-	load(context.Context, Spec, Shape) (*Set, error)
+	// load returns a vector for each field of the layout.
+	load(context.Context, Spec, Layout) ([]Vector, error)
 }
 
 // Describe checks spec and the headers of its files, and returns the shape that Load will give.
 // For text and gzip files, which do not state their length, the counts are estimates.
 func Describe(spec Spec) (Shape, error) {
-	_, shape, err := spec.resolve()
-	return shape, spec.locate(err)
+	layout, err := DescribeLayout(spec)
+	return layout.Shape(), err
 }
 
-// Fingerprint returns a key that changes whenever Load would return other vectors or normalisers.
-// It hashes files but neither parses nor generates anything. Names and paths do not count.
+// DescribeLayout is Describe with a field for each vector. A normaliser that Load will measure is 0.
+func DescribeLayout(spec Spec) (Layout, error) {
+	_, layout, err := spec.resolve()
+	return layout, spec.locate(err)
+}
+
+// Fingerprint returns a key that changes whenever Load would return other vectors, fields or normalisers.
+// It hashes files but neither parses nor generates anything. Paths and the data set's name do not count.
 func Fingerprint(ctx context.Context, spec Spec) (string, error) {
-	from, shape, err := spec.resolve()
+	from, layout, err := spec.resolve()
 	if err != nil {
 		return "", spec.locate(err)
 	}
@@ -61,28 +44,30 @@ func Fingerprint(ctx context.Context, spec Spec) (string, error) {
 	if err != nil {
 		return "", spec.locate(err)
 	}
-	sum := sha256.Sum256(fmt.Appendln(nil, version, shape, spec.EMax, spec.SMax))
+	sum := sha256.Sum256(fmt.Appendln(nil, version, layout.key()))
 	return fmt.Sprintf("%x", sum[:16]), nil
 }
 
 // Load reads, fetches or generates the data set, and measures the normalisers that spec leaves open.
 func Load(ctx context.Context, spec Spec) (*Set, error) {
-	from, shape, err := spec.resolve()
+	from, layout, err := spec.resolve()
 	if err != nil {
 		return nil, spec.locate(err)
 	}
-	set, err := from.source.load(ctx, spec, shape)
+	vectors, err := from.source.load(ctx, spec, layout)
 	if err != nil {
 		return nil, spec.locate(err)
 	}
+	for i := range vectors {
+		v := &vectors[i]
+		if err := v.checkValues(); err != nil {
+			return nil, spec.locate(err)
+		}
+		if v.Max == 0 {
+			v.Max = v.diameter()
+		}
+	}
+	set := setOf(vectors)
 	set.Name, set.Synthetic, set.Credit = cmp.Or(spec.Name, from.Name), from.Synthetic, from.Credit
-	set.EMax, set.SMax = normaliser(spec.EMax, set.BaseE), normaliser(spec.SMax, set.BaseS)
 	return set, nil
-}
-
-func normaliser(given float64, base deg.Vectors) float64 {
-	if given > 0 {
-		return given
-	}
-	return deg.Diameter(base)
 }

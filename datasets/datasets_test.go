@@ -21,6 +21,9 @@ func load(t *testing.T, spec Spec) *Set {
 	return set
 }
 
+// newSet returns a set of zeros.
+func newSet(s Shape) *Set { return setOf(s.layout().allocate()) }
+
 func fingerprint(t *testing.T, spec Spec) string {
 	t.Helper()
 	key, err := Fingerprint(t.Context(), spec)

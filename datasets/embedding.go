@@ -15,34 +15,44 @@ const embeddingVersion = 2
 const defaultShared = 0.4
 
 var embeddingSet = Builtin{
-	Name:      "embedding",
-	About:     "generated unit vectors of any size, with the statistics of real embeddings",
-	Shape:     Shape{Objects: 84_000, Queries: defaultQueries, DimE: 512, DimS: 512},
-	Synthetic: true,
-	source:    embedding{},
+	Name:       "embedding",
+	About:      "generated unit vectors of any size, with the statistics of real embeddings",
+	Shape:      Shape{Objects: 84_000, Queries: defaultQueries, DimE: 512, DimS: 512},
+	Synthetic:  true,
+	OtherForms: "1 to 8 vectors (v1, v2 and so on)",
+	source:     embedding{},
 }
 
 type embedding struct{}
 
-func (embedding) shape(spec Spec) (Shape, error) { return spec.choose(embeddingSet.Shape), nil }
+func (embedding) layout(spec Spec) (Layout, error) {
+	layout := spec.choose(embeddingSet.Shape.layout())
+	if n := cmp.Or(spec.VectorCount, 2); n != 2 {
+		layout.Fields = make([]deg.Field, n)
+		for i := range n {
+			layout.Fields[i] = euclideanField(fmt.Sprint("v", i+1), embeddingSet.Shape.DimE)
+		}
+	}
+	return layout, nil
+}
 
 func (embedding) version(_ context.Context, spec Spec) (string, error) {
 	return fmt.Sprint("embedding ", embeddingVersion, " ", spec.Seed, " ", spec.shared(), " ", spec.CrossModal), nil
 }
 
-func (embedding) load(ctx context.Context, spec Spec, shape Shape) (*Set, error) {
-	withModel := shape
+func (embedding) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, error) {
+	withModel := layout.Shape()
 	withModel.Queries += modelRows
 	if err := checkMemory(withModel); err != nil {
 		return nil, err
 	}
-	set := newSet(shape)
-	for i, part := range []struct{ objects, queries deg.Vectors }{{set.BaseE, set.QueryE}, {set.BaseS, set.QueryS}} {
-		if err := embedModality(ctx, spec, i, part.objects, part.queries); err != nil {
+	vectors := layout.allocate()
+	for i, v := range vectors {
+		if err := embedModality(ctx, spec, i, v.Base, v.Query); err != nil {
 			return nil, err
 		}
 	}
-	return set, nil
+	return vectors, nil
 }
 
 // shared returns Shared as a number from 0 to 1.

@@ -52,7 +52,7 @@ func TestEmbeddingHasUnitLengthInAnyDimension(t *testing.T) {
 	for _, dim := range []int{1, 2, 3, 65, 700} {
 		set := load(t, Spec{Name: "embedding", Size: 300, Queries: 20, DimE: dim, DimS: 4, CrossModal: dim%2 == 1})
 		for i := range 320 {
-			e, _ := set.row(i)
+			e := set.Vectors()[0].row(i)
 			wantBetween(t, fmt.Sprint("a length in dimension ", dim), euclidean(e, make([]float32, dim)), 1-1e-5, 1+1e-5)
 		}
 	}

@@ -3,14 +3,8 @@ package datasets
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
@@ -18,17 +12,34 @@ import (
 	"github.com/hvq/hvq/internal/memory"
 )
 
-// files is a data set on disk. Either both query files are named or neither.
-type files struct{ baseE, baseS, queryE, queryS string }
+// files is a data set on disk. Either all its vectors have a query file, or none has.
+type files []VectorSpec
 
-func (f files) holdsOut() bool { return f.queryE == "" }
+func (f files) holdsOut() bool { return f[0].Query == "" }
 
-// given lists the files that are named.
-func (f files) given() []string {
-	if f.holdsOut() {
-		return []string{f.baseE, f.baseS}
+func (f files) checkNamed() error {
+	for _, v := range f {
+		switch {
+		case v.Base == "":
+			return fmt.Errorf("the vector %q has no base; give every vector its file", v.Name)
+		case (v.Query == "") != f.holdsOut():
+			return fmt.Errorf("only one of the vectors %q and %q has a query; give one for all, or for none to hold queries out of the base",
+				f[0].Name, v.Name)
+		}
 	}
-	return []string{f.baseE, f.baseS, f.queryE, f.queryS}
+	return nil
+}
+
+// given lists the files that are named: the bases, then any queries. File i belongs to vector i % len(f).
+func (f files) given() []string {
+	var bases, queries []string
+	for _, v := range f {
+		bases, queries = append(bases, v.Base), append(queries, v.Query)
+	}
+	if f.holdsOut() {
+		return bases
+	}
+	return append(bases, queries...)
 }
 
 func (f files) probe() ([]formats.Shape, error) {
@@ -56,51 +67,59 @@ func (f files) checkFit(have int64) error {
 	return cmp.Or(err, checkBytes(need, have))
 }
 
-func (f files) shape(spec Spec) (Shape, error) {
+func (f files) layout(spec Spec) (Layout, error) {
 	shapes, err := f.probe()
 	if err != nil {
-		return Shape{}, err
+		return Layout{}, err
 	}
-	shape, err := f.combine(spec, shapes)
-	if err != nil || f.holdsOut() {
-		return shape, err
+	layout, err := f.combine(spec, shapes)
+	for _, v := range f {
+		if err == nil && v.Query != "" {
+			err = v.checkColumnOrder()
+		}
 	}
-	return shape, cmp.Or(checkColumnOrder(f.baseE, f.queryE), checkColumnOrder(f.baseS, f.queryS))
+	return layout, err
 }
 
 // checkColumnOrder refuses queries whose columns bear the names of the base's in another order.
-func checkColumnOrder(base, query string) error {
-	baseNames, err := formats.Columns(base)
+func (v VectorSpec) checkColumnOrder() error {
+	baseNames, err := formats.Columns(v.Base)
 	if err != nil {
 		return err
 	}
-	queryNames, err := formats.Columns(query)
+	queryNames, err := formats.Columns(v.Query)
 	if err != nil {
 		return err
 	}
-	return columnorder.Check(formats.Path(query), queryNames, base, baseNames)
+	if v.Metric == deg.MetricGeo && columnorder.LatitudeFirst(baseNames) != columnorder.LatitudeFirst(queryNames) {
+		return nil // each file is read in its own order
+	}
+	return columnorder.Check(formats.Path(v.Query), queryNames, v.Base, baseNames)
 }
 
 // combine checks that the shapes of the given files fit together, and cuts them to the spec.
-func (f files) combine(spec Spec, shapes []formats.Shape) (Shape, error) {
-	names := f.given()
+func (f files) combine(spec Spec, shapes []formats.Shape) (Layout, error) {
+	names, n := f.given(), len(f)
 	for i, shape := range shapes {
-		first, base := shapes[i/2*2], shapes[i%2]
+		first, base := shapes[i/n*n], shapes[i%n]
 		switch {
 		case shape.Rows != first.Rows && !shape.Estimated && !first.Estimated:
-			return Shape{}, fmt.Errorf("%s has %d rows but %s has %d; each needs one row per object",
-				names[i-1], first.Rows, names[i], shape.Rows)
+			return Layout{}, fmt.Errorf("%s has %d rows but %s has %d; each needs one row per object",
+				names[i/n*n], first.Rows, names[i], shape.Rows)
 		case shape.Dim != base.Dim:
-			return Shape{}, fmt.Errorf("%s has dimension %d but %s has %d; queries need the dimension of their base",
-				names[i], shape.Dim, names[i%2], base.Dim)
+			return Layout{}, fmt.Errorf("%s has dimension %d but %s has %d; queries need the dimension of their base",
+				names[i], shape.Dim, names[i%n], base.Dim)
 		}
 	}
-	whole := Shape{Objects: shapes[0].Rows, DimE: shapes[0].Dim, DimS: shapes[1].Dim}
+	whole := Layout{Objects: shapes[0].Rows}
+	for i, v := range f {
+		whole.Fields = append(whole.Fields, euclideanField(v.Name, shapes[i].Dim))
+	}
 	switch {
 	case !f.holdsOut():
-		whole.Queries = shapes[2].Rows
+		whole.Queries = shapes[n].Rows
 	case whole.Objects < 2:
-		return Shape{}, fmt.Errorf("%s has too few rows to hold out a query; give query_e and query_s", f.baseE)
+		return Layout{}, fmt.Errorf("%s has too few rows to hold out a query; give query files", f[0].Base)
 	default:
 		whole.Queries = min(cmp.Or(spec.Queries, min(defaultQueries, max(1, whole.Objects/10))), whole.Objects/2)
 		whole.Objects -= whole.Queries
@@ -108,83 +127,66 @@ func (f files) combine(spec Spec, shapes []formats.Shape) (Shape, error) {
 	return spec.limit(whole), nil
 }
 
-func (f files) version(ctx context.Context, spec Spec) (string, error) {
-	// The limits count too, because a shape that is an estimate may not show them.
-	version := fmt.Sprint("files 2 ", spec.Size, spec.Queries)
-	if f.holdsOut() {
-		version += fmt.Sprint(" holding out by ", spec.Seed)
-	}
-	sums := map[string][]byte{} // e and s are often two columns of one file
-	for _, file := range f.given() {
-		path := formats.Path(file)
-		if sums[path] == nil {
-			var err error
-			if sums[path], err = hashFile(ctx, path); err != nil {
-				return "", err
-			}
-		}
-		// The extension says how the bytes are read.
-		kind := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
-		version += fmt.Sprintf(" %x %q %q", sums[path], kind, strings.TrimPrefix(file, path))
-	}
-	return version, nil
-}
-
-func hashFile(ctx context.Context, path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	sum := sha256.New()
-	for ctx.Err() == nil {
-		if _, err := io.CopyN(sum, file, 16<<20); errors.Is(err, io.EOF) {
-			return sum.Sum(nil), nil
-		} else if err != nil {
-			return nil, err
-		}
-	}
-	return nil, ctx.Err()
-}
-
-// load works out the shape anew, since the one it is given may be an estimate.
-func (f files) load(ctx context.Context, spec Spec, _ Shape) (*Set, error) {
+// load counts the rows anew, since the layout that it is given may hold estimates.
+func (f files) load(ctx context.Context, spec Spec, described Layout) ([]Vector, error) {
 	if err := f.checkFit(memory.Limit()); err != nil {
 		return nil, err
 	}
-	set := &Set{}
-	targets := []*deg.Vectors{&set.BaseE, &set.BaseS, &set.QueryE, &set.QueryS}
+	vectors := make([]Vector, len(f))
 	var shapes []formats.Shape
 	for i, file := range f.given() {
-		v, err := formats.Read(file)
+		v, isQuery := &vectors[i%len(f)], i >= len(f)
+		v.Field = described.Fields[i%len(f)]
+		rows, err := readFile(file, v.Field, isQuery)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		*targets[i], shapes = v, append(shapes, formats.Shape{Rows: v.Len(), Dim: v.Dim})
+		if shapes = append(shapes, formats.Shape{Rows: rows.Len(), Dim: rows.Dim}); isQuery {
+			v.Query = rows
+		} else {
+			v.Base = rows
+		}
 	}
-	shape, err := f.combine(spec, shapes)
+	layout, err := f.combine(spec, shapes)
+	if err == nil && f.holdsOut() {
+		err = holdOutQueries(vectors, layout.Queries, spec.Seed)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if f.holdsOut() {
-		rows := permutation(set.BaseE.Len(), spec.Seed)[:shape.Queries]
-		set.QueryE, set.QueryS = holdOut(&set.BaseE, rows), holdOut(&set.BaseS, rows)
+	for i := range vectors {
+		v := &vectors[i]
+		v.Base, v.Query = prefix(v.Base, layout.Objects), prefix(v.Query, layout.Queries)
 	}
-	set.BaseE, set.BaseS = prefix(set.BaseE, shape.Objects), prefix(set.BaseS, shape.Objects)
-	set.QueryE, set.QueryS = prefix(set.QueryE, shape.Queries), prefix(set.QueryS, shape.Queries)
-	return set, nil
+	return vectors, nil
 }
 
-// holdOut returns the listed rows and closes the gaps that they leave in base, in place.
-func holdOut(base *deg.Vectors, rows []int) deg.Vectors {
-	held := newVectors(len(rows), base.Dim)
-	for i, row := range rows {
-		copy(held.Row(i), base.Row(row))
+// readFile checks the values at once, while their rows still have the numbers of the file.
+func readFile(file string, f deg.Field, isQuery bool) (deg.Vectors, error) {
+	read := formats.Read
+	if f.Optional && !isQuery {
+		read = formats.ReadOptional
 	}
-	gaps := append(slices.Sorted(slices.Values(rows)), base.Len())
-	for i := range rows {
-		copy(base.Data[(gaps[i]-i)*base.Dim:], base.Data[(gaps[i]+1)*base.Dim:gaps[i+1]*base.Dim])
+	rows, err := read(file)
+	switch absent := errors.Is(err, formats.ErrAbsent); {
+	case absent && isQuery:
+		return rows, fmt.Errorf("%w (a query needs every vector)", err)
+	case absent && !f.Optional:
+		return rows, fmt.Errorf("%w (if objects may lack the vector %q, give it optional = true in a [[dataset.vector]])", err, f.Name)
+	case err != nil:
+		return rows, err
 	}
-	base.Data = base.Data[:len(base.Data)-len(held.Data)]
-	return held
+	if f.Metric == deg.MetricGeo {
+		names, err := formats.Columns(file)
+		if err != nil {
+			return rows, err
+		}
+		if columnorder.LatitudeFirst(names) {
+			columnorder.SwapPairs(rows.Data)
+		}
+	}
+	if err := checkRows(f, rows); err != nil {
+		return rows, fmt.Errorf("%s: %w", file, err)
+	}
+	return rows, nil
 }

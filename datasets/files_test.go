@@ -53,7 +53,7 @@ func TestHeldOutQueriesLeaveTheBaseInOrderAndPaired(t *testing.T) {
 			t.Errorf("asked for %d: objects %v and queries %v", asked, set.BaseS.Data, set.QueryS.Data)
 		}
 		for i := range 200 {
-			if e, s := set.row(i); e[0] != s[0] || e[2] != s[0] {
+			if e, s := set.Vectors()[0].row(i), set.Vectors()[1].row(i); e[0] != s[0] || e[2] != s[0] {
 				t.Fatalf("row %d pairs %v with %v", i, e, s)
 			}
 		}
@@ -72,15 +72,15 @@ func TestFilesThatDoNotFitTogetherAreNamed(t *testing.T) {
 	a, short, wide, one := counting(t, "a.fvecs", 9, 2), counting(t, "short.fvecs", 8, 2),
 		counting(t, "wide.fvecs", 9, 3), counting(t, "one.fvecs", 1, 2)
 	for _, c := range []struct {
-		files
-		want string
+		files stems
+		want  string
 	}{
-		{files{a, short, "", ""}, "a.fvecs has 9 rows but short.fvecs has 8"},
-		{files{a, a, short, a}, "short.fvecs has 8 rows but a.fvecs has 9"},
-		{files{a, a, a, wide}, "wide.fvecs has dimension 3 but a.fvecs has 2"},
-		{files{one, one, "", ""}, "too few rows"},
+		{stems{a, short, "", ""}, "a.fvecs has 9 rows but short.fvecs has 8"},
+		{stems{a, a, short, a}, "short.fvecs has 8 rows but a.fvecs has 9"},
+		{stems{a, a, a, wide}, "wide.fvecs has dimension 3 but a.fvecs has 2"},
+		{stems{one, one, "", ""}, "too few rows"},
 	} {
-		_, err := Describe(Spec{Name: "mine", BaseE: c.baseE, BaseS: c.baseS, QueryE: c.queryE, QueryS: c.queryS})
+		_, err := Describe(Spec{Name: "mine", BaseE: c.files.baseE, BaseS: c.files.baseS, QueryE: c.files.queryE, QueryS: c.files.queryS})
 		wantError(t, err, `"mine"`, c.want)
 	}
 }
@@ -101,7 +101,7 @@ func TestQueryColumnsInAnotherOrderThanTheBaseAreRefused(t *testing.T) {
 
 func TestFilesMustFitInMemoryTogether(t *testing.T) {
 	t.Chdir(t.TempDir())
-	f := files{baseE: counting(t, "e.fvecs", 10, 3), baseS: counting(t, "s.fvecs", 10, 2)}
+	f := files{{Base: counting(t, "e.fvecs", 10, 3)}, {Base: counting(t, "s.fvecs", 10, 2)}}
 	if err := f.checkFit(200); err != nil {
 		t.Error(err)
 	}

@@ -38,14 +38,15 @@ func fakeDigits(t *testing.T) (m mnist, plain, packed []byte) {
 func loadDigits(t *testing.T, m mnist, dir string) error {
 	t.Helper()
 	spec := Spec{Dir: dir, Queries: 2}
-	shape, err := m.shape(spec)
+	layout, err := m.layout(spec)
 	if err != nil {
 		return err
 	}
-	set, err := m.load(t.Context(), spec, shape)
+	vectors, err := m.load(t.Context(), spec, layout)
 	if err != nil {
 		return err
 	}
+	set, shape := setOf(vectors), layout.Shape()
 	const at = 5*14 + 4 // line 5, column 4 of a half
 	if shape != (Shape{3, 2, 392, 392}) || set.BaseE.Row(2)[at] != 2+10+12 || set.QueryS.Row(1)[at] != 1+10+3*18 {
 		t.Errorf("shape %+v, or misplaced pixels", shape)
@@ -85,5 +86,28 @@ func TestMNISTIsFetchedCheckedAndCached(t *testing.T) {
 	t.Setenv("GOMODCACHE", t.TempDir())
 	if err := loadDigits(t, m, ""); err != nil {
 		t.Fatal("the cache was not used:", err)
+	}
+}
+
+func TestMNISTQuadrantsHoldEachPixelOnce(t *testing.T) {
+	m, plain, _ := fakeDigits(t)
+	spec := Spec{Dir: t.TempDir(), VectorCount: 4}
+	writeFile(t, filepath.Join(spec.Dir, "train-images-idx3-ubyte"), plain)
+	writeFile(t, filepath.Join(spec.Dir, "t10k-images-idx3-ubyte"), plain)
+	layout, err := m.layout(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	vectors, err := m.load(t.Context(), spec, layout)
+	if err != nil || layout.Shape() != (Shape{3, 3, 196, 588}) || vectors[2].Name != "bottom_left" {
+		t.Fatalf("layout %+v, error %v", layout, err)
+	}
+	for line := range 28 {
+		for column := range 28 {
+			v, at := vectors[line/14*2+column/14], line%14*14+column%14
+			if want := float32(2 + 2*line + 3*column); v.Base.Row(2)[at] != want || v.Query.Row(2)[at] != want {
+				t.Fatalf("%s misplaces line %d, column %d", v.Name, line, column)
+			}
+		}
 	}
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
 
@@ -21,16 +19,15 @@ const (
 	groupSize   = 16
 )
 
-// scan fills in the ids of truths, which share one k, scoring each pair of query and object once.
-func (s *Set) scan(ctx context.Context, truths []*Truth, o TruthOptions) error {
-	shape := s.Shape()
+// scan fills in the ids of truths, which share their rulers and k, scoring each pair of query and object once.
+func scan(ctx context.Context, shape Shape, truths []*Truth, o TruthOptions) error {
 	slab := max(1, min(slabBytes/(4*(shape.DimE+shape.DimS)), maxSlabRows))
 	scanners := make([]*scanner, par.Threads(o.Threads))
 	var progress sync.Mutex
 	done := 0
 	err := par.For(ctx, o.Threads, (shape.Objects+slab-1)/slab, func(worker, i int) {
 		if scanners[worker] == nil {
-			scanners[worker] = newScanner(s, truths)
+			scanners[worker] = newScanner(truths)
 		}
 		from, to := i*slab, min((i+1)*slab, shape.Objects)
 		scanners[worker].scanSlab(from, to)
@@ -51,7 +48,7 @@ func (s *Set) scan(ctx context.Context, truths []*Truth, o TruthOptions) error {
 // merge gives each truth the best of what the scanners found for it.
 func merge(truths []*Truth, scanners []*scanner) {
 	for i, t := range truths {
-		for q := range t.Alphas {
+		for q := range t.Weights {
 			all := shortlist{k: t.k}
 			for _, sc := range scanners {
 				all.found = append(all.found, sc.lists[q][i].found...)
@@ -66,52 +63,76 @@ func merge(truths []*Truth, scanners []*scanner) {
 
 // scanner is the state of one worker.
 type scanner struct {
-	set                *Set
-	lists              [][]shortlist // by query, then by truth
-	ids                []uint32      // the slab
-	squaresE, squaresS [groupSize][maxSlabRows]float32
-	e, s               [maxSlabRows]float64
+	lists   [][]shortlist // by query, then by truth
+	parts   []slabPart    // by vector
+	squares [maxSlabRows]float32
+	sums    [maxSlabRows]float64
 }
 
-func newScanner(set *Set, truths []*Truth) *scanner {
-	sc := &scanner{set: set, lists: make([][]shortlist, set.QueryE.Len())}
+// slabPart is one vector of a slab's objects, with their distances from a group of queries.
+type slabPart struct {
+	*ruler
+	rows, buffer []float32
+	distances    [groupSize][maxSlabRows]float64
+}
+
+func newScanner(truths []*Truth) *scanner {
+	rulers := truths[0].rulers
+	sc := &scanner{lists: make([][]shortlist, len(truths[0].Weights)), parts: make([]slabPart, len(rulers))}
+	for v := range rulers {
+		sc.parts[v].ruler = &rulers[v]
+	}
 	for q := range sc.lists {
 		for _, t := range truths {
-			sc.lists[q] = append(sc.lists[q], shortlist{k: t.k, weights: t.weights(q), bound: math.Inf(1)})
+			list := shortlist{k: t.k, bound: math.Inf(1)}
+			for v := range rulers {
+				list.factors = append(list.factors, t.factor(q, v))
+			}
+			sc.lists[q] = append(sc.lists[q], list)
 		}
 	}
 	return sc
 }
 
 func (sc *scanner) scanSlab(from, to int) {
-	sc.ids = sc.ids[:0]
-	for id := from; id < to; id++ {
-		sc.ids = append(sc.ids, uint32(id))
+	for v := range sc.parts {
+		p := &sc.parts[v]
+		p.rows = p.prepare(p.Base.Data[from*p.Dim:to*p.Dim], &p.buffer)
 	}
 	for first := 0; first < len(sc.lists); first += groupSize {
-		size := min(groupSize, len(sc.lists)-first)
-		sc.score(sc.squaresE[:size], sc.set.QueryE, first, sc.set.BaseE)
-		sc.score(sc.squaresS[:size], sc.set.QueryS, first, sc.set.BaseS)
-		for g := range size {
-			for j := range sc.ids {
-				sc.e[j], sc.s[j] = math.Sqrt(float64(sc.squaresE[g][j])), math.Sqrt(float64(sc.squaresS[g][j]))
-			}
-			for i := range sc.lists[first+g] {
-				sc.lists[first+g][i].offer(sc.ids, sc.e[:], sc.s[:])
+		group := sc.lists[first:min(first+groupSize, len(sc.lists))]
+		for v := range sc.parts {
+			sc.parts[v].score(first, len(group), sc.squares[:])
+		}
+		for g, lists := range group {
+			for i := range lists {
+				lists[i].offer(uint32(from), sc.weigh(g, lists[i].factors, to-from))
 			}
 		}
 	}
 }
 
-// score sets squares[g] to the squared distances from query first+g to the slab.
-func (sc *scanner) score(squares [][maxSlabRows]float32, queries deg.Vectors, first int, base deg.Vectors) {
-	tile := max(1, tileBytes/(4*base.Dim))
-	for from := 0; from < len(sc.ids); from += tile {
-		to := min(from+tile, len(sc.ids))
-		for g := range squares {
-			kernel.L2Batch(queries.Row(first+g), base.Data, sc.ids[from:to], squares[g][from:to])
+// score sets distances[g] to those from query first+g, for a group of this size.
+func (p *slabPart) score(first, size int, squares []float32) {
+	count, tile := len(p.rows)/p.Dim, max(1, tileBytes/(4*p.Dim))
+	for from := 0; from < count; from += tile {
+		to := min(from+tile, count)
+		for g := range size {
+			p.measure(first+g, p.rows[from*p.Dim:to*p.Dim], squares[from:to], p.distances[g][from:to])
 		}
 	}
+}
+
+// weigh returns the weighted distances from query g of the group to a slab of count objects.
+func (sc *scanner) weigh(g int, factors []float64, count int) []float64 {
+	sums := sc.sums[:count]
+	clear(sums)
+	for v, factor := range factors {
+		for j, distance := range sc.parts[v].distances[g][:count] {
+			sums[j] += factor * distance
+		}
+	}
+	return sums
 }
 
 type neighbour struct {
@@ -122,21 +143,20 @@ type neighbour struct {
 // shortlist keeps at least the k nearest of the objects offered to it.
 type shortlist struct {
 	k       int
-	weights weights
-	bound   float64 // k objects are known to be this near
+	factors []float64 // by vector
+	bound   float64   // k objects are known to be this near
 	found   []neighbour
 }
 
-// offer takes ids above all earlier ones, so an object that ties with the bound is not needed.
-func (l *shortlist) offer(ids []uint32, e, s []float64) {
-	e, s = e[:len(ids)], s[:len(ids)]
-	w, bound := l.weights, l.bound
-	for j, id := range ids {
-		distance := w.hybrid(e[j], s[j])
+// offer takes the objects from first on, whose ids lie above all earlier ones. So one that ties with the bound is
+// not needed.
+func (l *shortlist) offer(first uint32, distances []float64) {
+	bound := l.bound
+	for j, distance := range distances {
 		if distance >= bound && len(l.found) >= l.k {
 			continue
 		}
-		if l.found = append(l.found, neighbour{distance, id}); len(l.found) == 2*l.k {
+		if l.found = append(l.found, neighbour{distance, first + uint32(j)}); len(l.found) == 2*l.k {
 			l.trim()
 			bound = l.bound
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hvq/hvq/deg"
 )
@@ -17,6 +18,7 @@ type Spec struct {
 	Source string // the built-in data set to use; Name, if this is empty and no files are given
 
 	// Files in any format of package formats. Without query files, queries are held out of the base.
+	// These, DimE, DimS, EMax and SMax are short for two Vectors named e and s.
 	BaseE, BaseS, QueryE, QueryS string
 	// Dir is a local copy of MNIST, or the folder that holds the data sets of the paper's authors.
 	Dir string
@@ -32,29 +34,43 @@ type Spec struct {
 	Shared float64
 	// CrossModal offsets the queries of "embedding" from its objects, as text is from images.
 	CrossModal bool
+
+	// VectorCount chooses among the forms of a built-in data set; 0 means that with two vectors.
+	VectorCount int
+	// Dim is like DimE, for every vector that is given no dimension of its own.
+	Dim int
+	// Vectors are either all the vectors of a data set in files, or settings for some vectors of a built-in one.
+	// Elements that are zero do not count.
+	Vectors [deg.MaxVectors]VectorSpec
 }
 
-// resolve validates the spec and finds its source and shape.
-func (s Spec) resolve() (Builtin, Shape, error) {
-	if err := s.checkNumbers(); err != nil {
-		return Builtin{}, Shape{}, err
+// resolve validates the spec and finds its source and layout.
+func (s Spec) resolve() (Builtin, Layout, error) {
+	if err := cmp.Or(s.checkNumbers(), s.checkVectors()); err != nil {
+		return Builtin{}, Layout{}, err
 	}
 	from, err := s.origin()
 	if err != nil {
-		return Builtin{}, Shape{}, err
+		return Builtin{}, Layout{}, err
 	}
 	if from.source != (embedding{}) && (s.Shared != 0 || s.CrossModal) {
-		return Builtin{}, Shape{}, errors.New(`only the data set "embedding" takes shared and cross_modal; leave them out`)
+		return Builtin{}, Layout{}, errors.New(`only the data set "embedding" takes shared and cross_modal; leave them out`)
 	}
-	shape, err := from.source.shape(s)
+	layout, err := from.source.layout(s)
 	if err != nil {
-		return Builtin{}, Shape{}, err
+		return Builtin{}, Layout{}, err
 	}
-	if cmp.Or(s.DimE, shape.DimE) != shape.DimE || cmp.Or(s.DimS, shape.DimS) != shape.DimS {
-		return Builtin{}, Shape{}, fmt.Errorf("its dimensions are %d and %d; leave out dim_e and dim_s, "+
-			"which only synthetic data can change", shape.DimE, shape.DimS)
+	if n := len(layout.Fields); cmp.Or(s.VectorCount, n) != n {
+		cure := "leave it out"
+		if from.OtherForms != "" {
+			cure += ", or use " + from.OtherForms
+		}
+		return Builtin{}, Layout{}, fmt.Errorf("vectors is %d, but it has %d; %s", s.VectorCount, n, cure)
 	}
-	return from, shape, nil
+	if layout.Fields, err = s.adjust(layout.Fields, from.Synthetic); err != nil {
+		return Builtin{}, Layout{}, err
+	}
+	return from, layout, nil
 }
 
 func (s Spec) checkNumbers() error {
@@ -66,6 +82,8 @@ func (s Spec) checkNumbers() error {
 		{"queries", s.Queries, deg.MaxObjects},
 		{"dim_e", s.DimE, deg.MaxDim},
 		{"dim_s", s.DimS, deg.MaxDim},
+		{"dim", s.Dim, deg.MaxDim},
+		{"vectors", s.VectorCount, deg.MaxVectors},
 	} {
 		if n.value < 0 || n.value > n.limit {
 			return fmt.Errorf("%s is %d; give a number from 1 to %d", n.key, n.value, n.limit)
@@ -85,30 +103,28 @@ func validNormaliser(x float64) bool { return x >= 0 && !math.IsInf(x, 1) }
 
 // origin returns the built-in data set that the spec names, or a nameless one for its files.
 func (s Spec) origin() (Builtin, error) {
-	own := files{s.BaseE, s.BaseS, s.QueryE, s.QueryS}
+	own := files(s.vectors())
 	switch {
-	case own == files{}:
+	case !slices.ContainsFunc(own, func(v VectorSpec) bool { return v.Base != "" || v.Query != "" }):
 		return lookUp(cmp.Or(s.Source, s.Name))
 	case s.Source != "":
 		return Builtin{}, fmt.Errorf("both the built-in source %q and files are given; keep one", s.Source)
-	case s.BaseE == "" || s.BaseS == "":
+	case s.usesShorthand() && (s.BaseE == "" || s.BaseS == ""):
 		return Builtin{}, errors.New("give both base_e and base_s")
 	case (s.QueryE == "") != (s.QueryS == ""):
 		return Builtin{}, errors.New("give both query_e and query_s, or neither to hold queries out of the base")
 	}
-	return Builtin{source: own}, nil
+	return Builtin{source: own}, own.checkNamed()
 }
 
-// choose returns the shape of generated data: the usual one, but for what the spec sets.
-func (s Spec) choose(usual Shape) Shape {
-	return Shape{
-		Objects: cmp.Or(s.Size, usual.Objects), Queries: cmp.Or(s.Queries, usual.Queries),
-		DimE: cmp.Or(s.DimE, usual.DimE), DimS: cmp.Or(s.DimS, usual.DimS),
-	}
+// choose returns the layout of generated data: the usual one, with as many objects and queries as the spec sets.
+func (s Spec) choose(usual Layout) Layout {
+	usual.Objects, usual.Queries = cmp.Or(s.Size, usual.Objects), cmp.Or(s.Queries, usual.Queries)
+	return usual
 }
 
 // limit cuts what a source has down to what the spec asks for.
-func (s Spec) limit(whole Shape) Shape {
+func (s Spec) limit(whole Layout) Layout {
 	whole.Objects = min(whole.Objects, cmp.Or(s.Size, whole.Objects))
 	whole.Queries = min(whole.Queries, cmp.Or(s.Queries, defaultQueries))
 	return whole
@@ -119,5 +135,5 @@ func (s Spec) locate(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("data set %q: %w", cmp.Or(s.Name, s.Source, s.BaseE), err)
+	return fmt.Errorf("data set %q: %w", cmp.Or(s.Name, s.Source, s.BaseE, s.Vectors[0].Base), err)
 }

@@ -46,13 +46,16 @@ var syntheticSet = Builtin{
 
 type synthetic struct{}
 
-func (synthetic) shape(spec Spec) (Shape, error) { return spec.choose(syntheticSet.Shape), nil }
+func (synthetic) layout(spec Spec) (Layout, error) {
+	return spec.choose(syntheticSet.Shape.layout()), nil
+}
 
 func (synthetic) version(_ context.Context, spec Spec) (string, error) {
 	return fmt.Sprint("synthetic ", syntheticVersion, " ", spec.Seed), nil
 }
 
-func (synthetic) load(ctx context.Context, spec Spec, shape Shape) (*Set, error) {
+func (synthetic) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, error) {
+	shape := layout.Shape()
 	if err := checkMemory(shape); err != nil {
 		return nil, err
 	}
@@ -62,11 +65,11 @@ func (synthetic) load(ctx context.Context, spec Spec, shape Shape) (*Set, error)
 		e:       newModality(newStream(spec.Seed, streamModelE), shape.DimE),
 		s:       newModality(newStream(spec.Seed, streamModelS), shape.DimS),
 	}
-	set := newSet(shape)
-	if err := g.fill(ctx, streamObjects, set.BaseE, set.BaseS); err != nil {
+	v := layout.allocate()
+	if err := g.fill(ctx, streamObjects, v[0].Base, v[1].Base); err != nil {
 		return nil, err
 	}
-	return set, g.fill(ctx, streamQueries, set.QueryE, set.QueryS)
+	return v, g.fill(ctx, streamQueries, v[0].Query, v[1].Query)
 }
 
 func newStream(seed, stream uint64) *rand.Rand {

@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/defaults"
+	"github.com/hvq/hvq/internal/input"
 )
 
 // tolerance is how far, relatively, a hit may lie beyond the true k-th distance. It lets any of
@@ -26,19 +26,29 @@ type TruthOptions struct {
 	Progress func(done, total int)
 }
 
-// Truth holds the exact answer to every query of a Set, for weights drawn from one interval.
+// Truth holds the exact answer to every query of a Set, under one Weighting.
 // It refers to the set's vectors, which must not change. It is safe for concurrent use.
 type Truth struct {
-	Alphas []float64 // the weight of each query
+	Alphas  []float64   // the weight of the first vector in each query
+	Weights [][]float64 // by query, then by vector
 
-	set *Set
-	k   int      // at most the number of objects
-	ids []uint32 // k for each query, nearest first
+	rulers []ruler
+	k      int      // at most the number of objects
+	ids    []uint32 // k for each query, nearest first
 }
 
-// Truth returns the exact answers for each interval. Those that the cache lacks share one scan.
+// Truth is TruthFor with intervals of α.
 func (s *Set) Truth(ctx context.Context, intervals []Interval, o TruthOptions) ([]*Truth, error) {
-	if err := s.checkTruth(intervals, o.K); err != nil {
+	weightings := make([]Weighting, len(intervals))
+	for i, in := range intervals {
+		weightings[i] = AlphaWeights(in)
+	}
+	return s.TruthFor(ctx, weightings, o)
+}
+
+// TruthFor returns the exact answers under each weighting. Those that the cache lacks share one scan.
+func (s *Set) TruthFor(ctx context.Context, weightings []Weighting, o TruthOptions) ([]*Truth, error) {
+	if err := s.checkTruth(weightings, o.K); err != nil {
 		return nil, fmt.Errorf("ground truth of %q: %w", s.Name, err)
 	}
 	cache, err := openTruthCache(ctx, s, o)
@@ -46,8 +56,9 @@ func (s *Set) Truth(ctx context.Context, intervals []Interval, o TruthOptions) (
 		return nil, err
 	}
 	var all, missing []*Truth
-	for _, in := range intervals {
-		t := &Truth{Alphas: s.Alphas(in, o.Seed), set: s, k: min(cmp.Or(o.K, 10), s.BaseE.Len())}
+	rulers := newRulers(s.Vectors())
+	for _, w := range weightings {
+		t := newTruth(rulers, w, o)
 		if all = append(all, t); !cache.read(t) {
 			missing = append(missing, t)
 		}
@@ -55,7 +66,7 @@ func (s *Set) Truth(ctx context.Context, intervals []Interval, o TruthOptions) (
 	if len(missing) == 0 {
 		return all, nil
 	}
-	if err := s.scan(ctx, missing, o); err != nil {
+	if err := scan(ctx, s.Shape(), missing, o); err != nil {
 		return nil, err
 	}
 	for _, t := range missing {
@@ -66,21 +77,39 @@ func (s *Set) Truth(ctx context.Context, intervals []Interval, o TruthOptions) (
 	return all, nil
 }
 
-func (s *Set) checkTruth(intervals []Interval, k int) error {
-	for _, in := range intervals {
-		if ordered := 0 <= in.Lo && in.Lo <= in.Hi && in.Hi <= 1; !ordered {
-			return fmt.Errorf("α interval [%v, %v] must run upwards within [0, 1]", in.Lo, in.Hi)
+// newTruth draws the weights, and leaves the answers open.
+func newTruth(rulers []ruler, w Weighting, o TruthOptions) *Truth {
+	t := &Truth{rulers: rulers, k: min(cmp.Or(o.K, defaults.K), rulers[0].Base.Len())}
+	for q := range rulers[0].Query.Len() {
+		weights := w.draw(len(rulers), o.Seed, q)
+		t.Alphas, t.Weights = append(t.Alphas, weights[0]), append(t.Weights, weights)
+	}
+	return t
+}
+
+func (s *Set) checkTruth(weightings []Weighting, k int) error {
+	layout := s.Layout()
+	for _, w := range weightings {
+		if err := w.Check(len(layout.Fields)); err != nil {
+			return err
 		}
 	}
-	switch shape := s.Shape(); {
+	switch {
 	case k < 0 || k > deg.MaxK:
 		return fmt.Errorf("k is %d; give a number from 1 to %d", k, deg.MaxK)
-	case shape.Objects == 0 || shape.Queries == 0:
+	case layout.Objects == 0 || layout.Queries == 0:
 		return errors.New("it needs at least one object and one query")
-	case shape != Shape{s.BaseS.Len(), s.QueryS.Len(), s.QueryE.Dim, s.QueryS.Dim}:
-		return errors.New("e and s must have the same rows, and objects and queries the same dimensions")
-	case !validNormaliser(s.EMax) || !validNormaliser(s.SMax):
-		return fmt.Errorf("the normalisers %v and %v must be finite and not negative", s.EMax, s.SMax)
+	}
+	if err := input.Schemas(schemasOf(layout.Fields)); err != nil {
+		return err
+	}
+	for _, v := range s.Vectors() {
+		if v.Base.Len() != layout.Objects || v.Query.Len() != layout.Queries || v.Query.Dim != v.Dim {
+			return errors.New("all vectors must have the same rows, and objects and queries the same dimensions")
+		}
+		if err := v.checkValues(); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -98,33 +127,28 @@ func (t *Truth) Recall(query int, ids []uint32) float64 {
 	distinct := slices.Clone(ids[:min(len(ids), t.k)])
 	slices.Sort(distinct)
 	limit := t.distance(query, t.Nearest(query)[t.k-1]) * (1 + tolerance)
+	for i := range t.rulers {
+		limit += t.factor(query, i) * t.rulers[i].rounding()
+	}
 	hits := 0
 	for _, id := range slices.Compact(distinct) {
-		if int64(id) < int64(t.set.BaseE.Len()) && t.distance(query, id) <= limit {
+		if int64(id) < int64(t.rulers[0].Base.Len()) && t.distance(query, id) <= limit {
 			hits++
 		}
 	}
 	return float64(hits) / float64(t.k)
 }
 
-func (t *Truth) distance(query int, id uint32) float64 {
-	s := t.set
-	squareE := kernel.L2(s.QueryE.Row(query), s.BaseE.Row(int(id)))
-	squareS := kernel.L2(s.QueryS.Row(query), s.BaseS.Row(int(id)))
-	return t.weights(query).hybrid(math.Sqrt(float64(squareE)), math.Sqrt(float64(squareS)))
+func (t *Truth) distance(query int, id uint32) (sum float64) {
+	for i := range t.rulers {
+		if factor := t.factor(query, i); factor > 0 {
+			sum += factor * t.rulers[i].distance(query, id)
+		}
+	}
+	return sum
 }
 
-// weights are the factors of the two Euclidean distances, with the normalisers folded in.
-type weights struct{ e, s float64 }
-
-func (t *Truth) weights(query int) (w weights) {
-	if t.set.EMax > 0 {
-		w.e = t.Alphas[query] / t.set.EMax
-	}
-	if t.set.SMax > 0 {
-		w.s = (1 - t.Alphas[query]) / t.set.SMax
-	}
-	return w
+// factor is the weight of a vector with its normaliser folded in.
+func (t *Truth) factor(query, vector int) float64 {
+	return t.Weights[query][vector] / t.rulers[vector].unit()
 }
-
-func (w weights) hybrid(e, s float64) float64 { return w.e*e + w.s*s }

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/atomicfile"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
@@ -20,7 +19,7 @@ import (
 // and those ids. The zero value keeps nothing.
 type truthCache struct {
 	dir     string
-	content []byte // the hash of the set's vectors and normalisers
+	content []byte // the hash of the set's vectors and their fields
 }
 
 func openTruthCache(ctx context.Context, s *Set, o TruthOptions) (truthCache, error) {
@@ -38,18 +37,19 @@ func openTruthCache(ctx context.Context, s *Set, o TruthOptions) (truthCache, er
 func (s *Set) contentHash(ctx context.Context, threads int) ([]byte, error) {
 	const piece = 1 << 20
 	var pieces [][]float32
-	for _, v := range []deg.Vectors{s.BaseE, s.BaseS, s.QueryE, s.QueryS} {
-		pieces = slices.AppendSeq(pieces, slices.Chunk(v.Data, piece))
+	for _, v := range s.Vectors() {
+		pieces = slices.AppendSeq(pieces, slices.Chunk(v.Base.Data, piece))
+		pieces = slices.AppendSeq(pieces, slices.Chunk(v.Query.Data, piece))
 	}
 	sums := make([][sha256.Size]byte, len(pieces))
 	err := par.For(ctx, threads, len(pieces), func(_, i int) { sums[i] = sha256.Sum256(kernel.Bytes(pieces[i])) })
-	sum := sha256.Sum256(fmt.Appendln(nil, s.Shape(), s.EMax, s.SMax, sums))
+	sum := sha256.Sum256(fmt.Appendln(nil, s.Layout().key(), sums))
 	return sum[:], err
 }
 
 // locate returns the hash of everything that t's ids depend on, and the file named after it.
 func (c truthCache) locate(t *Truth) (key []byte, path string) {
-	sum := sha256.Sum256(fmt.Appendln(nil, "truth 1", c.content, t.k, t.Alphas))
+	sum := sha256.Sum256(fmt.Appendln(nil, "truth 1", c.content, t.k, t.Weights))
 	return sum[:], filepath.Join(c.dir, fmt.Sprintf("%x.truth", sum[:16]))
 }
 
@@ -65,7 +65,7 @@ func (c truthCache) read(t *Truth) bool {
 	}
 	key, path := c.locate(t)
 	content, err := os.ReadFile(path)
-	size := 4 * t.k * len(t.Alphas)
+	size := 4 * t.k * len(t.Weights)
 	if err != nil || len(content) < size || !bytes.Equal(content[size:], checksum(key, content[:size])) {
 		return false
 	}

@@ -14,20 +14,21 @@ func newVectors(rows, dim int) deg.Vectors {
 	return deg.Vectors{Dim: dim, Data: kernel.Alloc[float32](rows * dim)}
 }
 
-// newSet returns a set of zeros.
-func newSet(s Shape) *Set {
-	return &Set{
-		BaseE: newVectors(s.Objects, s.DimE), BaseS: newVectors(s.Objects, s.DimS),
-		QueryE: newVectors(s.Queries, s.DimE), QueryS: newVectors(s.Queries, s.DimS),
+// allocate returns vectors of zeros.
+func (l Layout) allocate() []Vector {
+	vectors := make([]Vector, len(l.Fields))
+	for i, f := range l.Fields {
+		vectors[i] = Vector{f, newVectors(l.Objects, f.Dim), newVectors(l.Queries, f.Dim)}
 	}
+	return vectors
 }
 
-// row returns both vectors of object i. Numbers past the last object count on into the queries.
-func (s *Set) row(i int) (vecE, vecS []float32) {
-	if q := i - s.BaseE.Len(); q >= 0 {
-		return s.QueryE.Row(q), s.QueryS.Row(q)
+// row returns that of object i. Numbers past the last object count on into the queries.
+func (v *Vector) row(i int) []float32 {
+	if q := i - v.Base.Len(); q >= 0 {
+		return v.Query.Row(q)
 	}
-	return s.BaseE.Row(i), s.BaseS.Row(i)
+	return v.Base.Row(i)
 }
 
 // prefix returns the first rows of v. A short prefix is copied, so that the rest can be freed.
