@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -119,6 +120,20 @@ func TestFixedWeightsInOneProportionAreEqual(t *testing.T) {
 			t.Errorf("%v gave %v, %v", weights, got, err)
 		}
 	}
+}
+
+// The jobs of a cluster get their weightings as text.
+func TestWeightingsSurviveTheirText(t *testing.T) {
+	rapid.Check(t, func(rt *rapid.T) {
+		shares := rapid.SliceOfN(rapid.Float64Range(0, 1), 1, deg.MaxVectors).Draw(rt, "shares")
+		fixed, _ := FixedWeights(shares...)
+		for _, want := range []Weighting{fixed, UniformWeights(), AlphaWeights(Interval{slices.Min(shares), slices.Max(shares)})} {
+			var got Weighting
+			if text, err := json.Marshal(want); err != nil || json.Unmarshal(text, &got) != nil || got != want {
+				rt.Fatalf("%v came back as %v", want, got)
+			}
+		}
+	})
 }
 
 // Stored results hold these fingerprints, and hvq compare says that the data differs if they change.

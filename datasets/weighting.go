@@ -95,6 +95,36 @@ func (w Weighting) String() string {
 	return strings.Trim(fmt.Sprint(w.fixed[:w.count]), "[]")
 }
 
+// MarshalText returns what String does.
+func (w Weighting) MarshalText() ([]byte, error) { return []byte(w.String()), nil }
+
+// UnmarshalText reads what MarshalText wrote. It does not scale fixed weights again, which could move their last digit.
+func (w *Weighting) UnmarshalText(text []byte) error {
+	if string(text) == "uniform" {
+		*w = UniformWeights()
+		return nil
+	}
+	list, isAlpha := strings.CutPrefix(string(text), "α ")
+	var numbers []float64
+	for word := range strings.FieldsSeq(list) {
+		x, err := strconv.ParseFloat(word, 64)
+		if err != nil {
+			return fmt.Errorf("%q is no weighting: %w", text, err)
+		}
+		numbers = append(numbers, x)
+	}
+	if isAlpha && len(numbers) == 2 {
+		*w = AlphaWeights(Interval{numbers[0], numbers[1]})
+		return w.Check(2)
+	}
+	if _, err := FixedWeights(numbers...); err != nil || isAlpha {
+		return fmt.Errorf("%q is no weighting", text)
+	}
+	*w = Weighting{first: Interval{numbers[0], numbers[0]}}
+	w.count = copy(w.fixed[:], numbers)
+	return nil
+}
+
 // Check returns why w cannot weigh this many vectors, or nil.
 func (w Weighting) Check(vectors int) error {
 	switch in := w.first; {

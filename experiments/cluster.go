@@ -85,7 +85,7 @@ func (r request) stages(missing []*plan.Data) ([]slurm.Stage, error) {
 				job.CPUs = max(job.CPUs, s.Threads)
 			}
 			if _, err := os.Stat(r.taskCheckpoints(i).dir); err == nil {
-				job.MemoryBytes += d.Shape.Bytes() // a reopened index has its own copy of the vectors
+				job.MemoryBytes += d.Layout.Shape().Bytes() // a reopened index has its own copy of the vectors
 			}
 			add(&indexes, job, task{Data: &one, Measure: true})
 			prepare.CPUs = max(prepare.CPUs, i.Threads)

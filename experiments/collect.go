@@ -7,6 +7,9 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq"
+	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/experiments/internal/curve"
 	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
 	"github.com/hvq/hvq/experiments/internal/store"
@@ -106,7 +109,8 @@ func (c *collector) addSeries(s plan.Series) bool {
 		c.Points = append(c.Points, base)
 	}
 	for _, seeds := range s.Sweeps {
-		base.AlphaLo, base.AlphaHi, base.K, base.Threads = seeds[0].Interval.Lo, seeds[0].Interval.Hi, seeds[0].K, seeds[0].Threads
+		in := intervalOf(seeds[0].Weighting)
+		base.AlphaLo, base.AlphaHi, base.Weights, base.K, base.Threads = in.Lo, in.Hi, in.Weights, seeds[0].K, seeds[0].Threads
 		for _, ef := range s.Method.Ef {
 			if !c.addPoint(base, seeds, ef) {
 				return false
@@ -128,4 +132,30 @@ func (c *collector) addPoint(base store.Point, seeds []*plan.Sweep, ef int) bool
 	}
 	c.Points = append(c.Points, base.WithSamples(samples))
 	return true
+}
+
+// intervalOf returns a weighting as results name it.
+func intervalOf(w datasets.Weighting) curve.Interval {
+	in := curve.Interval{Lo: w.First().Lo, Hi: w.First().Hi}
+	if !w.IsAlpha() {
+		in.Weights = w.String()
+	}
+	return in
+}
+
+// describeSet returns what results say of a loaded data set.
+func describeSet(set *datasets.Set, content string) store.Dataset {
+	shape := set.Shape()
+	return store.Dataset{
+		Objects: shape.Objects, Queries: shape.Queries, DimE: shape.DimE, DimS: shape.DimS,
+		EMax: set.EMax, SMax: set.SMax, Synthetic: set.Synthetic, Credit: set.Credit, Content: content,
+		Vectors: describeFields(set.Layout().Fields[:len(set.Named)]),
+	}
+}
+
+func describeFields(fields []deg.Field) (vectors []store.Vector) {
+	for _, f := range fields {
+		vectors = append(vectors, store.Vector{Name: f.Name, Dim: f.Dim, Metric: string(f.Metric), Max: f.Max, Optional: f.Optional})
+	}
+	return vectors
 }

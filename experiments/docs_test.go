@@ -28,7 +28,9 @@ func TestTheManualsConfigAndProfileAreValid(t *testing.T) {
 	blocks := examples(t, "configs.md", "toml")
 	_, err := config.Parse("mine.toml", []byte(blocks[0]))
 	check(t, err)
-	profile := newWorkspace(t).write("shop.toml", blocks[1])
+	_, err = config.Parse("named.toml", []byte(blocks[1]))
+	check(t, err)
+	profile := newWorkspace(t).write("shop.toml", blocks[2])
 	resolved, err := newRequest([]string{"tradeoff"}, Options{Profile: profile}, "").resolveConfigs()
 	check(t, err)
 	if d := resolved[0].Datasets; len(d) != 1 || d[0].Name != "shop" || d[0].Queries != 500 {

@@ -14,6 +14,7 @@ import (
 	"github.com/hvq/hvq/experiments/internal/machine"
 	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
+	"github.com/hvq/hvq/experiments/internal/store"
 	"github.com/hvq/hvq/internal/filelock"
 )
 
@@ -88,8 +89,8 @@ func (r request) listWork(missing []*plan.Data) error {
 	var least int64
 	for _, d := range missing {
 		least = max(least, d.LeastMemory())
-		fmt.Fprintf(out, "%s: %d objects × (%d + %d), %d queries, memory %s\n",
-			d.Spec.Name, d.Shape.Objects, d.Shape.DimE, d.Shape.DimS, d.Shape.Queries, plan.Bytes(d.Memory()))
+		fmt.Fprintf(out, "%s: %d objects × (%s), %d queries, memory %s\n",
+			d.Spec.Name, d.Layout.Objects, store.Dataset{Vectors: describeFields(d.Layout.Fields)}.Dims(), d.Layout.Queries, plan.Bytes(d.Memory()))
 		rows := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 		for _, i := range d.Indexes {
 			fmt.Fprintf(rows, "  %s\t%d points\t+%s\t%s %s\n",

@@ -79,7 +79,7 @@ func (w *worker) unsettled(d *plan.Data, t *turns) map[int][]int {
 func sweepsAt(series []plan.Series, dataset string, at curve.Setting) []*plan.Sweep {
 	for _, s := range series {
 		for _, seeds := range s.Sweeps {
-			if s.Dataset.Name == dataset && s.Method.Label == at.Label && curve.Interval(seeds[0].Interval) == at.Interval {
+			if s.Dataset.Name == dataset && s.Method.Label == at.Label && intervalOf(seeds[0].Weighting) == at.Interval {
 				return seeds
 			}
 		}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hvq/hvq/baselines"
 	"github.com/hvq/hvq/datasets"
-	"github.com/hvq/hvq/experiments/internal/config"
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
 	"github.com/hvq/hvq/experiments/internal/store"
@@ -16,7 +16,7 @@ import (
 	"github.com/hvq/hvq/internal/progress"
 )
 
-// scan is what the intervals that share one pass over the data have in common.
+// scan is what the weightings that share one pass over the data have in common.
 type scan struct {
 	k    int
 	seed uint64
@@ -24,11 +24,11 @@ type scan struct {
 
 type truthKey struct {
 	scan
-	interval datasets.Interval
+	weighting datasets.Weighting
 }
 
 func truthOf(s *plan.Sweep) truthKey {
-	return truthKey{scan{s.K, s.Seed}, datasets.Interval(s.Interval)}
+	return truthKey{scan{s.K, s.Seed}, s.Weighting}
 }
 
 // marker is the key of a record which says that this ground truth of d has been computed. It only
@@ -36,24 +36,24 @@ func truthOf(s *plan.Sweep) truthKey {
 func (k truthKey) marker(d *plan.Data) string { return plan.Key("truth", d.Key, fmt.Sprint(k)) }
 
 func (w *worker) groundTruth(ctx context.Context, d *plan.Data, set *datasets.Set) (map[truthKey]*datasets.Truth, error) {
-	wanted := map[scan][]datasets.Interval{}
+	wanted := map[scan][]datasets.Weighting{}
 	for _, i := range d.Indexes {
 		for _, s := range i.Sweeps {
-			if key := truthOf(s); !slices.Contains(wanted[key.scan], key.interval) {
-				wanted[key.scan] = append(wanted[key.scan], key.interval)
+			if key := truthOf(s); !slices.Contains(wanted[key.scan], key.weighting) {
+				wanted[key.scan] = append(wanted[key.scan], key.weighting)
 			}
 		}
 	}
 	truths := map[truthKey]*datasets.Truth{}
-	for s, intervals := range wanted {
+	for s, weightings := range wanted {
 		bar := progress.New(w.log, d.Spec.Name+": ground truth")
-		found, err := set.Truth(ctx, intervals, datasets.TruthOptions{K: s.k, Seed: s.seed, CacheDir: w.truthDir, Progress: bar.Set})
+		found, err := set.TruthFor(ctx, weightings, datasets.TruthOptions{K: s.k, Seed: s.seed, CacheDir: w.truthDir, Progress: bar.Set})
 		bar.Close()
 		if err != nil {
 			return nil, err
 		}
-		for at, interval := range intervals {
-			truths[truthKey{s, interval}] = found[at]
+		for at, weighting := range weightings {
+			truths[truthKey{s, weighting}] = found[at]
 		}
 	}
 	return truths, nil
@@ -108,15 +108,15 @@ func (w *worker) sweep(ctx context.Context, data loaded, group []*plan.Index, bu
 func newTurns(data loaded, group []*plan.Index, built map[*plan.Index]method.Index) *turns {
 	t := &turns{name: newName()}
 	var entries []sweep.Entry
-	var intervals []config.Interval
+	var weightings []datasets.Weighting
 	for _, i := range group {
 		for _, s := range i.Sweeps {
-			if !slices.Contains(intervals, s.Interval) {
-				intervals = append(intervals, s.Interval)
+			if !slices.Contains(weightings, s.Weighting) {
+				weightings = append(weightings, s.Weighting)
 			}
 			truth := data.truths[truthOf(s)]
 			t.keys, entries = append(t.keys, s.Key), append(entries, sweep.Entry{
-				Name: i.Name(), Group: slices.Index(intervals, s.Interval), Runner: built[i].Runner, Process: built[i].Process,
+				Name: i.Name(), Group: slices.Index(weightings, s.Weighting), Runner: built[i].Runner, Process: built[i].Process,
 				Queries: queriesOf(data.set, truth, s), Recall: truth.Recall, Efs: s.Efs, Threads: s.Threads, Repeats: s.Repeats,
 			})
 		}
@@ -125,10 +125,21 @@ func newTurns(data loaded, group []*plan.Index, built map[*plan.Index]method.Ind
 	return t
 }
 
+// queriesOf gives every query its Terms, and one of two vectors also the fields that are short for them.
 func queriesOf(set *datasets.Set, truth *datasets.Truth, s *plan.Sweep) []baselines.Query {
-	queries := make([]baselines.Query, min(len(truth.Alphas), cmp.Or(s.Queries, len(truth.Alphas))))
-	for q := range queries {
-		queries[q] = baselines.Query{E: set.QueryE.Row(q), S: set.QueryS.Row(q), Alpha: truth.Alphas[q], K: min(s.K, set.BaseE.Len())}
+	vectors := set.Vectors()
+	queries := make([]baselines.Query, min(len(truth.Weights), cmp.Or(s.Queries, len(truth.Weights))))
+	for n := range queries {
+		q := &queries[n]
+		q.K, q.Terms = min(s.K, vectors[0].Base.Len()), make([]deg.Term, len(vectors))
+		for i, v := range vectors {
+			if q.Terms[i] = (deg.Term{Name: v.Name, Weight: truth.Weights[n][i]}); q.Terms[i].Weight > 0 {
+				q.Terms[i].Vector = v.Query.Row(n)
+			}
+		}
+		if len(vectors) == 2 {
+			q.E, q.S, q.Alpha = vectors[0].Query.Row(n), vectors[1].Query.Row(n), truth.Alphas[n]
+		}
 	}
 	return queries
 }

@@ -75,7 +75,7 @@ func (w *worker) measure(ctx context.Context, d *plan.Data) error {
 	// An index that is read back holds its own copy of the vectors.
 	reopening := func(i *plan.Index) int64 {
 		if w.checkpoints.exists(i) {
-			return d.Shape.Bytes()
+			return d.Layout.Shape().Bytes()
 		}
 		return 0
 	}
@@ -91,7 +91,7 @@ func (w *worker) measure(ctx context.Context, d *plan.Data) error {
 }
 
 func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
-	fmt.Fprintf(w.log, "%s: loading %d objects\n", d.Spec.Name, d.Shape.Objects)
+	fmt.Fprintf(w.log, "%s: loading %d objects\n", d.Spec.Name, d.Layout.Objects)
 	debug.FreeOSMemory() // that of the data set before
 	set, err := datasets.Load(ctx, d.Spec)
 	if err != nil {
@@ -110,16 +110,12 @@ func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 	if data.truths, err = w.groundTruth(ctx, d, set); err != nil {
 		return loaded{}, fmt.Errorf("%s: %w", d.Spec.Name, err)
 	}
-	shape := set.Shape()
-	return data, w.cache.PutDataset(d.Key, store.Dataset{
-		Objects: shape.Objects, Queries: shape.Queries, DimE: shape.DimE, DimS: shape.DimS,
-		EMax: set.EMax, SMax: set.SMax, Synthetic: set.Synthetic, Credit: set.Credit, Content: d.Content,
-	})
+	return data, w.cache.PutDataset(d.Key, describeSet(set, d.Content))
 }
 
 // warnOfScales leaves it to each method to refuse vectors that it cannot index.
 func (w *worker) warnOfScales(set *datasets.Set) {
-	warnings, _ := deg.CheckScales(deg.Batch{E: set.BaseE, S: set.BaseS}, deg.Options{EMax: set.EMax, SMax: set.SMax})
+	warnings, _ := deg.CheckScales(set.Batch(), deg.Options{Fields: set.Layout().Fields})
 	for _, warning := range warnings {
 		fmt.Fprintf(w.log, "warning: %s: %v\n", set.Name, warning)
 	}

@@ -52,7 +52,7 @@ func Judge(c spec.Claim, sets []curve.Set) ([]Outcome, error) {
 // Unsettled returns the points that more rounds should time, because the claim is still open on the set and
 // their timing is a cause. Only ratios within one data set gain from more rounds.
 func Unsettled(c spec.Claim, set curve.Set) []curve.Setting {
-	if !c.ComparesSpeeds() || len(c.Datasets) > 0 && !slices.Contains(c.Datasets, set.Name) {
+	if !c.ComparesSpeeds() || !set.In(c.Datasets) {
 		return nil
 	}
 	c.Datasets = nil
@@ -71,16 +71,9 @@ func Unsettled(c spec.Claim, set curve.Set) []curve.Setting {
 
 // scope returns what each outcome is judged on: the sizes of a data set for growth, else one set.
 func scope(c spec.Claim, sets []curve.Set) ([][]curve.Set, error) {
-	var named []curve.Set
-	for _, name := range c.Datasets {
-		i := slices.IndexFunc(sets, func(s curve.Set) bool { return s.Name == name })
-		if i < 0 {
-			return nil, fmt.Errorf("the data set %q was not measured: correct datasets", name)
-		}
-		named = append(named, sets[i])
-	}
-	if named != nil {
-		sets = named
+	sets, err := curve.Choose(sets, c.Datasets)
+	if err != nil {
+		return nil, err
 	}
 	if c.Check == spec.CheckGrowth {
 		return curve.Families(sets), nil
@@ -130,6 +123,9 @@ func rule(c spec.Claim) string {
 		spec.CheckValue:  "%s: %s",
 	}[c.Check]
 	text := fmt.Sprintf(quantity, metric, c.Subject)
+	if c.HeaviestAbove > 0 {
+		text += fmt.Sprintf(", where a weight is above %v,", c.HeaviestAbove)
+	}
 	switch {
 	case c.AtMost == 0:
 		return fmt.Sprintf("%s is at least %v", text, c.AtLeast)

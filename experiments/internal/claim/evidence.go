@@ -15,6 +15,7 @@ type reading struct {
 	where    string // the interval, or how the intervals were combined
 	estimate curve.Estimate
 	text     string
+	interval curve.Interval // where rounds weights, so two may read alike
 }
 
 // gather computes the claim's quantity for each rival and interval, on one set or one family.
@@ -45,7 +46,7 @@ func values(subject []reading) []Evidence {
 }
 
 func shift(c spec.Claim, set curve.Set, subject []reading) ([]Evidence, error) {
-	c.Alpha = [][]float64{c.BaseAlpha}
+	c.Alpha, c.HeaviestAbove = [][]float64{c.BaseAlpha}, 0
 	base, err := read(c, set, c.Subject)
 	if err != nil {
 		return nil, err
@@ -91,7 +92,7 @@ func ratios(name string, above, below []reading) []Evidence {
 	evidence := make([]Evidence, len(above))
 	for i, a := range above {
 		b := reading{estimate: curve.Unknown(), text: "unknown"}
-		if j := slices.IndexFunc(below, func(r reading) bool { return r.where == a.where }); j >= 0 {
+		if j := slices.IndexFunc(below, func(r reading) bool { return r.interval == a.interval }); j >= 0 {
 			b = below[j]
 		}
 		evidence[i] = ratio(strings.TrimSuffix(name+", "+a.where, ", "), a, b)
@@ -126,7 +127,9 @@ func read(c spec.Claim, set curve.Set, label string) ([]reading, error) {
 	}
 	var each []reading
 	for _, in := range set.Intervals {
-		each = append(each, onCurve(in.String(), gauge, series.Curves[in]))
+		r := onCurve(in.String(), gauge, series.Curves[in])
+		r.interval = in
+		each = append(each, r)
 	}
 	return each, nil
 }
@@ -136,7 +139,7 @@ func intervals(c spec.Claim, set curve.Set) ([]curve.Interval, error) {
 		return nil, fmt.Errorf("metric = %q needs queries, and none were run: remove build_only", c.Metric)
 	}
 	if len(c.Alpha) == 0 {
-		return set.Intervals, nil
+		return lopsided(c, set.Intervals)
 	}
 	named := make([]curve.Interval, len(c.Alpha))
 	for i, pair := range c.Alpha {
@@ -145,20 +148,31 @@ func intervals(c spec.Claim, set curve.Set) ([]curve.Interval, error) {
 			return nil, fmt.Errorf("%v was not measured: use one of %v", named[i], set.Intervals)
 		}
 	}
-	return named, nil
+	return lopsided(c, named)
+}
+
+// lopsided keeps the intervals that the claim's HeaviestAbove asks for.
+func lopsided(c spec.Claim, all []curve.Interval) ([]curve.Interval, error) {
+	kept := slices.DeleteFunc(slices.Clone(all), func(in curve.Interval) bool {
+		return c.HeaviestAbove > 0 && !slices.ContainsFunc(in.Fixed(), func(w float64) bool { return w > c.HeaviestAbove })
+	})
+	if len(kept) == 0 {
+		return nil, fmt.Errorf("no fixed weight above %v was measured: lower heaviest_above, or add such weights", c.HeaviestAbove)
+	}
+	return kept, nil
 }
 
 func summary(where string, e curve.Estimate, missed int) reading {
 	if missed > 0 {
-		return reading{where, e, fmt.Sprintf("%s [recall not reached in %d of the intervals]", e.Short(), missed)}
+		return reading{where: where, estimate: e, text: fmt.Sprintf("%s [recall not reached in %d of the intervals]", e.Short(), missed)}
 	}
-	return reading{where, e, e.Short()}
+	return reading{where: where, estimate: e, text: e.Short()}
 }
 
 func onCurve(where string, g curve.Gauge, c curve.Curve) reading {
 	e := g.On(c)
 	if g.Metric.AtRecall() && c.At(g.Recall).Reach == curve.NotReached {
-		return reading{where, e, fmt.Sprintf("%s [not reached: best recall %.3f]", e.Short(), c.BestRecall().Value)}
+		return reading{where: where, estimate: e, text: fmt.Sprintf("%s [not reached: best recall %.3f]", e.Short(), c.BestRecall().Value)}
 	}
-	return reading{where, e, g.Text(c)}
+	return reading{where: where, estimate: e, text: g.Text(c)}
 }

@@ -4,13 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 )
 
 // Interval is the range that each query's α is drawn from, written [lo, hi].
 type Interval struct{ Lo, Hi float64 }
-
-// Middle returns the centre of i, rounded so that [0.2, 0.4] and [0.3, 0.3] share theirs.
-func (i Interval) Middle() float64 { return math.Round((i.Lo+i.Hi)/2*1e9) / 1e9 }
 
 // String returns "0.2-0.4", or "0.3" for a fixed α.
 func (i Interval) String() string {
@@ -33,18 +32,41 @@ func (i *Interval) UnmarshalTOML(value any) error {
 	return errors.New("want pairs [lo, hi] with 0 <= lo <= hi <= 1, such as [[0.0, 0.2], [0.5, 0.5]]")
 }
 
-// BuildAlpha is the α that an index is built for: a number, or "middle" for one index per interval.
+// BuildAlpha is what an index is built for: a number, or "middle" for one index per interval or entry of weights.
 type BuildAlpha struct {
-	Middle bool
-	Value  float64
+	Middle  bool
+	Value   float64
+	Weights []float64 // in place of Value, where the plan has taken the middle of other than two vectors
 }
 
-// String returns a as it is written.
+// String returns a as it is written, or its weights with commas between them.
 func (a BuildAlpha) String() string {
-	if a.Middle {
+	switch {
+	case a.Middle:
 		return "middle"
+	case a.Weights == nil:
+		return fmt.Sprint(a.Value)
 	}
-	return fmt.Sprint(a.Value)
+	return strings.ReplaceAll(strings.Trim(fmt.Sprintf("%.6g", a.Weights), "[]"), " ", ",")
+}
+
+// At returns the BuildAlpha of these weights.
+func At(weights []float64) *BuildAlpha {
+	if len(weights) == 2 {
+		return &BuildAlpha{Value: weights[0]}
+	}
+	return &BuildAlpha{Weights: weights}
+}
+
+// For returns a weight for each of this many vectors. Unless they are two, a Value stands for equal weights.
+func (a BuildAlpha) For(vectors int) []float64 {
+	switch {
+	case a.Weights != nil:
+		return a.Weights
+	case vectors == 2:
+		return []float64{a.Value, 1 - a.Value}
+	}
+	return slices.Repeat([]float64{1 / float64(vectors)}, vectors)
 }
 
 // UnmarshalTOML implements toml.Unmarshaler.

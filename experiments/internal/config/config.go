@@ -14,7 +14,8 @@ type Config struct {
 
 	K            int        `toml:"k"`
 	Ef           []int      `toml:"ef"`    // default: the profile's, or 10 to 200 in steps of 10
-	Alpha        []Interval `toml:"alpha"` // default: the paper's five intervals
+	Alpha        []Interval `toml:"alpha"` // for two vectors; see Weightings
+	Weights      []Weights  `toml:"weights"`
 	Repeats      int        `toml:"repeats"`
 	Threads      int        `toml:"threads"`       // of the search; default 1
 	BuildThreads int        `toml:"build_threads"` // default: all cores
@@ -34,7 +35,7 @@ type Config struct {
 
 // Dataset is a [[dataset]] table: a role that a profile fills, a built-in data set, or files.
 type Dataset struct {
-	Role  string   `toml:"role"`  // in a config, and then the only key
+	Role  string   `toml:"role"`  // in a config, and then the only key but weights
 	Roles []string `toml:"roles"` // in a profile: the roles that this data set plays
 
 	Name    string  `toml:"name"`
@@ -56,7 +57,15 @@ type Dataset struct {
 
 	Shared     *float64 `toml:"shared"` // embedding: what the modalities have in common, from 0 to 1
 	CrossModal bool     `toml:"cross_modal"`
+
+	VectorCount int       `toml:"vectors"` // chooses a form of a built-in data set
+	Dim         int       `toml:"dim"`     // of every vector of generated data
+	Vectors     []Vector  `toml:"vector"`
+	Weights     []Weights `toml:"weights"` // in place of the config's alpha and weights
 }
+
+// In reports whether the data set is among the chosen ones.
+func (d Dataset) In(chosen spec.Datasets) bool { return chosen.Choose(d.Name, d.Roles) }
 
 // Efs returns those of a method's rising efs that are swept on this data set. That is at least the first.
 func (d Dataset) Efs(efs []int) []int {
@@ -68,10 +77,10 @@ func (d Dataset) Efs(efs []int) []int {
 
 // Method is a [[method]] table.
 type Method struct {
-	Name  string `toml:"name"`  // deg, fusion, merging, overlay, oracle, exact or external
+	Name  string `toml:"name"`  // deg, fusion, merging, widening, overlay, oracle, exact or external
 	Label string `toml:"label"` // default: the name, followed by the keys that tell it from its namesakes
 
-	Preset         string      `toml:"preset"` // deg: "paper" (default) or "fast"
+	Preset         string      `toml:"preset"` // deg: "paper" (the default for two vectors) or "fast"
 	M              int         `toml:"m"`
 	EfConstruction int         `toml:"ef_construction"`
 	Th             *float64    `toml:"th"`          // deg: default 0.1; 0 keeps every edge
@@ -84,6 +93,8 @@ type Method struct {
 	Ef      []int `toml:"ef"`      // default: the config's
 	Threads int   `toml:"threads"` // default: the config's
 	Queries int   `toml:"queries"` // run at most this many of the queries, for a slow method
+
+	Datasets spec.Datasets `toml:"datasets"` // those that it runs on; default all
 }
 
 // Profile sets the data and the effort of configs that name their data sets by role.

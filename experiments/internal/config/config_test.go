@@ -11,6 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/hvq/hvq/deg"
 )
 
 const (
@@ -42,8 +44,9 @@ func TestTheSmallestConfigGetsThePapersSettings(t *testing.T) {
 		t.Fatal(err)
 	}
 	m := c.Methods[0]
+	alpha, _ := c.Weightings(c.Datasets[0], make([]deg.Field, 2))
 	if c.Name != "mine" || c.K != 10 || c.Repeats != 3 || m.Threads != 1 || len(m.Ef) != 20 || m.Ef[19] != 200 ||
-		len(c.Alpha) != 5 || c.Alpha[1] != (Interval{0.2, 0.4}) {
+		len(alpha) != 5 || alpha[1].String() != "α 0.2 0.4" {
 		t.Errorf("got %+v", c)
 	}
 }

@@ -34,6 +34,7 @@ func Parse(path string, content []byte) (Config, error) {
 		return Config{}, err
 	}
 	c.origin = o
+	c.placeWeights()
 	c.Name = cmp.Or(c.Name, stem(path))
 	if err := c.validate(); err != nil {
 		return Config{}, err
@@ -116,7 +117,11 @@ func stem(path string) string {
 func anchorDatasets(dir string, datasets []Dataset) {
 	for i := range datasets {
 		d := &datasets[i]
-		for _, path := range []*string{&d.BaseE, &d.BaseS, &d.QueryE, &d.QueryS, &d.Dir} {
+		paths := []*string{&d.BaseE, &d.BaseS, &d.QueryE, &d.QueryS, &d.Dir}
+		for v := range d.Vectors {
+			paths = append(paths, &d.Vectors[v].Base, &d.Vectors[v].Query)
+		}
+		for _, path := range paths {
 			if *path != "" && !filepath.IsAbs(*path) {
 				*path = filepath.Join(dir, *path)
 			}

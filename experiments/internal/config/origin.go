@@ -15,14 +15,18 @@ type Place struct {
 	Table string
 	Index int
 	Key   string
+	Outer int // for a Table such as "dataset.vector", the index of the [[dataset]] that holds it
 }
+
+// In returns the place of a key in the i-th [[table]].
+func In(table string, i int, key string) Place { return Place{Table: table, Index: i, Key: key} }
 
 // errorf returns an error that starts with the file, the line and the key.
 func (o origin) errorf(at Place, format string, args ...any) error {
 	where := o.path
 	line := o.line(at)
 	if line == 0 && at.Table != "" {
-		line = o.line(Place{Table: at.Table, Index: at.Index})
+		line = o.line(Place{Table: at.Table, Index: at.Index, Outer: at.Outer})
 	}
 	if line > 0 {
 		where += fmt.Sprintf(": line %d", line)
@@ -55,17 +59,21 @@ func (o origin) line(at Place) int {
 }
 
 func holds(doc table, at Place) bool {
-	if at.Table != "" {
-		elements, _ := list(lookup(doc, at.Table))
-		if at.Index >= len(elements) {
-			return false
-		}
-		doc, _ = elements[at.Index].(table)
-		if at.Key == "" {
-			return true
-		}
+	if outer, inner, nested := strings.Cut(at.Table, "."); nested {
+		doc, at.Table = element(doc, outer, at.Outer), inner
 	}
-	return lookup(doc, at.Key) != nil
+	if at.Table != "" {
+		doc = element(doc, at.Table, at.Index)
+	}
+	return doc != nil && (at.Key == "" && at.Table != "" || lookup(doc, at.Key) != nil)
+}
+
+// element returns the i-th [[name]] of doc, or nil.
+func element(doc table, name string, i int) (t table) {
+	if elements, _ := list(lookup(doc, name)); i < len(elements) {
+		t, _ = elements[i].(table)
+	}
+	return t
 }
 
 // lookup ignores the case of keys, as decoding does.

@@ -5,16 +5,15 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/par"
 )
 
-// The paper's settings, for what neither a config nor its profile says.
+// For what neither a config nor its profile says.
 const (
-	defaultK       = 10
-	defaultRepeats = 3
+	defaultRepeats       = 3
+	defaultSettleSeconds = 60
 )
-
-const defaultSettleSeconds = 60
 
 // standIns names the role whose data sets play a role that a profile does not fill.
 var standIns = map[string]string{"ablation": "study", "codes": "study"}
@@ -37,19 +36,18 @@ func (c Config) UsesProfile() bool {
 }
 
 // Resolve returns c with each role replaced by the profile's data sets, which then carry the roles
-// that selected them, and with the defaults of all keys but the methods' own filled in. dataDir is
-// the folder for a profile that needs one.
+// that selected them, and with the defaults filled in, but for the weights and the methods' own keys.
+// dataDir is the folder for a profile that needs one.
 func (c Config) Resolve(p Profile, dataDir string) (Config, error) {
 	if !c.UsesProfile() {
 		p = Profile{}
 	}
-	c.K = cmp.Or(c.K, defaultK)
+	c.K = cmp.Or(c.K, defaults.K)
 	c.Repeats = cmp.Or(c.Repeats, p.Repeats, defaultRepeats)
 	c.SettleSeconds = cmp.Or(c.SettleSeconds, p.SettleSeconds, defaultSettleSeconds)
 	c.Threads = cmp.Or(c.Threads, 1)
 	c.BuildThreads = par.Threads(c.BuildThreads)
 	c.Ef = firstGiven(c.Ef, p.Ef, defaultEf())
-	c.Alpha = firstGiven(c.Alpha, defaultAlpha())
 	c.Methods = slices.Clone(c.Methods)
 	for i := range c.Methods {
 		m := &c.Methods[i]
@@ -81,12 +79,12 @@ func (c Config) resolveDatasets(p Profile, dataDir string) ([]Dataset, error) {
 		found := []Dataset{d}
 		if d.Role != "" {
 			if found = p.playing(d.Role, dataDir); len(found) == 0 {
-				return nil, c.Errorf(Place{"dataset", i, "role"}, "profile %s has no role %q; %s",
+				return nil, c.Errorf(In("dataset", i, "role"), "profile %s has no role %q; %s",
 					p.Name, d.Role, Suggest(d.Role, p.roles()))
 			}
 		}
 		for _, f := range found {
-			f.Seeds = cmp.Or(f.Seeds, c.Seeds, 1)
+			f.Seeds, f.Weights = cmp.Or(f.Seeds, c.Seeds, 1), d.Weights
 			at := slices.IndexFunc(all, func(a Dataset) bool { return a.Name == f.Name })
 			switch {
 			case at < 0:
@@ -94,7 +92,7 @@ func (c Config) resolveDatasets(p Profile, dataDir string) ([]Dataset, error) {
 			case d.Role != "" && sameData(all[at], f):
 				all[at].Roles = append(all[at].Roles, d.Role)
 			default:
-				return nil, c.Errorf(Place{"dataset", i, "name"},
+				return nil, c.Errorf(In("dataset", i, "name"),
 					"two data sets are named %q; rename one, and give a built-in one as source", f.Name)
 			}
 		}

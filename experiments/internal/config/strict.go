@@ -78,6 +78,9 @@ func fieldsByKey(of reflect.Type) map[string]reflect.Type {
 }
 
 func keyHint(key string, in Place, fields map[string]reflect.Type) string {
+	if in.Table == "dataset.vector" && fieldsByKey(reflect.TypeFor[Dataset]())[key] != nil {
+		return "move it above the first [[dataset.vector]]"
+	}
 	if in.Table != "" && fieldsByKey(reflect.TypeFor[Config]())[key] != nil {
 		return "move it above the first table"
 	}
@@ -124,11 +127,12 @@ func (o origin) checkValue(value any, of reflect.Type, at Place) (any, error) {
 
 func (o origin) checkList(value any, of reflect.Type, at Place) (any, error) {
 	_, custom := reflect.TypeAssert[toml.Unmarshaler](reflect.New(of))
-	tables := of.Kind() == reflect.Struct && !custom && at.Table == ""
+	tables := of.Kind() == reflect.Struct && !custom
+	name := strings.TrimPrefix(at.Table+"."+at.Key, ".")
 	elements, ok := list(value)
 	switch {
 	case !ok && tables:
-		return nil, o.errorf(at, "write [[%s]], with double brackets", at.Key)
+		return nil, o.errorf(at, "write [[%s]], with double brackets", name)
 	case !ok:
 		return nil, o.errorf(at, "%s: want a list in brackets, not %s", at.Key, describe(value))
 	case len(elements) == 0:
@@ -138,7 +142,7 @@ func (o origin) checkList(value any, of reflect.Type, at Place) (any, error) {
 	for i, element := range elements {
 		place := at
 		if _, isTable := element.(table); tables && isTable {
-			place = Place{Table: at.Key, Index: i}
+			place = Place{Table: name, Index: i, Outer: at.Index}
 		}
 		var err error
 		if clean[i], err = o.checkValue(element, of, place); err != nil {
@@ -164,7 +168,7 @@ func list(value any) ([]any, bool) {
 // positiveKeys are those where a written 0 would silently select the default.
 var positiveKeys = []string{
 	"k", "ef", "repeats", "threads", "size", "queries", "dim_e", "dim_s", "e_max", "s_max", "m", "ef_construction",
-	"seeds", "settle_seconds",
+	"seeds", "settle_seconds", "vectors", "dim", "max",
 }
 
 // checkScalar returns the value to decode, or else what was wanted.

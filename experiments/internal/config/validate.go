@@ -67,7 +67,10 @@ func (p Profile) validate() error {
 	}
 	for i, d := range p.Datasets {
 		if d.Role != "" || len(d.Roles) == 0 {
-			return o.errorf(Place{"dataset", i, "role"}, `a profile's data set needs roles, such as roles = ["main"]`)
+			return o.errorf(In("dataset", i, "role"), `a profile's data set needs roles, such as roles = ["main"]`)
+		}
+		if len(d.Weights) > 0 {
+			return o.errorf(In("dataset", i, "weights"), "weights belongs in a config; move it there, beside the role")
 		}
 		errs = append(errs, o.validateDataset(i, d))
 	}
@@ -77,11 +80,11 @@ func (p Profile) validate() error {
 func (o origin) validateConfigDataset(i int, d Dataset) error {
 	switch {
 	case len(d.Roles) > 0:
-		return o.errorf(Place{"dataset", i, "roles"}, `roles belongs in a profile; a config says role = "main"`)
+		return o.errorf(In("dataset", i, "roles"), `roles belongs in a profile; a config says role = "main"`)
 	case d.Role == "":
 		return o.validateDataset(i, d)
-	case !reflect.DeepEqual(d, Dataset{Role: d.Role}):
-		return o.errorf(Place{"dataset", i, "role"}, "role leaves the data to the profile; remove it or the other keys")
+	case !reflect.DeepEqual(d, Dataset{Role: d.Role, Weights: d.Weights}):
+		return o.errorf(In("dataset", i, "role"), "role leaves the data to the profile; remove it or the other keys")
 	}
 	return nil
 }
@@ -96,14 +99,19 @@ func (o origin) validateDataset(i int, d Dataset) error {
 	case (d.QueryE == "") != (d.QueryS == ""):
 		return o.errorf(at, "only one of query_e and query_s is set; set both, or neither to hold queries out")
 	case d.Shared != nil && (*d.Shared < 0 || *d.Shared > 1):
-		return o.errorf(Place{"dataset", i, "shared"}, "shared = %v is out of range; use a number from 0 to 1", *d.Shared)
+		return o.errorf(In("dataset", i, "shared"), "shared = %v is out of range; use a number from 0 to 1", *d.Shared)
 	}
-	return cmp.Or(o.plainText(Place{"dataset", i, "name"}, d.Name), o.atMost(Place{"dataset", i, "seeds"}, maxSeeds, d.Seeds))
+	return cmp.Or(
+		o.plainText(In("dataset", i, "name"), d.Name),
+		o.atMost(In("dataset", i, "seeds"), maxSeeds, d.Seeds),
+		o.atMost(In("dataset", i, "vectors"), deg.MaxVectors, d.VectorCount),
+		o.validateVectors(i, d.Vectors),
+	)
 }
 
 // validateMethod checks the keys that every method has; package method checks the others.
 func (o origin) validateMethod(i int, m Method) error {
-	at := func(key string) Place { return Place{"method", i, key} }
+	at := func(key string) Place { return In("method", i, key) }
 	if m.Name == "" {
 		return o.errorf(at(""), `name is missing; add one, such as name = "deg"`)
 	}
@@ -137,7 +145,7 @@ func (o origin) within(table string, i int, err error) error {
 		return nil
 	}
 	key, _, _ := strings.Cut(err.Error(), " ")
-	return o.errorf(Place{table, i, key}, "%w", err)
+	return o.errorf(In(table, i, key), "%w", err)
 }
 
 // Within places err in the i-th [[table]] of c: on the line of the key that its text starts with, if

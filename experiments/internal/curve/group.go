@@ -7,19 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
 	"github.com/hvq/hvq/experiments/internal/store"
 )
-
-// Interval is the range that each query's α was drawn from.
-type Interval struct{ Lo, Hi float64 }
-
-// String returns "α = 0.3" or "α 0.2–0.4".
-func (i Interval) String() string {
-	if i.Lo == i.Hi {
-		return fmt.Sprintf("α = %v", i.Lo)
-	}
-	return fmt.Sprintf("α %v–%v", i.Lo, i.Hi)
-}
 
 // Set is everything that one figure measured on one data set.
 type Set struct {
@@ -51,7 +41,7 @@ func Group(r store.Result) []Set {
 		if !p.Swept() || p.QPS <= 0 {
 			continue
 		}
-		in := Interval{p.AlphaLo, p.AlphaHi}
+		in := IntervalOf(p)
 		if !slices.Contains(set.Intervals, in) {
 			set.Intervals = append(set.Intervals, in)
 		}
@@ -116,7 +106,7 @@ func Families(sets []Set) [][]Set {
 	var families [][]Set
 	for _, s := range sets {
 		family := findOrAdd(&families, func(f []Set) bool {
-			return f[0].stem() == s.stem() && f[0].DimE == s.DimE && f[0].DimS == s.DimS
+			return f[0].stem() == s.stem() && f[0].Dims() == s.Dims()
 		}, func() []Set { return nil })
 		*family = append(*family, s)
 	}
@@ -134,6 +124,19 @@ func Largest(sets []Set) []Set {
 	}
 	return largest
 }
+
+// Choose returns the chosen sets in their order. It fails if a name or role is that of none.
+func Choose(sets []Set, chosen spec.Datasets) ([]Set, error) {
+	for _, word := range chosen {
+		if !slices.ContainsFunc(sets, func(s Set) bool { return s.In(spec.Datasets{word}) }) {
+			return nil, fmt.Errorf("the data set %q was not measured: correct datasets", word)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(sets), func(s Set) bool { return !s.In(chosen) }), nil
+}
+
+// In reports whether the set is among the chosen ones.
+func (s Set) In(chosen spec.Datasets) bool { return chosen.Choose(s.Name, s.Roles) }
 
 // Find returns the series with the label.
 func (s Set) Find(label string) (Series, error) {

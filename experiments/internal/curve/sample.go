@@ -23,7 +23,7 @@ func sampleOf(p store.Point) Sample {
 	if p.Dists > 0 {
 		work = stats.Sum(stats.Term{Noise: noiseOf(p.DistsGroups, p.DistsSeeds), Weight: 1 / p.Dists})
 	}
-	qps := Estimate{Value: p.QPS, Timings: []Setting{{p.Label, Interval{p.AlphaLo, p.AlphaHi}, p.Ef}}}
+	qps := Estimate{Value: p.QPS, Timings: []Setting{{p.Label, IntervalOf(p), p.Ef}}}
 	return Sample{
 		Ef: p.Ef, Recall: p.Recall, recallNoise: noiseOf(p.RecallGroups, p.RecallSeeds),
 		Dists: Exactly(p.Dists).with(work),
@@ -48,7 +48,7 @@ func searchTiming(p store.Point) stats.Noise {
 	case len(p.QPSRounds) > 0:
 		return stats.Noise{Turns: turns, Rounds: deviations(p.QPSRounds)}
 	case len(p.QPSRepeats) > 1 && !slices.Contains(p.QPSRepeats, 0):
-		return stats.Noise{Turns: turns, Repeats: map[string][]float64{Interval{p.AlphaLo, p.AlphaHi}.String(): deviations(p.QPSRepeats)}}
+		return stats.Noise{Turns: turns, Repeats: map[string][]float64{IntervalOf(p).String(): deviations(p.QPSRepeats)}}
 	default:
 		return timedOnce(turns)
 	}

@@ -16,9 +16,9 @@ import (
 
 // Options configures a build.
 type Options struct {
-	M, EfConstruction int     // passed on as they are; 0 leaves the choice to the child
-	Alpha             float64 // the weight to build at, for methods that need one
-	Threads           int     // 0 means all cores
+	M, EfConstruction int       // passed on as they are; 0 leaves the choice to the child
+	Weights           []float64 // to build at, for methods that need some; nil means equal ones
+	Threads           int       // 0 means all cores
 	Seed              uint64
 	// CachePath, if set, is a file where the child may keep its index with its build time. It must
 	// be particular to the data, the program and the options. Start creates its folder.
@@ -37,8 +37,8 @@ type Stats struct {
 
 // Pass is one run over the queries.
 type Pass struct {
-	First   int       // the number of its first query; above 0 only if the process StartsAnywhere
-	Alphas  []float64 // one for each of its queries
+	First   int         // the number of its first query; above 0 only if the process StartsAnywhere
+	Weights [][]float64 // for each of its queries, by vector
 	K, Ef   int
 	Threads int // 0 means 1
 }
@@ -57,6 +57,10 @@ type Process struct {
 	stats   Stats
 	queries int
 	ranges  bool // the child has said that it takes the request "range"
+
+	protocol protocol
+	// awaitsConsent holds until the child names a protocol after the first, which it might else misread without a word.
+	awaitsConsent bool
 }
 
 // Start runs command, which is a program and its arguments and passes through no shell, and waits
@@ -70,7 +74,11 @@ func Start(ctx context.Context, command []string, set *datasets.Set, o Options) 
 	if err != nil {
 		return nil, err
 	}
-	p := &Process{child: c, queries: set.QueryE.Len()}
+	layout := set.Layout()
+	p := &Process{child: c, queries: layout.Queries, protocol: protocolFor(layout)}
+	if p.awaitsConsent = p.protocol != pairProtocol; o.Weights == nil {
+		o.Weights = datasets.UniformWeights().Middle(len(layout.Fields))
+	}
 	if err := p.build(ctx, set, o); err != nil {
 		c.kill()
 		return nil, err
@@ -84,15 +92,20 @@ func (p *Process) build(ctx context.Context, set *datasets.Set, o Options) error
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	files, err := set.Export(ctx, dir)
+	files, err := set.ExportVectors(ctx, dir)
 	if err != nil {
 		return err
 	}
-	request, err := buildRequest(files, o)
+	request, err := p.protocol.buildRequest(files, o)
 	if err != nil {
 		return err
 	}
-	return p.child.exchange(ctx, request, func(r *reply) bool { return p.readBuild(r, o.Progress) })
+	err = p.child.exchange(ctx, request, func(r *reply) bool { return p.readBuild(r, o.Progress) })
+	if err != nil && p.awaitsConsent && ctx.Err() == nil {
+		return fmt.Errorf("this data needs protocol %d, and the program did not accept it; teach it that protocol, "+
+			"or run it on two Euclidean vectors that every object has: %w", p.protocol, err)
+	}
+	return err
 }
 
 // handoverDir names the folder for the vectors. One beside the cache is on a disk with room for
@@ -116,11 +129,11 @@ func (p *Process) StartsAnywhere() bool { return p.ranges }
 
 // Search has the child answer each query of the pass once. An error from the child, or from ctx, ends it.
 func (p *Process) Search(ctx context.Context, pass Pass) (Result, error) {
-	if len(pass.Alphas) == 0 || pass.First+len(pass.Alphas) > p.queries {
-		return Result{}, fmt.Errorf("a pass has %d weights for %d queries", len(pass.Alphas), p.queries-pass.First)
+	if len(pass.Weights) == 0 || pass.First+len(pass.Weights) > p.queries {
+		return Result{}, fmt.Errorf("a pass has %d weights for %d queries", len(pass.Weights), p.queries-pass.First)
 	}
 	var result Result
-	if err := p.child.exchange(ctx, searchRequest(pass), func(r *reply) bool { return result.read(r, pass) }); err != nil {
+	if err := p.child.exchange(ctx, p.protocol.searchRequest(pass), func(r *reply) bool { return result.read(r, pass) }); err != nil {
 		return Result{}, err
 	}
 	return result, nil

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/deg"
 )
 
 const childFlag = "-as-child"
@@ -64,7 +66,33 @@ func smallSet(t *testing.T, objects, queries int) *datasets.Set {
 	return set
 }
 
-var twoQueries = Pass{Alphas: []float64{0.25, 1}, K: 2, Ef: 1}
+func pairs(alphas ...float64) (weights [][]float64) {
+	for _, alpha := range alphas {
+		weights = append(weights, []float64{alpha, 1 - alpha})
+	}
+	return weights
+}
+
+// mixedSet has every metric, and a vector that a third of the objects lack.
+func mixedSet(t *testing.T, objects, queries int) *datasets.Set {
+	t.Helper()
+	set, err := datasets.Load(t.Context(), datasets.Spec{Name: "places", VectorCount: 3, Size: objects, Queries: queries})
+	if err != nil {
+		t.Fatal(err)
+	}
+	town, region := &set.Named[0], &set.Named[1]
+	town.Metric, region.Optional = deg.MetricCosine, true
+	for i := range objects {
+		for j := range town.Dim {
+			if town.Base.Row(i)[j] *= float32(1 + i%7); i%3 == 0 {
+				region.Base.Row(i)[j] = float32(math.NaN())
+			}
+		}
+	}
+	return set
+}
+
+var twoQueries = Pass{Weights: pairs(0.25, 1), K: 2, Ef: 1}
 
 const built = "built 1 2 3"
 
@@ -84,7 +112,7 @@ func TestSettingsGoOutAndMeasurementsComeBack(t *testing.T) {
 	var heard strings.Builder
 	var progress [2]int
 	o := Options{
-		M: 20, EfConstruction: 200, Alpha: 0.1, Threads: 3, Seed: 7, CachePath: filepath.Join(dir, "index"), Log: &heard,
+		M: 20, EfConstruction: 200, Weights: pairs(0.1)[0], Threads: 3, Seed: 7, CachePath: filepath.Join(dir, "index"), Log: &heard,
 		Progress: func(done, total int) { progress = [2]int{done, total} },
 	}
 	command := scripted("progress 4 5\n\nbuilt 1.5 800 6.25\r", "result 1e-6 9 4 0\nresult 0.002 0\ndone 0.003")
@@ -100,6 +128,37 @@ func TestSettingsGoOutAndMeasurementsComeBack(t *testing.T) {
 	}
 	if left, err := os.ReadDir(dir); err != nil || len(left) > 0 {
 		t.Errorf("left behind: %v, %v", left, err)
+	}
+}
+
+func TestOtherVectorsGoOutUnderProtocol2(t *testing.T) {
+	set := mixedSet(t, 5, 2)
+	set.Named[2].Max = 50
+	var heard strings.Builder
+	pass := Pass{Weights: [][]float64{{0.5, 0.25, 0.25}, {0, 0, 1}}, K: 1}
+	command := scripted("protocol 2\n"+built, "result 1 1 0\nresult 1 1 0\ndone 1")
+	if _, _, err := session(t.Context(), command, set, Options{Weights: []float64{1, 0, 0}, Log: &heard}, pass); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{
+		"protocol 2\nvectors 3\nname_0 town\nmetric_0 cosine\n", "\noptional_1 1\nbase_1 ", "\nmetric_2 geo\nmax_2 50\noptional_2 0\n",
+		"query_location.fvecs\nweights 1 0 0\nm 0\n", "\nsearch 1 1 1 0.5 0.25 0.25 0 0 1\n",
+	} {
+		if !strings.Contains(heard.String(), want) {
+			t.Errorf("%q is not in:\n%s", want, &heard)
+		}
+	}
+}
+
+func TestAChildOfProtocol1IsToldFromDataThatItCannotTake(t *testing.T) {
+	set := mixedSet(t, 5, 2)
+	for answer, blamed := range map[string]bool{
+		"crash": true, "error speaks protocol 1": true, built: true, "protocol 1": true, "protocol 2\nerror no GPU": false,
+	} {
+		_, err := Start(t.Context(), scripted(answer), set, Options{})
+		if err == nil || strings.Contains(err.Error(), "needs protocol 2") != blamed || strings.Contains(err.Error(), "\n") {
+			t.Errorf("%q: error %v", answer, err)
+		}
 	}
 }
 
@@ -164,11 +223,11 @@ func TestCancellingEndsABusyChild(t *testing.T) {
 // meanRecall measures a real method over the whole range of weights, on all queries but the last.
 func meanRecall(t *testing.T, command []string, set *datasets.Set, o Options) (float64, Stats) {
 	t.Helper()
-	truths, err := set.Truth(t.Context(), []datasets.Interval{{Lo: 0, Hi: 1}}, datasets.TruthOptions{K: 10})
+	truths, err := set.TruthFor(t.Context(), []datasets.Weighting{datasets.UniformWeights()}, datasets.TruthOptions{K: 10})
 	if err != nil {
 		t.Fatal(err)
 	}
-	pass := Pass{Alphas: truths[0].Alphas[:set.QueryE.Len()-1], K: 10, Ef: 200, Threads: 2}
+	pass := Pass{Weights: truths[0].Weights[:set.Shape().Queries-1], K: 10, Ef: 200, Threads: 2}
 	stats, result, err := session(t.Context(), command, set, o, pass)
 	if err != nil {
 		t.Fatal(err)

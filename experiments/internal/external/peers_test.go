@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hvq/hvq/datasets"
@@ -28,7 +29,7 @@ func TestPeersFindNeighboursAndKeepTheirIndex(t *testing.T) {
 	set := smallSet(t, 1500, 50)
 	for _, name := range []string{"hnswlib-peer", "deg-peer", "deg-peer-old"} {
 		t.Run(name, func(t *testing.T) {
-			command, o := []string{peer(t, name)}, Options{Alpha: 0.5, Threads: 2, CachePath: filepath.Join(t.TempDir(), "index")}
+			command, o := []string{peer(t, name)}, Options{Threads: 2, CachePath: filepath.Join(t.TempDir(), "index")}
 			recall, stats := meanRecall(t, command, set, o)
 			if recall < 0.98 || stats.Bytes < 1500*40*4 {
 				t.Errorf("recall %v with %+v", recall, stats)
@@ -46,15 +47,27 @@ func TestPeersFindNeighboursAndKeepTheirIndex(t *testing.T) {
 	}
 }
 
+func TestPeersServeEveryMetricAndAbsentVectors(t *testing.T) {
+	set := mixedSet(t, 600, 50)
+	for _, name := range []string{"hnswlib-peer", "deg-peer"} {
+		if recall, _ := meanRecall(t, []string{peer(t, name)}, set, Options{}); recall < 0.98 {
+			t.Errorf("%s: recall %v", name, recall)
+		}
+	}
+	if _, err := Start(t.Context(), []string{peer(t, "deg-peer-old")}, set, Options{}); err == nil || !strings.Contains(err.Error(), "needs protocol 2") {
+		t.Errorf("the release: %v", err)
+	}
+}
+
 func TestPeersAnswerARangeAsTheyDoWithinAWholePass(t *testing.T) {
-	set, alphas := smallSet(t, 500, 6), []float64{0, 0.2, 0.4, 0.6, 0.8, 1}
+	set, alphas := smallSet(t, 500, 6), pairs(0, 0.2, 0.4, 0.6, 0.8, 1)
 	for _, name := range []string{"hnswlib-peer", "deg-peer", "deg-peer-old"} {
-		p, err := Start(t.Context(), []string{peer(t, name)}, set, Options{Alpha: 0.5})
+		p, err := Start(t.Context(), []string{peer(t, name)}, set, Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		whole, wholeErr := p.Search(t.Context(), Pass{K: 10, Ef: 20, Alphas: alphas})
-		part, partErr := p.Search(t.Context(), Pass{First: 2, K: 10, Ef: 20, Alphas: alphas[2:5]})
+		whole, wholeErr := p.Search(t.Context(), Pass{K: 10, Ef: 20, Weights: alphas})
+		part, partErr := p.Search(t.Context(), Pass{First: 2, K: 10, Ef: 20, Weights: alphas[2:5]})
 		if err := errors.Join(wholeErr, partErr, p.Close()); err != nil {
 			t.Fatal(err)
 		}
@@ -68,7 +81,7 @@ func TestPeerHnswlibAnswersAsItDoesWithoutItsTuning(t *testing.T) {
 	const queries = 41
 	pass := Pass{K: 10, Threads: 2}
 	for q := range queries {
-		pass.Alphas = append(pass.Alphas, float64(q)/(queries-1))
+		pass.Weights = append(pass.Weights, pairs(float64(q)/(queries-1))...)
 	}
 	for _, dims := range [][2]int{{83, 2}, {3, 40}, {24, 40}} {
 		set, err := datasets.Load(t.Context(), datasets.Spec{Name: "synthetic", Size: 1500, Queries: queries, DimE: dims[0], DimS: dims[1]})
@@ -80,7 +93,7 @@ func TestPeerHnswlibAnswersAsItDoesWithoutItsTuning(t *testing.T) {
 			copy(set.BaseE.Row(i), set.BaseE.Row(300+i/3))
 			copy(set.BaseS.Row(i), set.BaseS.Row(300+i/3))
 		}
-		o := Options{M: 6, EfConstruction: 40, Alpha: 0.5, CachePath: filepath.Join(t.TempDir(), "index")}
+		o := Options{M: 6, EfConstruction: 40, CachePath: filepath.Join(t.TempDir(), "index")}
 		for _, pass.Ef = range []int{10, 60, 2000} {
 			t.Run(fmt.Sprint(dims, pass.Ef), func(t *testing.T) {
 				var results [2]Result

@@ -3,56 +3,19 @@ package external
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"strconv"
-	"strings"
 	"time"
-
-	"github.com/hvq/hvq/datasets"
-	"github.com/hvq/hvq/internal/par"
 )
-
-const protocolVersion = 1
-
-func buildRequest(files datasets.Spec, o Options) ([]byte, error) {
-	request := fmt.Appendln(nil, "protocol", protocolVersion)
-	for _, file := range []struct{ key, path string }{
-		{"base_e", files.BaseE},
-		{"base_s", files.BaseS},
-		{"query_e", files.QueryE},
-		{"query_s", files.QueryS},
-		{"cache", o.CachePath},
-	} {
-		if file.path == "" {
-			continue
-		}
-		path, err := filepath.Abs(file.path)
-		if err != nil {
-			return nil, err
-		}
-		if strings.ContainsAny(path, "\r\n") {
-			return nil, fmt.Errorf("the path %q holds a line break, which an external method cannot be sent; use another folder", path)
-		}
-		request = fmt.Appendln(request, file.key, path)
-	}
-	return fmt.Appendf(request, "e_max %v\ns_max %v\nalpha %v\nm %d\nef_construction %d\nthreads %d\nseed %d\nranges 1\nbuild\n",
-		files.EMax, files.SMax, o.Alpha, o.M, o.EfConstruction, par.Threads(o.Threads), o.Seed), nil
-}
-
-func searchRequest(pass Pass) []byte {
-	request := []byte("search")
-	if pass.First > 0 {
-		request = fmt.Append(nil, "range ", pass.First)
-	}
-	request = fmt.Appendf(request, " %d %d %d", pass.K, max(pass.Ef, pass.K), max(pass.Threads, 1))
-	for _, alpha := range pass.Alphas {
-		request = fmt.Append(request, " ", alpha)
-	}
-	return append(request, '\n')
-}
 
 // readBuild takes in one reply to a build request, and reports whether it is the last.
 func (p *Process) readBuild(r *reply, progress func(done, total int)) (last bool) {
+	if p.awaitsConsent {
+		if r.word != "protocol" || r.next() != strconv.Itoa(int(p.protocol)) {
+			r.reject(fmt.Sprintf(`expected "protocol %d"`, p.protocol))
+		}
+		p.awaitsConsent = r.fault != ""
+		return false
+	}
 	switch r.word {
 	case "progress":
 		done, total := r.count("DONE"), r.count("TOTAL")
@@ -72,7 +35,7 @@ func (p *Process) readBuild(r *reply, progress func(done, total int)) (last bool
 
 // read takes in one reply to a search request, and reports whether it is the last.
 func (res *Result) read(r *reply, pass Pass) (last bool) {
-	switch complete := len(res.IDs) == len(pass.Alphas); {
+	switch complete := len(res.IDs) == len(pass.Weights); {
 	case complete && r.word == "done":
 		if res.Elapsed = r.seconds(); res.Elapsed == 0 {
 			r.reject("SECONDS must be above 0")

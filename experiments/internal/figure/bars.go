@@ -23,7 +23,8 @@ type bar struct {
 
 // bars draws a group of rows per data set, with a column per metric.
 func bars(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
-	labelWidth := min(widest(bodyText, each(sets[0].Series, curve.Series.Title)), contentWidth/3)
+	titles := slices.Concat(each(sets, func(s curve.Set) []string { return each(s.Series, curve.Series.Title) })...)
+	labelWidth := min(widest(bodyText, titles), contentWidth/3)
 	var groups []block
 	for _, set := range sets {
 		var columns [][]bar

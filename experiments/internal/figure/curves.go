@@ -42,7 +42,7 @@ func curves(p spec.Plot, set curve.Set, run store.Run) Picture {
 		Subtitle: fmt.Sprintf("%s, %s queries per panel. %s", shape(set), count(set.Queries), better),
 		Notes: slices.Concat(
 			hiddenNotes(panels, key), []string{"The recall axis is stretched towards 1."},
-			queryNotes(set), methodNotes(p, []curve.Set{set}, run)),
+			weightNotes(set), queryNotes(set), methodNotes(p, []curve.Set{set}, run)),
 		legend: key,
 		body:   grid(panels),
 	}

@@ -2,6 +2,7 @@
 package figure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -38,6 +39,17 @@ func Draw(p spec.Plot, sets []curve.Set, run store.Run) ([]Picture, error) {
 	case spec.Sharing:
 		picture, err := sharing(p, sets, run)
 		return []Picture{picture}, err
+	case spec.Vectors:
+		picture, err := byVectors(p, sets, run)
+		return []Picture{picture}, err
+	case spec.Triangle:
+		var errs []error
+		pictures := each(sets, func(set curve.Set) Picture {
+			picture, err := triangles(p, set, run)
+			errs = append(errs, err)
+			return picture
+		})
+		return pictures, cmp.Or(errs...)
 	case spec.Table:
 		return []Picture{table(p, sets, run)}, nil
 	case spec.Growth:
@@ -60,10 +72,13 @@ func choose(p spec.Plot, sets []curve.Set) ([]curve.Set, error) {
 	if len(sets) == 0 {
 		return nil, errors.New("there are no points to draw: measure first")
 	}
+	sets, err := curve.Choose(sets, p.Datasets)
+	if err != nil {
+		return nil, err
+	}
 	if p.Largest {
 		sets = curve.Largest(sets)
 	}
-	sets = slices.Clone(sets)
 	for i, set := range sets {
 		if len(set.Intervals) == 0 && needsQueries(p) {
 			return nil, errors.New("the plot needs queries, and none were run: remove build_only, or show build costs")
@@ -106,7 +121,7 @@ func plural(n int, noun string) string {
 
 // shape states how much data a figure rests on, so that a subset cannot pass for the whole.
 func shape(set curve.Set) string {
-	return fmt.Sprintf("%s, %d + %d dimensions", plural(set.Objects, "object"), set.DimE, set.DimS)
+	return fmt.Sprintf("%s, %s dimensions", plural(set.Objects, "object"), set.Dims())
 }
 
 func shapes(sets []curve.Set) string {

@@ -26,7 +26,7 @@ func growth(p spec.Plot, family []curve.Set, run store.Run) Picture {
 		for i, s := range largest.Series {
 			t := trace{style: key[i].style, whiskers: g.Metric == spec.QPS}
 			if missed := t.follow(g, family, s.Label); len(missed) > 0 {
-				notes = append(notes, fmt.Sprintf("%s has no %s at %s objects: in some α interval its sweep does not cover that recall.",
+				notes = append(notes, fmt.Sprintf("%s has no %s at %s objects: at some weights its sweep does not cover that recall.",
 					s.Title(), g.Title(), strings.Join(missed, " and ")))
 			}
 			result.traces = append(result.traces, t)

@@ -55,7 +55,23 @@ func searchNote(set curve.Set) string {
 }
 
 func whiskered(p spec.Plot) bool {
-	return p.Kind == spec.Curves || p.Kind == spec.Sharing || p.Kind != spec.Table && slices.Contains(p.Metrics, spec.QPS)
+	switch p.Kind {
+	case spec.Curves, spec.Sharing, spec.Vectors:
+		return true
+	case spec.Table, spec.Triangle:
+		return false
+	default:
+		return slices.Contains(p.Metrics, spec.QPS)
+	}
+}
+
+// weightNotes says which vectors the weights in a panel's title belong to.
+func weightNotes(set curve.Set) []string {
+	if len(set.Vectors) < 2 {
+		return nil
+	}
+	names := each(set.Vectors, func(v store.Vector) string { return v.Name })
+	return []string{"The vectors, in the order of their weights: " + strings.Join(names, ", ") + "."}
 }
 
 // queryNotes names the methods that ran fewer queries than the others.
@@ -71,10 +87,18 @@ func queryNotes(set curve.Set) []string {
 
 // meanNotes explains the single figure that stands for all the α intervals.
 func meanNotes(p spec.Plot, sets []curve.Set) []string {
-	if n := len(sets[0].Intervals); needsQueries(p) && n > 1 {
-		return []string{fmt.Sprintf("Search figures are geometric means of %d α intervals.", n)}
+	first := sets[0].Intervals
+	switch {
+	case !needsQueries(p) || !slices.ContainsFunc(sets, func(s curve.Set) bool { return len(s.Intervals) > 1 }):
+		return nil
+	case sameIntervals(sets) && first[len(first)-1].Weights == "":
+		return []string{fmt.Sprintf("Search figures are geometric means of %d α intervals.", len(first))}
 	}
-	return nil
+	return []string{"Search figures are geometric means over the weights of each data set."}
+}
+
+func sameIntervals(sets []curve.Set) bool {
+	return !slices.ContainsFunc(sets, func(s curve.Set) bool { return !slices.Equal(s.Intervals, sets[0].Intervals) })
 }
 
 // describe formats a gauge's reading of a series, and says so if the recall is not reached.

@@ -17,14 +17,13 @@ func sharing(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 	if slices.ContainsFunc(sets, func(s curve.Set) bool { return s.Shared == nil }) {
 		return Picture{}, errors.New(`kind = "sharing" needs shared in every data set: set it, as in shared = 0.5`)
 	}
-	if _, err := sets[0].Find(p.Relative); err != nil {
+	slices.SortStableFunc(sets, func(a, b curve.Set) int { return cmp.Compare(*a.Shared, *b.Shared) })
+	rivals, err := rivalsOf(p.Relative, sets...)
+	if err != nil {
 		return Picture{}, err
 	}
-	slices.SortStableFunc(sets, func(a, b curve.Set) int { return cmp.Compare(*a.Shared, *b.Shared) })
-	rivals := slices.DeleteFunc(slices.Clone(sets[0].Series), func(s curve.Series) bool { return s.Label == p.Relative })
 	key, gauge := legendOf(rivals), gauges(p)[0]
 	panelOf := func(title string, intervals []curve.Interval) panel {
-		level := trace{style: style{colour: grey}, points: []point{{-1, curve.Exactly(1)}, {2, curve.Exactly(1)}}}
 		result := panel{title: title}
 		for i, rival := range rivals {
 			t := trace{style: key[i].style, whiskers: true}
@@ -36,7 +35,7 @@ func sharing(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 			}
 			result.traces = append(result.traces, t)
 		}
-		result.traces = append(result.traces, level)
+		result.traces = append(result.traces, levelTrace(shareAxis()))
 		return result
 	}
 	panels := each(sets[0].Intervals, func(in curve.Interval) panel { return panelOf(in.String(), []curve.Interval{in}) })
@@ -55,21 +54,6 @@ func sharing(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 		legend: key,
 		body:   grid(panels),
 	}, nil
-}
-
-// lead is above 1 where the subject is the better of the two.
-func lead(g curve.Gauge, set curve.Set, subject, rival string) curve.Estimate {
-	read := func(label string) curve.Estimate {
-		series, err := set.Find(label)
-		if err != nil {
-			return curve.Unknown()
-		}
-		return g.Of(set, series)
-	}
-	if g.Metric == spec.Dists {
-		return read(rival).Over(read(subject))
-	}
-	return read(subject).Over(read(rival))
 }
 
 func shareAxis() axis {

@@ -71,6 +71,7 @@ var looks = map[string]style{
 	"deg random":      {colour: teal, marker: cross},
 	"fusion":          {colour: blue, marker: square},
 	"merging":         {colour: green, marker: upward},
+	"widening":        {colour: olive, marker: pentagon},
 	"overlay":         {colour: pink, marker: diamond},
 	"oracle":          {colour: ink, marker: downward},
 	"exact":           {colour: grey, marker: sparkle},

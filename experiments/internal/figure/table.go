@@ -20,12 +20,13 @@ type Table struct {
 	TextColumns int // the columns after these hold figures
 }
 
-// table has a column per metric. A lone metric that depends on α also gets one per interval.
+// table has a column per metric. A lone metric that depends on α also gets one per interval, if all
+// the data sets have the same.
 func table(p spec.Plot, sets []curve.Set, run store.Run) Picture {
 	t := &Table{Header: []string{"data set", "method"}, TextColumns: 2}
 	picture := Picture{Title: p.Title, Subtitle: shapes(sets), Table: t}
 	all, intervals := gauges(p), sets[0].Intervals
-	if len(all) == 1 && p.Metrics[0].PerInterval() && len(intervals) > 1 {
+	if len(all) == 1 && p.Metrics[0].PerInterval() && len(intervals) > 1 && sameIntervals(sets) {
 		t.Header = slices.Concat(t.Header, each(intervals, curve.Interval.String), []string{"geometric mean"})
 		picture.Title += ": " + all[0].Title()
 	} else {

@@ -10,13 +10,15 @@ import (
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/sweep"
+	"github.com/hvq/hvq/internal/defaults"
 )
 
 var (
-	fusionKind  = hnswKind(1, config.Method{M: 40, EfConstruction: 200}, baseline(baselines.Fusion))
-	mergingKind = hnswKind(2, config.Method{M: 40, EfConstruction: 200}, baseline(baselines.Merging))
-	overlayKind = hnswKind(5, config.Method{M: 10, EfConstruction: 50}, baseline(baselines.Overlay))
-	oracleKind  = hnswKind(1, config.Method{M: 40, EfConstruction: 200, BuildAlpha: &config.BuildAlpha{Middle: true}}, buildOracle)
+	fusionKind   = hnswKind(oneGraph, paperHNSW, baseline(baselines.Fusion))
+	mergingKind  = hnswKind(graphEach, paperHNSW, baseline(baselines.Merging))
+	wideningKind = hnswKind(graphEach, paperHNSW, baseline(baselines.WideningMerging))
+	overlayKind  = forPairs(hnswKind(fiveGraphs, config.Method{M: 10, EfConstruction: 50}, baseline(baselines.Overlay)))
+	oracleKind   = hnswKind(oneGraph, atMiddle(paperHNSW), buildOracle)
 
 	exactKind = kind{
 		// Every query of a scan costs the same and has recall 1, so a few tell all.
@@ -30,17 +32,36 @@ var (
 
 var baselineSources = []string{
 	"baselines", "deg/vectors.go", "experiments/internal/method/baselines.go",
-	"internal/graph", "internal/kernel", "internal/par", "internal/space",
+	"internal/arith", "internal/defaults", "internal/graph", "internal/input", "internal/kernel", "internal/par", "internal/space",
+}
+
+var paperHNSW = config.Method{M: defaults.GraphM, EfConstruction: defaults.EfConstruction}
+
+func atMiddle(m config.Method) config.Method {
+	m.BuildAlpha = &config.BuildAlpha{Middle: true}
+	return m
+}
+
+func oneGraph(int) int          { return 1 }
+func fiveGraphs(int) int        { return 5 }
+func graphEach(vectors int) int { return vectors }
+
+func forPairs(k kind) kind {
+	k.fit = func(m *config.Method, vectors []int) error {
+		return needsPairs(fmt.Sprintf("name = %q", m.Name), "remove it, or choose with datasets", vectors)
+	}
+	return k
 }
 
 const engineCoder = string(baselines.EngineCoder)
 
-// hnswKind is a baseline made of that many HNSW graphs.
-func hnswKind(graphs int, defaults config.Method, build func(context.Context, Job) (Index, error)) kind {
-	defaults.Engine, defaults.Codes = string(baselines.EngineNative), codesOff
+// hnswKind is a baseline made of HNSW graphs.
+func hnswKind(graphs func(vectors int) int, usual config.Method, build func(context.Context, Job) (Index, error)) kind {
+	usual.Engine, usual.Codes = string(baselines.EngineNative), codesOff
 	return kind{
 		keys:     []string{"m", "ef_construction", "engine", "codes"},
-		defaults: defaults,
+		defaults: usual,
+		graphs:   graphs,
 		sources:  baselineSources,
 		complete: checkHNSW,
 		memory: func(m config.Method, shape datasets.Shape) int64 {
@@ -48,13 +69,13 @@ func hnswKind(graphs int, defaults config.Method, build func(context.Context, Jo
 			if m.Engine == engineCoder { // keeps each list in a map
 				perObject = 48*m.M + 512
 			}
-			return int64(graphs)*int64(shape.Objects)*int64(perObject) + codeBytes(m, shape)
+			return int64(shape.Objects) * int64(perObject)
 		},
 		width: func(m config.Method) float64 {
 			if m.Engine == engineCoder {
-				return 4 * float64(graphs*m.EfConstruction)
+				return 4 * float64(m.EfConstruction)
 			}
-			return float64(graphs * m.EfConstruction)
+			return float64(m.EfConstruction)
 		},
 		build: build,
 	}
@@ -75,7 +96,7 @@ func checkHNSW(m *config.Method) error {
 
 func buildOracle(ctx context.Context, job Job) (Index, error) {
 	return baseline(func(ctx context.Context, data baselines.Data, o baselines.Options) (baselines.Index, error) {
-		return baselines.Oracle(ctx, data, o, job.Method.BuildAlpha.Value)
+		return baselines.OracleAt(ctx, data, o, job.Method.BuildAlpha.For(len(data.Fields)))
 	})(ctx, job)
 }
 
@@ -84,9 +105,12 @@ type constructor func(context.Context, baselines.Data, baselines.Options) (basel
 // baseline turns a constructor in the style of package baselines into a method's build.
 func baseline(construct constructor) func(context.Context, Job) (Index, error) {
 	return func(ctx context.Context, job Job) (Index, error) {
-		m, set := job.Method, job.Set
-		index, err := construct(ctx,
-			baselines.Data{E: set.BaseE, S: set.BaseS, EMax: set.EMax, SMax: set.SMax},
+		m := job.Method
+		var data baselines.Data
+		for _, v := range job.Set.Vectors() {
+			data.Fields, data.Vectors = append(data.Fields, v.Field), append(data.Vectors, v.Base)
+		}
+		index, err := construct(ctx, data,
 			baselines.Options{
 				M: m.M, EfConstruction: m.EfConstruction, Engine: baselines.Engine(m.Engine), Codes: m.Codes == codesAuto,
 				Threads: job.Threads, Seed: job.Seed, CacheDir: job.SharedDir, Progress: job.Progress,

@@ -18,7 +18,7 @@ type Code struct {
 // Current returns the versions of this program. The compiler counts as part of every method.
 var Current = sync.OnceValue(func() Code {
 	code := Code{
-		Data:    hvq.FingerprintOf("datasets", "deg/diameter.go"),
+		Data:    hvq.FingerprintOf("datasets", "internal/space/diameter.go", "internal/space/geo.go", "internal/space/metric.go"),
 		Timing:  hvq.FingerprintOf("experiments/sweeps.go", "experiments/internal/sweep"),
 		Methods: map[string]string{},
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/hvq/hvq/baselines"
@@ -12,6 +13,7 @@ import (
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/sweep"
+	"github.com/hvq/hvq/internal/defaults"
 )
 
 const (
@@ -21,12 +23,13 @@ const (
 
 var degKind = kind{
 	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes"},
-	defaults: config.Method{Preset: string(deg.PresetPaper), M: 40, EfConstruction: 200, Th: new(0.1)},
+	defaults: config.Method{Preset: string(deg.PresetPaper), EfConstruction: defaults.EfConstruction},
 	sources:  []string{"deg", "experiments/internal/method/deg.go", "internal"},
+	fit:      fitDEG,
 	complete: completeDEG,
 	memory: func(m config.Method, shape datasets.Shape) int64 {
 		// The end of a build holds two graphs of 8 bytes an edge, one with half as much room again.
-		return int64(shape.Objects)*int64(20*m.M+128) + codeBytes(m, shape)
+		return int64(shape.Objects) * int64(20*m.M+128)
 	},
 	width: func(m config.Method) float64 {
 		if m.Preset == string(deg.PresetFast) {
@@ -37,12 +40,33 @@ var degKind = kind{
 	build: buildDEG,
 }
 
+// fitDEG keeps one preset on all data sets, so that a label means one method. M stays open where its default varies.
+func fitDEG(m *config.Method, vectors []int) error {
+	if most := defaults.M(slices.Max(vectors)); most == defaults.M(slices.Min(vectors)) {
+		m.M = cmp.Or(m.M, most)
+	}
+	if slices.Contains(vectors, 2) {
+		m.Th = cmp.Or(m.Th, new(defaults.Threshold))
+	} else if m.Th != nil {
+		return needsPairs("th", "remove it", vectors)
+	}
+	switch {
+	case m.Preset == string(deg.PresetPaper):
+		return needsPairs(`preset = "paper"`, `use "fast"`, vectors)
+	case m.Variant == string(deg.VariantCentroid):
+		return needsPairs(`variant = "centroid"`, "remove it", vectors)
+	case slices.ContainsFunc(vectors, notTwo):
+		m.Preset = cmp.Or(m.Preset, string(deg.PresetFast))
+	}
+	return nil
+}
+
 func completeDEG(m *config.Method) error {
 	if m.Preset == string(deg.PresetFast) {
 		m.Codes = cmp.Or(m.Codes, codesAuto)
 	}
 	m.Codes = cmp.Or(m.Codes, codesOff)
-	if *m.Th < 0 || *m.Th > 1 {
+	if m.Th != nil && (*m.Th < 0 || *m.Th > 1) {
 		return fmt.Errorf("th = %v is out of range; use a number from 0 to 1", *m.Th)
 	}
 	return cmp.Or(
@@ -52,20 +76,15 @@ func completeDEG(m *config.Method) error {
 	)
 }
 
-func codeBytes(m config.Method, shape datasets.Shape) int64 {
-	if m.Codes != codesAuto {
-		return 0
-	}
-	return shape.Bytes() / 4
-}
-
 func degOptions(m config.Method) deg.Options {
-	return deg.Options{
+	o := deg.Options{
 		Preset: deg.Preset(m.Preset), Variant: deg.Variant(m.Variant), Codes: deg.Codes(m.Codes),
-		M: m.M, EfConstruction: m.EfConstruction,
-		Threshold: cmp.Or(*m.Th, -1), // the library reads 0 as its default
-		Borrow:    true,
+		M: m.M, EfConstruction: m.EfConstruction, Borrow: true,
 	}
+	if m.Th != nil {
+		o.Threshold = cmp.Or(*m.Th, -1) // the library reads 0 as its default
+	}
+	return o
 }
 
 func buildDEG(ctx context.Context, job Job) (Index, error) {
@@ -77,10 +96,10 @@ func buildDEG(ctx context.Context, job Job) (Index, error) {
 		}
 	}
 	o := degOptions(job.Method)
-	o.EMax, o.SMax = job.Set.EMax, job.Set.SMax
+	o.Fields = job.Set.Layout().Fields
 	o.Threads, o.Seed, o.Progress = job.Threads, job.Seed, job.Progress
 	start := time.Now()
-	index, err := deg.Build(ctx, deg.Batch{E: job.Set.BaseE, S: job.Set.BaseS}, o)
+	index, err := deg.Build(ctx, job.Set.Batch(), o)
 	if err != nil {
 		return Index{}, err
 	}
@@ -103,7 +122,7 @@ func fromDEG(index *deg.Index, buildTime time.Duration) Index {
 func degSearch(searcher *deg.Searcher) sweep.Search {
 	var rows []uint32
 	return func(q baselines.Query) ([]uint32, int, error) {
-		hits, err := searcher.Search(deg.Query{E: q.E, S: q.S, Alpha: q.Alpha, K: q.K, Ef: q.Ef})
+		hits, err := searcher.Search(deg.Query{Terms: q.Terms, K: q.K, Ef: q.Ef})
 		rows = rows[:0]
 		for _, hit := range hits {
 			rows = append(rows, uint32(hit.ID))

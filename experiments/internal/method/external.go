@@ -23,6 +23,12 @@ var externalKind = kind{
 	keys:     []string{"command", "m", "ef_construction", "build_alpha"},
 	defaults: config.Method{BuildAlpha: &config.BuildAlpha{Value: 0.5}},
 	sources:  []string{"experiments/internal/external", "experiments/internal/method/external.go"},
+	fit: func(m *config.Method, vectors []int) error {
+		if a := m.BuildAlpha; a == nil || a.Middle || a.Value == 0.5 {
+			return nil
+		}
+		return needsPairs("build_alpha = "+m.BuildAlpha.String(), `use "middle", or remove it to build at equal weights`, vectors)
+	},
 	complete: func(m *config.Method) error {
 		if len(m.Command) == 0 {
 			return errors.New(`command is missing; add one, such as command = ["./my-index"]`)
@@ -39,7 +45,7 @@ var externalKind = kind{
 func buildExternal(ctx context.Context, job Job) (Index, error) {
 	m := job.Method
 	o := external.Options{
-		M: m.M, EfConstruction: m.EfConstruction, Alpha: m.BuildAlpha.Value,
+		M: m.M, EfConstruction: m.EfConstruction, Weights: m.BuildAlpha.For(len(job.Set.Vectors())),
 		Threads: job.Threads, Seed: job.Seed, Log: job.Log, Progress: job.Progress,
 	}
 	if job.Checkpoint {
@@ -58,7 +64,11 @@ type child struct{ *external.Process }
 func (c child) Run(ctx context.Context, first int, queries []baselines.Query, threads int) (sweep.Pass, error) {
 	request := external.Pass{First: first, K: queries[0].K, Ef: queries[0].Ef, Threads: threads}
 	for _, q := range queries {
-		request.Alphas = append(request.Alphas, q.Alpha)
+		weights := make([]float64, len(q.Terms))
+		for i, t := range q.Terms {
+			weights[i] = t.Weight
+		}
+		request.Weights = append(request.Weights, weights)
 	}
 	result, err := c.Search(ctx, request)
 	return sweep.Pass{Wall: result.Elapsed, Latencies: result.Latencies, Rows: result.IDs, Scored: result.Scored}, err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hvq/hvq/baselines"
 	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/sweep"
 )
@@ -19,20 +20,26 @@ var table = map[string]kind{
 	"merging":  mergingKind,
 	"oracle":   oracleKind,
 	"overlay":  overlayKind,
+	"widening": wideningKind,
 }
 
 // kind is what the harness knows of a method.
 type kind struct {
-	keys     []string      // that a config may set, besides name, label, ef, threads and queries
+	keys     []string      // that a config may set, besides name, label, ef, threads, queries and datasets
 	defaults config.Method // for the keys that it leaves out
 	noEf     bool          // the search has no setting to sweep
 	// sources are the files and folders of the code that builds and searches it. None means all of them.
 	sources []string
 
+	// fit, if set, adapts a method to data sets with these numbers of vectors, or refuses them. It comes before
+	// the defaults. Its error starts with the key at fault.
+	fit func(m *config.Method, vectors []int) error
 	// complete, if set, checks a method whose defaults are filled in and derives what depends on them.
 	// Its error starts with the key at fault.
 	complete func(m *config.Method) error
-	// memory estimates the peak bytes of a build, without the data set.
+	// graphs, if set, is the number of graphs, for each of which memory and width are given.
+	graphs func(vectors int) int
+	// memory estimates the peak bytes of a build, without the data set and its codes.
 	memory func(m config.Method, shape datasets.Shape) int64
 	// width, if set, is the beam width of one HNSW that would take about as long to build.
 	width func(m config.Method) float64
@@ -41,7 +48,7 @@ type kind struct {
 
 // Job is one index to build.
 type Job struct {
-	Method  config.Method // from Normalize; its BuildAlpha, if any, is a number
+	Method  config.Method // from Normalize and For; its BuildAlpha, if any, is not Middle
 	Set     *datasets.Set
 	Threads int
 	Seed    uint64
@@ -68,13 +75,34 @@ func Build(ctx context.Context, job Job) (Index, error) {
 	return table[job.Method.Name].build(ctx, job)
 }
 
-// BuildWidth estimates the work of building m, as the ef_construction of one HNSW.
-func BuildWidth(m config.Method) float64 {
-	if width := table[m.Name].width; width != nil {
-		return width(m)
+// BuildWidth estimates the work of building m, as the ef_construction of one HNSW on all the vectors.
+func BuildWidth(m config.Method, vectors int) float64 {
+	k := table[m.Name]
+	if k.width == nil {
+		return float64(m.EfConstruction)
 	}
-	return float64(m.EfConstruction)
+	return float64(k.graphCount(vectors)) * k.width(m)
 }
 
 // Memory estimates the peak bytes of building m, without the data set.
-func Memory(m config.Method, shape datasets.Shape) int64 { return table[m.Name].memory(m, shape) }
+func Memory(m config.Method, layout datasets.Layout) int64 {
+	k, shape := table[m.Name], layout.Shape()
+	bytes := int64(k.graphCount(len(layout.Fields))) * k.memory(m, shape)
+	if m.Codes == codesAuto {
+		bytes += shape.Bytes() / 4
+	}
+	// Under a metric other than the Euclidean, an index may keep the vectors in another form.
+	for _, f := range layout.Fields {
+		if f.Metric != deg.MetricEuclidean {
+			bytes += datasets.Shape{Objects: layout.Objects, DimE: max(f.Dim, 8)}.Bytes()
+		}
+	}
+	return bytes
+}
+
+func (k kind) graphCount(vectors int) int {
+	if k.graphs == nil {
+		return 1
+	}
+	return k.graphs(vectors)
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hvq/hvq/baselines"
 	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 )
 
@@ -22,7 +23,7 @@ func normalized(t *testing.T, methods ...string) ([]config.Method, error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Normalize(c)
+	return Normalize(c, []int{2})
 }
 
 func TestDefaultsAreThePapers(t *testing.T) {
@@ -112,13 +113,14 @@ func TestADEGCheckpointAnswersAsTheBuildDidAndADamagedOneIsBuiltAgain(t *testing
 	}
 	methods, _ := normalized(t, "name = 'deg'\nm = 4")
 	job := Job{Method: methods[0], Set: set, OwnDir: t.TempDir(), Checkpoint: true}
+	terms := []deg.Term{{Name: "e", Vector: set.QueryE.Row(0), Weight: 0.3}, {Name: "s", Vector: set.QueryS.Row(0), Weight: 0.7}}
 	build := func() (rows []uint32, built bool) {
 		job.Progress = func(int, int) { built = true }
 		index, err := Build(t.Context(), job)
 		if err != nil {
 			t.Fatal(err)
 		}
-		pass, err := index.Run(t.Context(), 0, []baselines.Query{{E: set.QueryE.Row(0), S: set.QueryS.Row(0), Alpha: 0.3, K: 10, Ef: 10}}, 1)
+		pass, err := index.Run(t.Context(), 0, []baselines.Query{{Terms: terms, K: 10, Ef: 10}}, 1)
 		if err != nil {
 			t.Fatal(err)
 		}

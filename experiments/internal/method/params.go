@@ -11,11 +11,18 @@ import (
 )
 
 // Normalize returns the methods of a resolved config, checked, with every default filled in and each
-// with a label of its own.
-func Normalize(c config.Config) ([]config.Method, error) {
+// with a label of its own. vectors holds the number of vectors of each data set, on one of which each method runs.
+// A default that differs between a method's data sets is left to For.
+func Normalize(c config.Config, vectors []int) ([]config.Method, error) {
 	methods := slices.Clone(c.Methods)
 	for i := range methods {
-		if err := normalize(&methods[i]); err != nil {
+		var own []int
+		for at, d := range c.Datasets {
+			if d.In(methods[i].Datasets) {
+				own = append(own, vectors[at])
+			}
+		}
+		if err := normalize(&methods[i], own); err != nil {
 			return nil, c.Within("method", i, err)
 		}
 	}
@@ -29,7 +36,28 @@ func Normalize(c config.Config) ([]config.Method, error) {
 	return methods, nil
 }
 
-func normalize(m *config.Method) error {
+// For returns a normalised method as it is built on one of its data sets, which has this many vectors.
+func For(m config.Method, vectors int) config.Method {
+	if vectors != 2 {
+		m.Th = nil
+	}
+	if fit := table[m.Name].fit; fit != nil {
+		_ = fit(&m, []int{vectors}) // Normalize has seen it accept this number
+	}
+	return m
+}
+
+func notTwo(vectors int) bool { return vectors != 2 }
+
+// needsPairs refuses a setting unless all the data sets have two vectors.
+func needsPairs(setting, cure string, vectors []int) error {
+	if at := slices.IndexFunc(vectors, notTwo); at >= 0 {
+		return fmt.Errorf("%s is for two vectors, and a data set has %d; %s", setting, vectors[at], cure)
+	}
+	return nil
+}
+
+func normalize(m *config.Method, vectors []int) error {
 	k, ok := table[m.Name]
 	if !ok {
 		return fmt.Errorf("name %q is no method; %s", m.Name, config.Suggest(m.Name, slices.Sorted(maps.Keys(table))))
@@ -37,7 +65,12 @@ func normalize(m *config.Method) error {
 	for _, p := range params(*m) {
 		if !slices.Contains(k.keys, p.key) {
 			return fmt.Errorf("%s does not apply to %s; remove it (%[2]s takes %s)",
-				p.key, m.Name, strings.Join(slices.Concat(k.keys, []string{"threads", "queries"}), ", "))
+				p.key, m.Name, strings.Join(slices.Concat(k.keys, []string{"threads", "queries", "datasets"}), ", "))
+		}
+	}
+	if k.fit != nil {
+		if err := k.fit(m, vectors); err != nil {
+			return err
 		}
 	}
 	d := k.defaults

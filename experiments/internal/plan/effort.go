@@ -13,12 +13,13 @@ import (
 // stepEffort is that of each place in a beam: scoring some objects, which costs more in a larger data set.
 func (d *Data) stepEffort() float64 {
 	const overhead, perDimension = 300, 1.2e-10
-	return float64(d.Shape.DimE+d.Shape.DimS+overhead) * perDimension * math.Pow(float64(d.Shape.Objects), 0.3)
+	shape := d.Layout.Shape()
+	return float64(shape.DimE+shape.DimS+overhead) * perDimension * math.Pow(float64(d.Layout.Objects), 0.3)
 }
 
 // BuildEffort estimates the work of building i.
 func (d *Data) BuildEffort(i *Index) float64 {
-	return float64(d.Shape.Objects) * method.BuildWidth(i.Method) * d.stepEffort() / float64(i.Threads)
+	return float64(d.Layout.Objects) * method.BuildWidth(i.Method, len(d.Layout.Fields)) * d.stepEffort() / float64(i.Threads)
 }
 
 // SweepEffort estimates the work of all the sweeps of the indexes.
@@ -28,7 +29,7 @@ func (d *Data) SweepEffort(indexes []*Index) float64 {
 	for _, i := range indexes {
 		for _, s := range i.Sweeps {
 			for _, ef := range s.Efs {
-				steps += (ef + perQuery) * min(d.Shape.Queries, cmp.Or(s.Queries, d.Shape.Queries)) * s.Repeats
+				steps += (ef + perQuery) * min(d.Layout.Queries, cmp.Or(s.Queries, d.Layout.Queries)) * s.Repeats
 			}
 		}
 	}

@@ -12,10 +12,10 @@ import (
 const processBytes = 128 << 20
 
 // Memory estimates the bytes of a process that holds d and no index.
-func (d *Data) Memory() int64 { return processBytes + d.Shape.Bytes() }
+func (d *Data) Memory() int64 { return processBytes + d.Layout.Shape().Bytes() }
 
 // IndexMemory estimates the bytes that building i adds to Memory.
-func (d *Data) IndexMemory(i *Index) int64 { return method.Memory(i.Method, d.Shape) }
+func (d *Data) IndexMemory(i *Index) int64 { return method.Memory(i.Method, d.Layout) }
 
 // LeastMemory estimates the bytes needed for d when its indexes are built one after another.
 func (d *Data) LeastMemory() int64 {

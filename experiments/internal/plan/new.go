@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/hvq/hvq/datasets"
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/method"
 )
@@ -19,18 +20,15 @@ import (
 // the data, but loads none.
 func New(ctx context.Context, configs []config.Config, code method.Code) (*Plan, error) {
 	p := planner{code: code, bySpec: map[datasets.Spec]*Data{}}
-	for _, c := range configs {
-		var err error
-		if c.Methods, err = method.Normalize(c); err != nil {
-			return nil, err
-		}
-		if err := checkLabels(c); err != nil {
-			return nil, err
-		}
-		p.Figures = append(p.Figures, Figure{Config: c})
-	}
-	if err := p.describeData(); err != nil {
+	if err := p.describeData(configs); err != nil {
 		return nil, err
+	}
+	for _, c := range configs {
+		f, err := p.newFigure(c)
+		if err != nil {
+			return nil, err
+		}
+		p.Figures = append(p.Figures, f)
 	}
 	for i := range p.Figures {
 		if err := p.addSeries(ctx, &p.Figures[i]); err != nil {
@@ -38,6 +36,27 @@ func New(ctx context.Context, configs []config.Config, code method.Code) (*Plan,
 		}
 	}
 	return &p.Plan, nil
+}
+
+// newFigure checks c against the description of its data, before any file is hashed.
+func (p *planner) newFigure(c config.Config) (f Figure, err error) {
+	var vectors []int
+	for _, d := range c.Datasets {
+		fields := p.bySpec[SpecOf(d)].Layout.Fields
+		weightings, err := c.Weightings(d, fields)
+		if err != nil {
+			return f, err
+		}
+		vectors, f.weightings = append(vectors, len(fields)), append(f.weightings, weightings)
+	}
+	if err := checkCoverage(c); err != nil {
+		return f, err
+	}
+	if c.Methods, err = method.Normalize(c, vectors); err != nil {
+		return f, err
+	}
+	f.Config = c
+	return f, checkNames(c)
 }
 
 type planner struct {
@@ -52,35 +71,16 @@ func Key(parts ...string) string {
 	return hex.EncodeToString(sum[:12])
 }
 
-// checkLabels finds a misspelt label now, instead of when the figure is drawn.
-func checkLabels(c config.Config) error {
-	var known []string
-	for _, m := range c.Methods {
-		known = append(known, m.Label)
-	}
-	var errs []error
-	check := func(at config.Place, labels ...string) {
-		for _, label := range labels {
-			if !slices.Contains(known, label) {
-				errs = append(errs, c.Errorf(at, "%s: no method has the label %q; %s", at.Key, label, config.Suggest(label, known)))
-			}
-		}
-	}
-	for i, p := range c.Plots {
-		check(config.Place{Table: "plot", Index: i, Key: "labels"}, p.Labels...)
-	}
-	for i, claim := range c.Claims {
-		check(config.Place{Table: "claim", Index: i, Key: "subject"}, claim.Subject)
-		check(config.Place{Table: "claim", Index: i, Key: "rivals"}, claim.Rivals...)
-	}
-	return errors.Join(errs[:min(1, len(errs))]...)
-}
-
-func specOf(d config.Dataset) datasets.Spec {
+// SpecOf returns the data that a resolved [[dataset]] table names.
+func SpecOf(d config.Dataset) datasets.Spec {
 	spec := datasets.Spec{
 		Name: d.Name, Source: d.Source, BaseE: d.BaseE, BaseS: d.BaseS, QueryE: d.QueryE, QueryS: d.QueryS, Dir: d.Dir,
 		Size: d.Size, Queries: d.Queries, DimE: d.DimE, DimS: d.DimS, EMax: d.EMax, SMax: d.SMax, Seed: d.Seed,
-		CrossModal: d.CrossModal,
+		CrossModal: d.CrossModal, VectorCount: d.VectorCount, Dim: d.Dim,
+	}
+	for i, v := range d.Vectors {
+		field := deg.Field{Name: v.Name, Dim: v.Dim, Metric: deg.Metric(v.Metric), Max: v.Max, Optional: v.Optional}
+		spec.Vectors[i] = datasets.VectorSpec{Field: field, Base: v.Base, Query: v.Query}
 	}
 	if d.Shared != nil {
 		spec.Shared = cmp.Or(*d.Shared, -1) // package datasets reads 0 as its default
@@ -89,16 +89,16 @@ func specOf(d config.Dataset) datasets.Spec {
 }
 
 // describeData reports the faults of all data sets together, so that one run lists every missing file.
-func (p *planner) describeData() error {
+func (p *planner) describeData(configs []config.Config) error {
 	var errs []error
-	for _, f := range p.Figures {
-		for _, d := range f.Config.Datasets {
-			spec := specOf(d)
+	for _, c := range configs {
+		for _, d := range c.Datasets {
+			spec := SpecOf(d)
 			if p.bySpec[spec] != nil {
 				continue
 			}
-			shape, err := datasets.Describe(spec)
-			p.bySpec[spec] = &Data{Spec: spec, Shape: shape}
+			layout, err := datasets.DescribeLayout(spec)
+			p.bySpec[spec] = &Data{Spec: spec, Layout: layout}
 			if err != nil && !slices.ContainsFunc(errs, func(e error) bool { return sameFault(e, err) }) {
 				errs = append(errs, err)
 			}
@@ -119,14 +119,16 @@ func (p *planner) addSeries(ctx context.Context, f *Figure) error {
 	if err != nil {
 		return err
 	}
-	for _, d := range f.Config.Datasets {
-		data, err := p.data(ctx, specOf(d))
+	for at, d := range f.Config.Datasets {
+		data, err := p.data(ctx, SpecOf(d))
 		if err != nil {
 			return err
 		}
 		for i, m := range f.Config.Methods {
-			m.Ef = d.Efs(m.Ef)
-			f.Series = append(f.Series, p.series(f.Config, Series{Dataset: d, Method: m, Data: data}, identities[i]))
+			if m.Ef = d.Efs(m.Ef); d.In(m.Datasets) {
+				s := Series{Dataset: d, Method: m, Data: data}
+				f.Series = append(f.Series, p.series(f.Config, s, f.weightings[at], identities[i]))
+			}
 		}
 	}
 	return nil
@@ -154,16 +156,16 @@ func identify(c config.Config) ([]identity, error) {
 	return identities, nil
 }
 
-func (p *planner) series(c config.Config, s Series, id identity) Series {
-	for _, interval := range c.Alpha {
+func (p *planner) series(c config.Config, s Series, weightings []datasets.Weighting, id identity) Series {
+	for _, w := range weightings {
 		var sweeps []*Sweep
 		for n := range uint64(s.Dataset.Seeds) {
-			index := p.index(s.Data, builtFor(s.Method, interval), id, c.BuildThreads, c.Seed+n)
+			index := p.index(s.Data, builtFor(s.Method, w, len(s.Data.Layout.Fields)), id, c.BuildThreads, c.Seed+n)
 			if !slices.Contains(s.Indexes, index) {
 				s.Indexes = append(s.Indexes, index)
 			}
 			if !c.BuildOnly {
-				sweeps = append(sweeps, p.sweep(index, c, s.Method, interval))
+				sweeps = append(sweeps, p.sweep(index, c, s.Method, w))
 			}
 		}
 		if !c.BuildOnly {
@@ -173,9 +175,10 @@ func (p *planner) series(c config.Config, s Series, id identity) Series {
 	return s
 }
 
-func builtFor(m config.Method, interval config.Interval) config.Method {
+func builtFor(m config.Method, w datasets.Weighting, vectors int) config.Method {
+	m = method.For(m, vectors)
 	if m.BuildAlpha != nil && m.BuildAlpha.Middle {
-		m.BuildAlpha = &config.BuildAlpha{Value: interval.Middle()}
+		m.BuildAlpha = config.At(w.Middle(vectors))
 	}
 	return m
 }
@@ -210,9 +213,9 @@ func (p *planner) index(d *Data, m config.Method, id identity, threads int, seed
 	return intern(&d.Indexes, index, func(i *Index) string { return i.Key })
 }
 
-func (p *planner) sweep(i *Index, c config.Config, m config.Method, interval config.Interval) *Sweep {
-	s := &Sweep{Interval: interval, Seed: c.Seed, K: c.K, Threads: m.Threads, Queries: m.Queries, Repeats: c.Repeats}
-	s.Key = Key("sweep", i.Key, p.code.Timing, fmt.Sprint(interval.Lo, interval.Hi, s.Seed, s.K, s.Threads, s.Queries, s.Repeats))
+func (p *planner) sweep(i *Index, c config.Config, m config.Method, w datasets.Weighting) *Sweep {
+	s := &Sweep{Weighting: w, Seed: c.Seed, K: c.K, Threads: m.Threads, Queries: m.Queries, Repeats: c.Repeats}
+	s.Key = Key("sweep", i.Key, p.code.Timing, w.String(), fmt.Sprint(s.Seed, s.K, s.Threads, s.Queries, s.Repeats))
 	s = intern(&i.Sweeps, s, func(s *Sweep) string { return s.Key })
 	s.Efs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.Efs, m.Ef))))
 	return s

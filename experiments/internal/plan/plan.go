@@ -23,7 +23,7 @@ type Data struct {
 	Key     string
 	Content string // the fingerprint of the vectors and normalisers
 	Spec    datasets.Spec
-	Shape   datasets.Shape
+	Layout  datasets.Layout
 	Indexes []*Index
 }
 
@@ -32,29 +32,31 @@ type Index struct {
 	Key string
 	// Checkpoint names the index as a file. For an external method it leaves out the version of our code.
 	Checkpoint string
-	Method     config.Method // its BuildAlpha, if any, is a number
+	Method     config.Method // its BuildAlpha, if any, is not Middle
 	Threads    int
 	Seed       uint64
 	Code       string // the version of its method; empty for an external one
 	Sweeps     []*Sweep
 }
 
-// Sweep is the points of an index in one α interval.
+// Sweep is the points of an index under one weighting.
 type Sweep struct {
-	Key      string // without Efs, so that figures with different lists share their common points
-	Interval config.Interval
-	Seed     uint64 // of the α draws
-	K        int
-	Threads  int
-	Queries  int // at most this many; 0 means all
-	Repeats  int
-	Efs      []int
+	Key       string // without Efs, so that figures with different lists share their common points
+	Weighting datasets.Weighting
+	Seed      uint64 // of the drawn weights
+	K         int
+	Threads   int
+	Queries   int // at most this many; 0 means all
+	Repeats   int
+	Efs       []int
 }
 
 // Figure is a resolved config with the units that its points come from.
 type Figure struct {
 	Config config.Config
 	Series []Series // by data set, then by method
+
+	weightings [][]datasets.Weighting // by data set
 }
 
 // Series is one method on one data set.
@@ -62,8 +64,8 @@ type Series struct {
 	Dataset config.Dataset
 	Method  config.Method
 	Data    *Data
-	Indexes []*Index   // for each seed one, or one for each α that the method is built at
-	Sweeps  [][]*Sweep // by interval and seed; none in a build-only config
+	Indexes []*Index   // for each seed one, or one for each weight that the method is built at
+	Sweeps  [][]*Sweep // by weighting and seed; none in a build-only config
 }
 
 // ComparesSpeeds reports whether a claim of f needs its methods to be timed in turns.
@@ -91,11 +93,15 @@ func (i *Index) Points() int {
 	return n
 }
 
-// Name returns the label of i, with the α that it is built at and its seed, where those tell it from others.
+// Name returns the label of i, with the weights that it is built at and its seed, where those tell it from others.
 func (i *Index) Name() string {
 	name := i.Method.Label
-	if i.Method.BuildAlpha != nil {
-		name += " at α " + i.Method.BuildAlpha.String()
+	switch a := i.Method.BuildAlpha; {
+	case a == nil:
+	case len(a.Weights) > 0:
+		name += fmt.Sprintf(" at weights %.3g", a.Weights)
+	default:
+		name += " at α " + a.String()
 	}
 	if i.Seed != 0 {
 		name += fmt.Sprint(", seed ", i.Seed)

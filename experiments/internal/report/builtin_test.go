@@ -1,31 +1,40 @@
 package report
 
 import (
+	"cmp"
 	"path/filepath"
 	"testing"
 
 	"github.com/hvq/hvq/configs"
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/curve"
 	"github.com/hvq/hvq/experiments/internal/curve/curvetest"
 	"github.com/hvq/hvq/experiments/internal/store"
 )
 
+func fieldsOf(d config.Dataset) []deg.Field { return make([]deg.Field, cmp.Or(d.VectorCount, 2)) }
+
 // madeUp returns points for everything that a resolved config measures.
 func madeUp(c config.Config) store.Result {
 	var sweeps []sweep
 	for _, d := range c.Datasets {
 		for _, m := range c.Methods {
-			for _, in := range c.Alpha {
-				sweeps = append(sweeps, sweep{
-					Dataset: d.Name, Objects: d.Size, Label: m.Label, Method: m.Name, Alpha: [2]float64{in.Lo, in.Hi}, QPS: 1000,
-				})
+			for _, w := range must(c.Weightings(d, fieldsOf(d))) {
+				s := sweep{Dataset: d.Name, Objects: d.Size, Label: m.Label, Method: m.Name, Alpha: [2]float64{w.First().Lo, w.First().Hi}, QPS: 1000}
+				if !w.IsAlpha() {
+					s.Weights = w.String()
+				}
+				if d.In(m.Datasets) {
+					sweeps = append(sweeps, s)
+				}
 			}
 		}
 	}
 	r := curvetest.Result(c.Name, sweeps...)
 	for i, d := range c.Datasets {
-		r.Run.Datasets[i].Shared = d.Shared
+		described := &r.Run.Datasets[i]
+		described.Shared, described.Roles, described.Vectors = d.Shared, d.Roles, make([]store.Vector, d.VectorCount)
 	}
 	for i := range r.Points {
 		if c.BuildOnly {
@@ -41,7 +50,7 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 	for _, name := range configs.Figures() {
 		all = append(all, must(config.Parse(name+".toml", must(configs.FS.ReadFile(name+".toml")))))
 	}
-	for _, name := range []string{"peers.toml", "million.toml", "against.toml", "calibrate.toml"} {
+	for _, name := range []string{"peers.toml", "million.toml", "against.toml", "calibrate.toml", "many-vectors.toml"} {
 		all = append(all, must(config.Load(filepath.Join("..", "..", "..", "configs", "bench", name))))
 	}
 	for _, name := range configs.Profiles() {

@@ -2,15 +2,22 @@
 // drawing needs, and the cache that lets figures share measurements and runs resume.
 package store
 
-// Point is one row of points.csv: a method on a data set, at one α interval and one ef.
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Point is one row of points.csv: a method on a data set, at one α interval or entry of weights, and one ef.
 //
 // The exact scan has one point per interval, with Ef 0. A build-only config has one point per data
 // set and method, for which Swept is false and only the cost of the index is filled in.
 type Point struct {
 	Dataset          string
-	Method           string // the name in the method table, such as "deg"
-	Label            string // never empty, and unique among the methods of one figure
-	AlphaLo, AlphaHi float64
+	Method           string  // the name in the method table, such as "deg"
+	Label            string  // never empty, and unique among the methods of one figure
+	AlphaLo, AlphaHi float64 // the range of the first vector's weight
 	Ef               int
 
 	Recall     float64
@@ -46,6 +53,8 @@ type Point struct {
 	BuildRun       string  // names the run that timed the build
 	BuildCPU       float64 // seconds, summed over the threads; 0 if unknown
 	BuildDisturbed bool
+
+	Weights string // "uniform", or a number for each vector with spaces between; empty for an α interval
 }
 
 // Swept reports whether queries were run for p.
@@ -84,6 +93,38 @@ type Dataset struct {
 
 	Source string   `json:"source,omitempty"` // the built-in data set, if Name is another
 	Shared *float64 `json:"shared,omitempty"` // what its modalities have in common, if the config says
+
+	// Vectors is empty for two Euclidean vectors e and s. Otherwise DimS counts all but the first, and EMax and SMax are 0.
+	Vectors []Vector `json:"vectors,omitempty"`
+}
+
+// Vector describes one vector of a data set.
+type Vector struct {
+	Name     string  `json:"name"`
+	Dim      int     `json:"dim"`
+	Metric   string  `json:"metric"`
+	Max      float64 `json:"max"`
+	Optional bool    `json:"optional,omitempty"`
+}
+
+// AllVectors returns Vectors, or else e and s.
+func (d Dataset) AllVectors() []Vector {
+	if len(d.Vectors) > 0 {
+		return d.Vectors
+	}
+	return []Vector{{Name: "e", Dim: d.DimE, Metric: "euclidean", Max: d.EMax}, {Name: "s", Dim: d.DimS, Metric: "euclidean", Max: d.SMax}}
+}
+
+// Dims returns the dimensions as in "256 + 2", or as in "4 × 196" for more than two that are equal.
+func (d Dataset) Dims() string {
+	var dims []string
+	for _, v := range d.AllVectors() {
+		dims = append(dims, strconv.Itoa(v.Dim))
+	}
+	if len(dims) > 2 && slices.Min(dims) == slices.Max(dims) {
+		return fmt.Sprint(len(dims), " × ", dims[0])
+	}
+	return strings.Join(dims, " + ")
 }
 
 // Method describes a method as it was measured.

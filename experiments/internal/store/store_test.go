@@ -65,7 +65,7 @@ func TestEveryFieldOfAPointIsReadBack(t *testing.T) {
 	r, p := golden, golden.Points[0]
 	p.Share50, p.Share90, p.Turns, p.QPSRounds, p.DisturbedRounds = 0.99, 0.9, "t", []float64{1, 0, 3}, 1
 	p.RecallGroups, p.DistsGroups, p.RecallSeeds, p.DistsSeeds = []float64{0.9, 1}, []float64{1, 2}, []float64{0.8, 1}, []float64{3, 4}
-	p.BuildRun, p.BuildCPU, p.BuildDisturbed = "r", 1.5, true
+	p.BuildRun, p.BuildCPU, p.BuildDisturbed, p.Weights = "r", 1.5, true, "0.7 0.2 0.1"
 	r.Points = []Point{p}
 	dir := t.TempDir()
 	check(t, Write(dir, r))

@@ -43,8 +43,10 @@ type Claim struct {
 	Over      Over        `toml:"over"`
 	AtLeast   float64     `toml:"at_least"` // 0 means no lower bound
 	AtMost    float64     `toml:"at_most"`  // 0 means no upper bound
-	Datasets  []string    `toml:"datasets"` // the names of the data sets judged; default all
+	Datasets  Datasets    `toml:"datasets"` // the data sets judged; default all
 	Largest   bool        `toml:"largest"`  // of a data set measured at several sizes, judge the largest only
+	// HeaviestAbove, unless it is 0, judges only the fixed weights of which one is above it.
+	HeaviestAbove float64 `toml:"heaviest_above"`
 }
 
 // WithDefaults returns the claim with every unset choice made.
@@ -70,6 +72,7 @@ func (c Claim) Validate() error {
 		oneOf("metric", c.Metric, metrics...),
 		oneOf("over", c.Over, OverEach, OverMean, OverOverall),
 		checkFraction("recall", c.Recall),
+		checkFraction("heaviest_above", c.HeaviestAbove),
 		c.WithDefaults().validateParts(),
 		c.WithDefaults().validateScope(),
 		c.validateBounds(),
@@ -97,8 +100,8 @@ func (c Claim) validateParts() error {
 func (c Claim) validateScope() error {
 	acrossAlpha := c.Check == CheckStable || c.Check == CheckShift
 	switch {
-	case !c.Metric.PerInterval() && (acrossAlpha || c.Over != OverEach || len(c.Alpha) > 0):
-		return fmt.Errorf("metric = %q does not depend on α: remove alpha and over, and check a ratio, growth or value", c.Metric)
+	case !c.Metric.PerInterval() && (acrossAlpha || c.Over != OverEach || len(c.Alpha) > 0 || c.HeaviestAbove > 0):
+		return fmt.Errorf("metric = %q does not depend on α: remove alpha, heaviest_above and over, and check a ratio, growth or value", c.Metric)
 	case acrossAlpha && c.Over != OverEach:
 		return fmt.Errorf("over does not apply to check = %q: remove it", c.Check)
 	case c.Check == CheckGrowth && c.Largest:

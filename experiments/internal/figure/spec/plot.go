@@ -18,7 +18,14 @@ const (
 	Table  Kind = "table"  // a row per data set and method: CSV, Markdown and a picture
 	// Sharing has a panel for each α interval: the lead of one method against what the modalities share.
 	Sharing Kind = "sharing"
+	// Vectors has a panel for each metric: the lead of one method against the number of vectors.
+	Vectors Kind = "vectors"
+	// Triangle maps the weights of three vectors, per data set and metric, by one method's lead over the best other.
+	Triangle Kind = "triangle"
 )
+
+// ShowsLead reports whether the kind draws the lead of the method that Relative names.
+func (k Kind) ShowsLead() bool { return k == Sharing || k == Vectors || k == Triangle }
 
 // Plot is one [[plot]] table. The zero value draws recall against QPS for everything measured.
 type Plot struct {
@@ -30,14 +37,15 @@ type Plot struct {
 	Recall    float64  `toml:"recall"`     // where QPS and Dists are read; 0 means DefaultRecall
 	MinRecall float64  `toml:"min_recall"` // Curves: the left end of the recall axis; 0 chooses one
 	Labels    []string `toml:"labels"`     // the methods shown; default all
-	Relative  string   `toml:"relative"`   // Bars: the label of a method that the others are also given as multiples of. Sharing: the one that leads
+	Relative  string   `toml:"relative"`   // Bars: the label of a method that the others are also given as multiples of. Else the one that leads
 	Largest   bool     `toml:"largest"`    // of a data set measured at several sizes, show the largest only
+	Datasets  Datasets `toml:"datasets"`   // those shown; default all
 }
 
 // Validate returns an error that names the first key with an unusable value.
 func (p Plot) Validate() error {
 	if err := cmp.Or(
-		oneOf("kind", p.Kind, Curves, Bars, Growth, Table, Sharing),
+		oneOf("kind", p.Kind, Curves, Bars, Growth, Table, Sharing, Vectors, Triangle),
 		oneOf("y", p.Y, QPS, Dists),
 		checkFraction("recall", p.Recall),
 		checkFraction("min_recall", p.MinRecall),
@@ -56,14 +64,21 @@ func (p Plot) Validate() error {
 		return errors.New("min_recall = 1 leaves nothing to show: use a number below 1")
 	case curves && len(p.Metrics) > 0:
 		return errors.New(`metrics does not apply to curves: use y, or set kind to "bars", "growth" or "table"`)
-	case p.Relative != "" && p.Kind != Bars && p.Kind != Sharing:
-		return errors.New(`relative applies to kind = "bars" and "sharing" only: remove it`)
+	case p.Relative != "" && p.Kind != Bars && !p.Kind.ShowsLead():
+		return errors.New(`relative applies to kind = "bars", "sharing", "vectors" and "triangle" only: remove it`)
 	case p.Kind == Sharing && (p.Relative == "" || len(p.Metrics) != 1 || !p.Metrics[0].AtRecall()):
 		return errors.New(`kind = "sharing" needs the leading method as relative, and metrics = ["qps"] or ["dists"]: set both`)
+	case p.Kind.ShowsLead() && (p.Relative == "" || !p.readsAtRecall()):
+		return fmt.Errorf(`kind = %q needs the leading method as relative, and "qps", "dists" or both as metrics: set both`, p.Kind)
 	case !curves && (p.Y != "" || p.MinRecall != 0):
 		return fmt.Errorf("y and min_recall do not apply to kind = %q: use metrics and recall", p.Kind)
 	}
 	return nil
+}
+
+// readsAtRecall reports whether the metrics are one or both of those that are read at a recall.
+func (p Plot) readsAtRecall() bool {
+	return len(p.Metrics) > 0 && len(p.Metrics) <= 2 && !slices.ContainsFunc(p.Metrics, func(m Metric) bool { return !m.AtRecall() })
 }
 
 // WithDefaults returns the plot with every unset choice made.

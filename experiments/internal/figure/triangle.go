@@ -1,0 +1,196 @@
+package figure
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/hvq/hvq/experiments/internal/curve"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+	"github.com/hvq/hvq/experiments/internal/store"
+)
+
+const (
+	triangleSide   vg.Length = 390
+	triangleHeight           = triangleSide * 0.866
+)
+
+// triangle is a panel that maps the weights of three vectors by one metric.
+type triangle struct {
+	title string
+	names []string // of the vectors
+	cells []cell
+}
+
+// cell is one measured weight.
+type cell struct {
+	weights []float64
+	lead    curve.Estimate
+	rival   style // of the best one
+}
+
+// triangles draws the lead of one method over the best other one, at each fixed weight of three vectors.
+func triangles(p spec.Plot, set curve.Set, run store.Run) (Picture, error) {
+	rivals, err := rivalsOf(p.Relative, set)
+	if err != nil {
+		return Picture{}, err
+	}
+	fixed := slices.DeleteFunc(slices.Clone(set.Intervals), func(in curve.Interval) bool { return len(in.Fixed()) != 3 })
+	if len(set.AllVectors()) != 3 || len(fixed) == 0 {
+		return Picture{}, fmt.Errorf(`kind = "triangle" needs three vectors with fixed weights, which %q lacks: choose with datasets, or set weights`, set.Name)
+	}
+	key := legendOf(rivals)
+	panels := each(gauges(p), func(g curve.Gauge) triangle {
+		names := each(set.AllVectors(), func(v store.Vector) string { return v.Name })
+		return triangle{"by " + g.Title(), names, each(fixed, func(in curve.Interval) cell {
+			at := set
+			at.Intervals = []curve.Interval{in}
+			best, least := leastOf(each(rivals, func(r curve.Series) curve.Estimate { return lead(g, at, p.Relative, r.Label) }))
+			return cell{in.Fixed(), least, key[best].style}
+		})}
+	})
+	return Picture{
+		Dataset:  set.Name,
+		Title:    p.Title + ": " + set.Title(),
+		Subtitle: fmt.Sprintf("%s. The lead of %s over the best rival; above 1 it is ahead.", shape(set), p.Relative),
+		Notes: slices.Concat([]string{
+			"A corner gives one vector all the weight. Each marker lies at a measured weight and names the best rival there.",
+			"Its cell holds the weights nearest to it. ≥, ≤ and ? mean that a sweep does not cover the recall.",
+		}, methodNotes(p, []curve.Set{set}, run)),
+		legend: key,
+		body:   stack(space(gap), triangleRow(panels), leadScale()),
+	}, nil
+}
+
+// leastOf returns the least of the leads with its place. The truth may be lower still if that of any lead may.
+func leastOf(leads []curve.Estimate) (at int, least curve.Estimate) {
+	for i, e := range leads {
+		if e.Known() && (!leads[at].Known() || e.Value < leads[at].Value) {
+			at = i
+		}
+	}
+	least = leads[at]
+	least.AtMost = slices.ContainsFunc(leads, func(e curve.Estimate) bool { return e.AtMost })
+	return at, least
+}
+
+func triangleRow(panels []triangle) block {
+	return block{triangleHeight + 3.5*rowHeight, func(c draw.Canvas) {
+		tiles := draw.Tiles{Rows: 1, Cols: len(panels)}
+		for i, t := range panels {
+			t.draw(tiles.At(c, i, 0))
+		}
+	}}
+}
+
+func (t triangle) draw(c draw.Canvas) {
+	middle, bottom := c.Center().X, c.Min.Y+1.5*rowHeight
+	corners := []vg.Point{{X: middle, Y: bottom + triangleHeight}, {X: middle - triangleSide/2, Y: bottom}, {X: middle + triangleSide/2, Y: bottom}}
+	write(c, headingText, middle, c.Max.Y-rowHeight/2, text.XCenter, t.title)
+	for i, align := range []text.XAlignment{text.XCenter, text.XLeft, text.XRight} {
+		y := bottom - rowHeight*0.7
+		if i == 0 {
+			y = corners[0].Y + rowHeight*0.7
+		}
+		write(c, bodyText, corners[i].X, y, align, fit(bodyText, t.names[i], triangleSide/2-gap))
+	}
+	sites := each(t.cells, func(measured cell) (at vg.Point) {
+		for i, w := range measured.weights {
+			at = at.Add(corners[i].Scale(vg.Length(w)))
+		}
+		return at
+	})
+	outlines := each(sites, func(site vg.Point) []vg.Point { return nearestPart(corners, site, sites) })
+	for i, outline := range outlines {
+		c.FillPolygon(leadColour(t.cells[i].lead), outline)
+		c.StrokeLines(draw.LineStyle{Color: rgb(0xBBBBBB), Width: 0.7}, append(outline, outline[0]))
+	}
+	c.StrokeLines(draw.LineStyle{Color: grey, Width: 1}, append(corners, corners[0]))
+	for i, outline := range outlines {
+		t.cells[i].label(c, sites[i], outline)
+	}
+}
+
+// label writes the lead in the middle of the cell, or beside the marker if that is there.
+func (m cell) label(c draw.Canvas, site vg.Point, outline []vg.Point) {
+	const clearance = 13
+	at, figure := centroid(outline), "?"
+	if away := at.Sub(site); math.Abs(float64(away.X)) < 2*clearance && math.Abs(float64(away.Y)) < clearance {
+		at.Y = site.Y + clearance
+	}
+	if m.lead.Known() {
+		figure = m.lead.Short()
+		m.rival.mark(c, site)
+	}
+	write(c, tickText, at.X, at.Y, text.XCenter, figure)
+}
+
+// nearestPart returns the part of a convex polygon that is nearer to the site than to any other of the sites.
+func nearestPart(polygon []vg.Point, site vg.Point, sites []vg.Point) []vg.Point {
+	const rounding = 1e-6
+	for _, other := range sites {
+		beyond := func(p vg.Point) vg.Length { return p.Sub(site.Add(other).Scale(0.5)).Dot(other.Sub(site)) - rounding }
+		var kept []vg.Point
+		for i, from := range polygon {
+			to := polygon[(i+1)%len(polygon)]
+			a, b := beyond(from), beyond(to)
+			if a <= 0 {
+				kept = append(kept, from)
+			}
+			if (a <= 0) != (b <= 0) {
+				kept = append(kept, from.Add(to.Sub(from).Scale(a/(a-b))))
+			}
+		}
+		polygon = kept
+	}
+	return polygon
+}
+
+func centroid(polygon []vg.Point) vg.Point {
+	var sum vg.Point
+	var area vg.Length
+	for i, from := range polygon {
+		to := polygon[(i+1)%len(polygon)]
+		cross := from.X*to.Y - to.X*from.Y
+		sum, area = sum.Add(from.Add(to).Scale(cross)), area+cross
+	}
+	if math.Abs(float64(area)) < 1 {
+		return polygon[0]
+	}
+	return sum.Scale(1 / (3 * area))
+}
+
+// leadColour goes from orange at a lead of 1/4 through white to blue at 4. All are light enough for black text.
+func leadColour(lead curve.Estimate) color.RGBA {
+	if !lead.Known() {
+		return faint
+	}
+	share, far := min(1, math.Abs(math.Log2(lead.Value))/2), sky
+	if lead.Value < 1 {
+		far = orange
+	}
+	mix := func(to uint8) uint8 { return uint8(math.Round(255 + share*(float64(to)-255))) }
+	return color.RGBA{R: mix(far.R), G: mix(far.G), B: mix(far.B), A: math.MaxUint8}
+}
+
+// leadScale is the key to the colours.
+func leadScale() block {
+	const width vg.Length = 56
+	labels := []string{"1/4", "1/2", "1", "2", "4"}
+	return block{rowHeight, func(c draw.Canvas) {
+		x := c.Center().X - width*vg.Length(len(labels))/2
+		write(c, noteText, x-gap, c.Center().Y, text.XRight, "lead (×)")
+		for i, label := range labels {
+			box := vg.Rectangle{Min: vg.Point{X: x, Y: c.Min.Y}, Max: vg.Point{X: x + width, Y: c.Max.Y}}
+			c.SetColor(leadColour(curve.Exactly(math.Exp2(float64(i - len(labels)/2)))))
+			c.Fill(box.Path())
+			write(c, tickText, x+width/2, c.Center().Y, text.XCenter, label)
+			x += width
+		}
+	}}
+}

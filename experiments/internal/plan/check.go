@@ -1,0 +1,73 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/hvq/hvq/experiments/internal/config"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+)
+
+// checkNames finds a misspelt label or data set now, instead of when the figure is drawn.
+func checkNames(c config.Config) error {
+	var errs []error
+	for i, p := range c.Plots {
+		errs = append(errs, checkDatasets(c, config.In("plot", i, "datasets"), p.Datasets),
+			checkLabels(c, config.In("plot", i, "labels"), p.Datasets, p.Labels...))
+	}
+	for i, claim := range c.Claims {
+		errs = append(errs, checkDatasets(c, config.In("claim", i, "datasets"), claim.Datasets),
+			checkLabels(c, config.In("claim", i, "subject"), claim.Datasets, claim.Subject),
+			checkLabels(c, config.In("claim", i, "rivals"), claim.Datasets, claim.Rivals...))
+	}
+	return cmp.Or(errs...)
+}
+
+// checkCoverage refuses a method without a data set, and a data set without a method.
+func checkCoverage(c config.Config) error {
+	for i, m := range c.Methods {
+		if err := checkDatasets(c, config.In("method", i, "datasets"), m.Datasets); err != nil {
+			return err
+		}
+	}
+	for _, d := range c.Datasets {
+		if !slices.ContainsFunc(c.Methods, func(m config.Method) bool { return d.In(m.Datasets) }) {
+			return c.Errorf(config.Place{}, "no method runs on the data set %q; add it to the datasets of one, or remove it", d.Name)
+		}
+	}
+	return nil
+}
+
+func checkDatasets(c config.Config, at config.Place, chosen spec.Datasets) error {
+	var known []string
+	for _, d := range c.Datasets {
+		known = append(append(known, d.Name), d.Roles...)
+	}
+	slices.Sort(known)
+	for _, name := range chosen {
+		if !slices.Contains(known, name) {
+			return c.Errorf(at, "datasets: no data set has the name or role %q; %s", name, config.Suggest(name, slices.Compact(known)))
+		}
+	}
+	return nil
+}
+
+// checkLabels wants each label to be that of a method which runs on all the chosen data sets.
+func checkLabels(c config.Config, at config.Place, chosen spec.Datasets, labels ...string) error {
+	var known []string
+	for _, m := range c.Methods {
+		known = append(known, m.Label)
+	}
+	for _, label := range labels {
+		i := slices.Index(known, label)
+		if i < 0 {
+			return c.Errorf(at, "%s: no method has the label %q; %s", at.Key, label, config.Suggest(label, known))
+		}
+		for _, d := range c.Datasets {
+			if d.In(chosen) && !d.In(c.Methods[i].Datasets) {
+				return c.Errorf(at, "%s: %q does not run on the data set %q; set datasets to those that it runs on", at.Key, label, d.Name)
+			}
+		}
+	}
+	return nil
+}
