@@ -19,9 +19,14 @@ rm -rf "$old/peers/deg"
 cp -R peers/deg "$old/peers"
 
 # hvq keys stored results by a program's content, so the same source must give the same bytes.
-build() { CGO_ENABLED=0 GOWORK=off go -C "$1" build -trimpath -buildvcs=false -o "$2" ./peers/deg; }
+build() { CGO_ENABLED=0 GOWORK=off go -C "$1" build -trimpath -buildvcs=false -tags "${3-}" -o "$2" ./peers/deg; }
 mkdir -p bin/against
 build . "$PWD/bin/deg-peer"
-build "$old" "$PWD/bin/deg-peer-old"
+# A commit that lacks what protocol 2 needs gets the driver without it.
+tags=twovectors
+if grep -qs '^type Term ' "$old"/deg/*.go && grep -qs '^func ReadOptional(' "$old"/datasets/formats/*.go; then
+	tags=
+fi
+build "$old" "$PWD/bin/deg-peer-old" "$tags"
 sed "/^#/!s/REV/$commit/g" configs/bench/against.toml >bin/against/against.toml
 git --no-pager log -1 --format='bin/deg-peer-old is commit %h: %s' "$commit" --

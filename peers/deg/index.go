@@ -9,27 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
 )
-
-// files names the two modalities of some objects.
-type files struct{ e, s string }
-
-// read uses package formats because it allocates as the data sets inside hvq do: on cache lines and
-// on huge pages. A walk over a plain slice misses the TLB more often.
-func (f files) read() (b deg.Batch, err error) {
-	if b.E, err = formats.Read(f.e); err != nil {
-		return b, err
-	}
-	if b.S, err = formats.Read(f.s); err != nil {
-		return b, err
-	}
-	if b.E.Len() != b.S.Len() {
-		return b, fmt.Errorf("%s has %d rows but %s has %d", f.e, b.E.Len(), f.s, b.S.Len())
-	}
-	return b, nil
-}
 
 func loadOrBuild(ctx context.Context, s settings) (*deg.Index, time.Duration, error) {
 	if s.cache == "" {
@@ -47,7 +28,7 @@ func loadOrBuild(ctx context.Context, s settings) (*deg.Index, time.Duration, er
 }
 
 func build(ctx context.Context, s settings) (*deg.Index, time.Duration, error) {
-	batch, err := s.base.read()
+	batch, err := s.data.objects()
 	if err != nil {
 		return nil, 0, err
 	}

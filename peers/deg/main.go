@@ -1,9 +1,9 @@
-// Command deg serves package deg as an external method of hvq, under protocol 1 of
+// Command deg serves package deg as an external method of hvq, under the protocols of
 // docs/external-methods.md. Its optional arguments are the preset, fast by default, and then the share of
 // its speed to give up, for make bench-calibrate.
 //
-// scripts/build-against.sh compiles these files inside earlier commits too, so of this module they
-// may use only the exported API of release 28a31e9.
+// scripts/build-against.sh compiles these files inside earlier commits too, so of this module they may use
+// only the exported API of release 28a31e9. named.go is the exception: the build tag twovectors leaves it out.
 package main
 
 import (
@@ -33,7 +33,7 @@ func serve(ctx context.Context, args []string, in io.Reader, out io.Writer) erro
 		return errors.New("too many arguments; give at most the preset, fast or paper, and a share below 1 to slow it by")
 	}
 	requests, answers := bufio.NewScanner(in), bufio.NewWriter(out)
-	requests.Buffer(nil, math.MaxInt) // a pass is one line, with a weight for each query
+	requests.Buffer(nil, math.MaxInt) // a pass is one line, with the weights of each query
 	s, err := readSettings(requests)
 	if err != nil {
 		return err
@@ -47,7 +47,7 @@ func serve(ctx context.Context, args []string, in io.Reader, out io.Writer) erro
 	}
 	r.handicap = handicap
 	for requests.Scan() {
-		p, err := parsePass(requests.Text(), r.queries.E.Len())
+		p, err := parsePass(requests.Text(), r.queries)
 		if err != nil {
 			return err
 		}
@@ -64,10 +64,13 @@ func serve(ctx context.Context, args []string, in io.Reader, out io.Writer) erro
 
 // start answers the build request.
 func start(ctx context.Context, s settings, out io.Writer) (*runner, error) {
+	if s.protocol != "1" {
+		fmt.Fprintln(out, "protocol", s.protocol)
+	}
 	if err := s.options.Validate(); err != nil {
 		return nil, err
 	}
-	queries, err := s.queries.read()
+	queries, err := s.data.queries()
 	if err != nil {
 		return nil, err
 	}

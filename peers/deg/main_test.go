@@ -97,7 +97,8 @@ func TestBadRequestsGiveOneClearLine(t *testing.T) {
 	for _, c := range []struct{ args, request, want string }{
 		{"", "", "started by hvq"},
 		{"", settings, "started by hvq"},
-		{"", settings + "protocol 2\nbuild\n", "protocol 1"},
+		{"", settings + "protocol 3\nbuild\n", "protocols 1 and 2"},
+		{"", settings + "protocol 2\nvectors 9\nbuild\n", "send 1 to 8"},
 		{"quick", settings + "build\n", `"quick"`},
 		{"fast paper", settings + "build\n", "too many arguments"},
 		{"", settings + "m 1.5\nbuild\n", `m is "1.5"`},
@@ -115,5 +116,28 @@ func TestBadRequestsGiveOneClearLine(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.want) || strings.Contains(err.Error(), "\n") {
 			t.Errorf("error %v; want one line with %q", err, c.want)
 		}
+	}
+}
+
+func TestProtocol2AnswersAsTheLibraryDoes(t *testing.T) {
+	set, err := datasets.Load(t.Context(), datasets.Spec{Name: "places", VectorCount: 3, Size: 200, Queries: 3})
+	check(t, err)
+	set.Named[0].Metric, set.Named[2].Max = deg.MetricCosine, 500
+	files, err := set.ExportVectors(t.Context(), t.TempDir())
+	check(t, err)
+	request := "protocol 2\nvectors 3\nm 8\nef_construction 20\nthreads 1\nseed 0\n"
+	var terms []deg.Term
+	for i, f := range files {
+		request += fmt.Sprintf("name_%d %s\nmetric_%[1]d %[3]s\nmax_%[1]d %[4]v\nbase_%[1]d %[5]s\nquery_%[1]d %[6]s\n", i, f.Name, f.Metric, f.Max, f.Base, f.Query)
+		terms = append(terms, deg.Term{Name: f.Name, Vector: set.Named[i].Query.Row(2), Weight: float64(3 - i)})
+	}
+	index, err := deg.Build(t.Context(), set.Batch(), deg.Options{M: 8, EfConstruction: 20, Fields: set.Layout().Fields})
+	check(t, err)
+	searcher := index.NewSearcher()
+	hits, err := searcher.Search(deg.Query{Terms: terms, K: 2, Ef: 10})
+	check(t, err)
+	got, second := converse(t, request+"build\nrange 1 2 10 1 0 0 1 3 2 1\n")
+	if want := fmt.Sprint("result ", searcher.Scored(), hits[0].ID, hits[1].ID); got[0] != "protocol" || second[0] != "2" || got[3] != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

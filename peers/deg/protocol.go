@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,10 +16,11 @@ import (
 
 // settings is a build request.
 type settings struct {
-	base, queries files
-	cache         string
-	ranges        bool // hvq knows the request "range"
-	options       deg.Options
+	protocol string
+	data     data
+	cache    string
+	ranges   bool // hvq knows the request "range"
+	options  deg.Options
 }
 
 func readSettings(lines *bufio.Scanner) (settings, error) {
@@ -27,19 +29,15 @@ func readSettings(lines *bufio.Scanner) (settings, error) {
 		key, value, _ := strings.Cut(lines.Text(), " ")
 		values[key] = value
 	}
-	if lines.Text() != "build" || values["protocol"] != "1" {
-		return settings{}, cmp.Or(lines.Err(), errors.New("this program is started by hvq, and speaks protocol 1"))
+	parseData := map[string]func(map[string]string, *deg.Options) (data, error){"1": parsePair, "2": parseNamed}[values["protocol"]]
+	if lines.Text() != "build" || parseData == nil {
+		return settings{}, cmp.Or(lines.Err(), errProtocol)
 	}
-	s := settings{
-		base:    files{values["base_e"], values["base_s"]},
-		queries: files{values["query_e"], values["query_s"]},
-		cache:   values["cache"],
-		ranges:  values["ranges"] == "1",
-	}
+	s := settings{protocol: values["protocol"], cache: values["cache"], ranges: values["ranges"] == "1"}
 	o := &s.options
-	err := cmp.Or(
-		parse("e_max", values["e_max"], &o.EMax),
-		parse("s_max", values["s_max"], &o.SMax),
+	var err error
+	s.data, err = parseData(values, o)
+	err = cmp.Or(err,
 		parse("m", values["m"], &o.M),
 		parse("ef_construction", values["ef_construction"], &o.EfConstruction),
 		parse("threads", values["threads"], &o.Threads),
@@ -57,34 +55,38 @@ func parse[T int | uint64 | float64](name, text string, into *T) error {
 
 // pass is a search request.
 type pass struct {
-	first, k, ef, threads int
-	alphas                []float64
+	k, threads int
+	queries    []deg.Query
 }
 
-func parsePass(line string, queries int) (pass, error) {
+func parsePass(line string, all querySet) (p pass, err error) {
 	const head = 4
-	fields, first := strings.Fields(line), 0
+	fields, first, ef := strings.Fields(line), 0, 0
 	if len(fields) > 1 && fields[0] == "range" {
-		if err := parse("FIRST", fields[1], &first); err != nil || first < 0 || first >= queries {
-			return pass{}, fmt.Errorf("expected range FIRST from 0 to %d", queries-1)
+		if err := parse("FIRST", fields[1], &first); err != nil || first < 0 || first >= all.count {
+			return pass{}, fmt.Errorf("expected range FIRST from 0 to %d", all.count-1)
 		}
 		fields = append([]string{"search"}, fields[2:]...)
 	}
-	if len(fields) <= head || len(fields) > head+queries-first || fields[0] != "search" {
-		return pass{}, fmt.Errorf("expected search K EF THREADS and 1 to %d weights", queries-first)
+	if n := len(fields) - head; n <= 0 || n%all.weights != 0 || n/all.weights > all.count-first || fields[0] != "search" {
+		return pass{}, fmt.Errorf("expected search K EF THREADS and %d to %d weights, %[1]d for each query", all.weights, all.weights*(all.count-first))
 	}
-	p := pass{first: first, alphas: make([]float64, len(fields)-head)}
-	err := cmp.Or(parse("K", fields[1], &p.k), parse("EF", fields[2], &p.ef), parse("THREADS", fields[3], &p.threads))
-	if err != nil {
+	if err := cmp.Or(parse("K", fields[1], &p.k), parse("EF", fields[2], &ef), parse("THREADS", fields[3], &p.threads)); err != nil {
 		return pass{}, err
 	}
 	if p.k < 1 || p.threads < 1 {
 		return pass{}, errors.New("expected K and THREADS of at least 1")
 	}
-	for i, text := range fields[head:] {
-		if p.alphas[i], err = strconv.ParseFloat(text, 64); err != nil {
-			return pass{}, fmt.Errorf("a weight is %q; send a number", text)
+	weights := make([]float64, all.weights)
+	for texts := range slices.Chunk(fields[head:], all.weights) {
+		for i, text := range texts {
+			if weights[i], err = strconv.ParseFloat(text, 64); err != nil {
+				return pass{}, fmt.Errorf("a weight is %q; send a number", text)
+			}
 		}
+		q := all.at(first+len(p.queries), weights)
+		q.K, q.Ef = p.k, ef
+		p.queries = append(p.queries, q)
 	}
 	return p, nil
 }

@@ -13,7 +13,7 @@ import (
 // runner times passes over the queries.
 type runner struct {
 	index    *deg.Index
-	queries  deg.Batch
+	queries  querySet
 	handicap float64 // the share of its speed that it gives up, to check that the harness notices
 
 	// Both are kept between passes, so that their memory stays warm.
@@ -32,7 +32,7 @@ const chunk = 8
 
 // run returns results that are valid until its next call, and the wall time of the loop.
 func (r *runner) run(p pass) ([]result, time.Duration, error) {
-	n := len(p.alphas)
+	n := len(p.queries)
 	errs := make([]error, min(p.threads, n))
 	r.prepare(p, len(errs))
 	var next atomic.Int64
@@ -66,10 +66,10 @@ func (r *runner) prepare(p pass, threads int) {
 		r.searchers = append(r.searchers, r.index.NewSearcher())
 	}
 	if r.results == nil {
-		r.results = make([]result, r.queries.E.Len())
+		r.results = make([]result, r.queries.count)
 	}
 	k := min(p.k, r.index.Len())
-	for i := range p.alphas {
+	for i := range p.queries {
 		r.results[i].ids = slices.Grow(r.results[i].ids[:0], k)
 	}
 }
@@ -78,7 +78,7 @@ func (r *runner) prepare(p pass, threads int) {
 func (r *runner) answer(searcher *deg.Searcher, p pass, from, to int) error {
 	start, before := time.Now(), time.Duration(0)
 	for i := from; i < to; i++ {
-		hits, err := searcher.Search(deg.Query{E: r.queries.E.Row(p.first + i), S: r.queries.S.Row(p.first + i), Alpha: p.alphas[i], K: p.k, Ef: p.ef})
+		hits, err := searcher.Search(p.queries[i])
 		if err != nil {
 			return err
 		}

@@ -6,6 +6,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstring>
+#include <functional>
+#include <numeric>
+#include <tuple>
+#include <vector>
 
 #include "bound.h"
 
@@ -64,59 +69,114 @@ inline float padded_l2(const float *a, const float *b, size_t n) {
 
 #endif
 
-// Part is where one modality lies in a row.
+constexpr size_t kMaxVectors = 8;
+
+enum class Metric { kEuclidean, kCosine, kGeo };
+
+// Field is one vector of the data.
+struct Field {
+  size_t dim;
+  Metric metric;
+  double max;
+  bool optional;  // a row of NaN stands for an absent vector
+};
+
+// Part is where one vector lies in a row, and in which form. Its first value is NaN if the vector is absent.
+// A cosine vector has unit length. A place is a point on the unit sphere, in double precision after that value.
 struct Part {
   size_t offset, dim;
+  Metric metric;
+  bool optional;
+
+  void pack(float *row, const float *v) const {
+    row += offset;
+    std::copy_n(v, dim, row);
+    if (metric == Metric::kCosine) {
+      double length = std::sqrt(std::inner_product(v, v + dim, v, 0.0, std::plus<>(), std::multiplies<double>()));
+      for (size_t i = 0; i < dim; i++) row[i] = float(v[i] / length);
+    } else if (metric == Metric::kGeo) {
+      double lon = v[0] * M_PI / 180, lat = v[1] * M_PI / 180;
+      double point[3] = {std::cos(lat) * std::cos(lon), std::cos(lat) * std::sin(lon), std::sin(lat)};
+      std::memcpy(row + 2, point, sizeof point);
+    }
+  }
 
   float distance(const float *a, const float *b) const {
     a += offset, b += offset;
     if (dim > 2) return std::sqrt(padded_l2(a, b, dim));
+    if (metric == Metric::kGeo) return great_circle(a, b);
     float x = a[0] - b[0], y = a[1] - b[1];
     return std::sqrt(x * x + y * y);
   }
+
+  static float great_circle(const float *a, const float *b) {
+    constexpr float kEarthDiameter = 2 * 6371.0088f;
+    double p[3], q[3], square = 0;
+    std::memcpy(p, a + 2, sizeof p), std::memcpy(q, b + 2, sizeof q);
+    for (size_t i = 0; i < 3; i++) square += (p[i] - q[i]) * (p[i] - q[i]);
+    return kEarthDiameter * std::asin(std::min(1.0f, std::sqrt(float(square)) / 2));
+  }
 };
 
-// Term is a modality with its weight, which includes the normaliser.
+// Term is a vector with its weight.
 struct Term {
   Part part;
-  float weight;
+  float weight, factor;  // the factor includes the normaliser
+
+  // Two objects that both lack the vector are alike in it, since no query can tell them apart.
+  float distance(const float *a, const float *b) const {
+    if (part.optional) {
+      bool lacks_a = std::isnan(a[part.offset]), lacks_b = std::isnan(b[part.offset]);
+      if (lacks_a || lacks_b) return lacks_a == lacks_b ? 0 : weight;
+    }
+    return factor * part.distance(a, b);
+  }
 };
 
 // hnswlib passes no state of a query or an insertion to its distance function, so each thread holds its own.
 // It is plain data, since a thread_local with a constructor is tested for having run at every use.
 struct Query {
-  Term first, second;  // in the order of measuring; a term without weight comes second
-  size_t scored;
+  size_t count, scored;
   BeamBound bound;
+  Term terms[kMaxVectors];  // the first count, in the order of measuring
 };
 inline thread_local Query query;
 
 class HybridSpace : public hnswlib::SpaceInterface<float> {
  public:
-  // The shorter vector comes first: hnswlib prefetches a row's first line, which then covers a location.
-  HybridSpace(size_t dim_e, size_t dim_s, double e_max, double s_max)
-      : e_{dim_s < dim_e ? round_up(dim_s, kLine) : 0, dim_e},
-        s_{dim_s < dim_e ? 0 : round_up(dim_e, kLine), dim_s},
-        e_max_(e_max),
-        s_max_(s_max) {}
-
-  size_t row_floats() const { return round_up(e_.dim, kLine) + round_up(s_.dim, kLine); }
-
-  // Copies both vectors into a row whose padding is zero already.
-  void pack(float *row, const float *e, const float *s) const {
-    std::copy_n(e, e_.dim, row + e_.offset);
-    std::copy_n(s, s_.dim, row + s_.offset);
+  // The shortest vector comes first: hnswlib prefetches a row's first line, which then covers a location.
+  explicit HybridSpace(const std::vector<Field> &fields) : fields_(fields) {
+    for (size_t i = 0; i < fields.size(); i++) {
+      Part part{0, fields[i].dim, fields[i].metric, fields[i].optional};
+      for (size_t j = 0; j < fields.size(); j++) {
+        if (std::tie(fields[j].dim, j) < std::tie(part.dim, i)) part.offset += round_up(fields[j].dim, kLine);
+      }
+      parts_.push_back(part);
+      row_floats_ += round_up(part.dim, kLine);
+      longest_ = std::max(longest_, part.dim);
+    }
   }
 
-  // Sets the weight for the calling thread, restarts its count and lifts its bound.
-  void use_alpha(double alpha) const {
-    Term e{e_, float(e_max_ > 0 ? alpha / e_max_ : 0)}, s{s_, float(s_max_ > 0 ? (1 - alpha) / s_max_ : 0)};
-    // A much shorter modality goes first; otherwise the heavier, which rules out more.
-    bool lopsided = std::max(e_.dim, s_.dim) >= 4 * std::min(e_.dim, s_.dim);
-    bool e_first = lopsided ? e_.dim < s_.dim : alpha >= 0.5;
-    if (e.weight == 0 || s.weight == 0) e_first = e.weight != 0;
-    query = {e_first ? e : s, e_first ? s : e, 0, {}};
-    query.bound.lift();
+  size_t row_floats() const { return row_floats_; }
+
+  // Copies one vector into a row whose padding is zero already.
+  void pack(float *row, size_t vector, const float *values) const { parts_[vector].pack(row, values); }
+
+  // Sets a weight for each vector for the calling thread, restarts its count and lifts its bound.
+  void use_weights(const double *weights) const {
+    // Much shorter vectors go first; otherwise the heavier, which rules out more.
+    auto rank = [&](const Term &t) { return std::make_pair(4 * t.part.dim > longest_, -t.weight); };
+    Query &q = query;
+    q.count = q.scored = 0;
+    q.bound.lift();
+    for (size_t i = 0; i < parts_.size(); i++) {
+      double max = fields_[i].max;
+      if (weights[i] == 0 || (max == 0 && !fields_[i].optional)) continue;
+      Term term{parts_[i], float(weights[i]), float(max > 0 ? weights[i] / max : 0)};
+      size_t at = q.count++;
+      for (; at > 0 && rank(term) < rank(q.terms[at - 1]); at--) q.terms[at] = q.terms[at - 1];
+      q.terms[at] = term;
+    }
   }
 
   size_t get_data_size() override { return row_floats() * sizeof(float); }
@@ -124,18 +184,21 @@ class HybridSpace : public hnswlib::SpaceInterface<float> {
   void *get_dist_func_param() override { return this; }
 
  private:
-  // Returns the distance, or the first term if that alone is beyond the beam's bound: the early stop.
+  // Returns the distance, or its first terms if those alone are beyond the beam's bound: the early stop.
   static float distance(const void *row_a, const void *row_b, const void *) {
     auto *a = static_cast<const float *>(row_a), *b = static_cast<const float *>(row_b);
     Query &q = query;
     q.scored++;
-    float sum = q.first.weight * q.first.part.distance(a, b);
-    if (q.second.weight == 0 || sum > q.bound.value()) return sum;
-    sum += q.second.weight * q.second.part.distance(a, b);
-    q.bound.offer(sum);
+    float sum = 0;
+    for (size_t i = 0; i < q.count; i++) {
+      if (sum > q.bound.value()) return sum;
+      sum += q.terms[i].distance(a, b);
+    }
+    if (q.count > 1) q.bound.offer(sum);
     return sum;
   }
 
-  Part e_, s_;
-  double e_max_, s_max_;
+  std::vector<Field> fields_;
+  std::vector<Part> parts_;
+  size_t row_floats_ = 0, longest_ = 0;
 };

@@ -12,6 +12,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <deque>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
@@ -85,6 +86,55 @@ class Fvecs {
   void *data_;
 };
 
+// Table is the objects or the queries: a file for each vector.
+class Table {
+ public:
+  Table(const Settings &settings, const std::string &role) {
+    size_t count = std::stoull(settings.at("vectors"));
+    if (count < 1 || count > kMaxVectors) throw std::runtime_error("expected 1 to 8 vectors");
+    for (size_t i = 0; i < count; i++) {
+      if (files_.emplace_back(settings.at(role + "_" + std::to_string(i))).rows() != rows()) {
+        throw std::runtime_error("the " + role + " files differ in their number of rows");
+      }
+    }
+  }
+
+  size_t rows() const { return files_[0].rows(); }
+
+  void pack(const HybridSpace &space, float *row, size_t n) const {
+    for (size_t i = 0; i < files_.size(); i++) space.pack(row, i, files_[i][n]);
+  }
+
+  std::vector<Field> fields(const Settings &settings) const {
+    const std::map<std::string, Metric> metrics{
+        {"euclidean", Metric::kEuclidean}, {"cosine", Metric::kCosine}, {"geo", Metric::kGeo}};
+    std::vector<Field> all;
+    for (size_t i = 0; i < files_.size(); i++) {
+      auto value = [&](const std::string &key) { return settings.at(key + "_" + std::to_string(i)); };
+      if (metrics.count(value("metric")) == 0) throw std::runtime_error("unknown metric " + value("metric"));
+      all.push_back({files_[i].dim(), metrics.at(value("metric")), std::stod(value("max")), value("optional") == "1"});
+    }
+    return all;
+  }
+
+ private:
+  std::deque<Fvecs> files_;
+};
+
+// Reads to the end of a line, and returns a weight for each vector of each query. Protocol 1 sends only α.
+std::vector<double> read_weights(std::istream &text, const Settings &settings) {
+  bool alpha = settings.at("protocol") == "1";
+  std::vector<double> weights;
+  for (double weight; text >> weight;) {
+    weights.push_back(weight);
+    if (alpha) weights.push_back(1 - weight);
+  }
+  if (!text.eof() || weights.empty() || weights.size() % std::stoull(settings.at("vectors")) != 0) {
+    throw std::runtime_error("expected a weight for each vector");
+  }
+  return weights;
+}
+
 // Calls body(worker, i) for each i in [from, to). Worker 0 is the calling thread.
 template <class Body>
 void parallel_for(size_t threads, size_t from, size_t to, Body body) {
@@ -124,11 +174,11 @@ size_t count_or(const Settings &settings, const std::string &key, size_t usual) 
 }
 
 Index build(const Settings &settings, HybridSpace &space) {
-  Fvecs e(settings.at("base_e")), s(settings.at("base_s"));
-  size_t n = e.rows(), m = count_or(settings, "m", 20), threads = count_or(settings, "threads", 1);
-  if (s.rows() != n) throw std::runtime_error("base_e and base_s differ in their number of rows");
+  Table base(settings, "base");
+  size_t n = base.rows(), m = count_or(settings, "m", 20), threads = count_or(settings, "threads", 1);
   if (m < 2) throw std::runtime_error("m must be at least 2");
-  double alpha = std::stod(settings.at("alpha"));
+  std::istringstream text(settings.at("weights"));
+  std::vector<double> weights = read_weights(text, settings);
   Rows scratch(threads, space.row_floats());
 
   auto start = Clock::now();
@@ -138,8 +188,8 @@ Index build(const Settings &settings, HybridSpace &space) {
   move_to_huge_pages(*graph);
   size_t next_report = 0;
   auto insert = [&](size_t worker, size_t i) {
-    space.use_alpha(alpha);
-    space.pack(scratch[worker], e[i], s[i]);
+    space.use_weights(weights.data());
+    base.pack(space, scratch[worker], i);
     graph->addPoint(scratch[worker], i);
     if (worker == 0 && i >= next_report) {
       std::cout << "progress " << i << ' ' << n << std::endl;
@@ -237,31 +287,32 @@ void nearest_plain(const Graph &graph, const float *row, size_t k, std::vector<u
 }
 
 struct Answer {
-  double alpha, seconds;
+  double seconds;
   size_t scored;
   std::vector<uint32_t> ids;
 };
 
-void search(const std::string &line, Graph &graph, const HybridSpace &space, const Rows &queries, size_t n, bool plain) {
+void search(const std::string &line, const Settings &settings, Graph &graph, const HybridSpace &space,
+            const Rows &queries, size_t n, bool plain) {
   std::istringstream request(line);
   std::string word;
   size_t first = 0, k = 0, ef = 0, threads = 0;
   if (request >> word && word == "range") request >> first;
   request >> k >> ef >> threads;
-  std::vector<Answer> answers;
-  for (double alpha; request >> alpha;) {
-    answers.push_back({alpha, 0, 0, std::vector<uint32_t>(std::min<size_t>(k, graph.cur_element_count))});
+  std::vector<double> weights = read_weights(request, settings);
+  size_t vectors = std::stoull(settings.at("vectors"));
+  if ((word != "search" && word != "range") || first > n || weights.size() / vectors > n - first) {
+    throw std::runtime_error("expected search K EF THREADS and the weights of some of the queries");
   }
-  if ((word != "search" && word != "range") || !request.eof() || first > n || answers.size() > n - first) {
-    throw std::runtime_error("expected search K EF THREADS and at most one weight per query");
-  }
+  std::vector<Answer> answers(weights.size() / vectors,
+                              {0, 0, std::vector<uint32_t>(std::min<size_t>(k, graph.cur_element_count))});
   ef = std::max(ef, k);
   graph.setEf(ef);
 
   auto start = Clock::now();
   parallel_for(threads, 0, answers.size(), [&](size_t, size_t q) {
     auto begun = Clock::now();
-    space.use_alpha(answers[q].alpha);
+    space.use_weights(&weights[q * vectors]);
     if (plain) {
       nearest_plain(graph, queries[first + q], k, answers[q].ids);
     } else {
@@ -280,13 +331,32 @@ void search(const std::string &line, Graph &graph, const HybridSpace &space, con
   std::cout << "done " << elapsed << std::endl;
 }
 
+// Adds the keys of protocol 2 that say what those of protocol 1 do.
+void restate_pair(Settings &settings) {
+  settings["vectors"] = "2";
+  settings["weights"] = settings["alpha"];
+  for (const auto &[name, number] : Settings{{"e", "_0"}, {"s", "_1"}}) {
+    settings["base" + number] = settings["base_" + name];
+    settings["query" + number] = settings["query_" + name];
+    settings["max" + number] = settings[name + "_max"];
+    settings["metric" + number] = "euclidean";
+    settings["optional" + number] = "0";
+  }
+}
+
 Settings read_settings() {
   Settings settings;
   for (std::string line; std::getline(std::cin, line) && line != "build";) {
     size_t space = line.find(' ');
     settings[line.substr(0, space)] = line.substr(space + 1);
   }
-  if (settings["protocol"] != "1") throw std::runtime_error("this program is started by hvq, and speaks protocol 1");
+  if (settings["protocol"] == "1") {
+    restate_pair(settings);
+  } else if (settings["protocol"] == "2") {
+    std::cout << "protocol 2" << std::endl;
+  } else {
+    throw std::runtime_error("this program is started by hvq, and speaks protocols 1 and 2");
+  }
   return settings;
 }
 
@@ -294,16 +364,17 @@ void serve(const std::vector<std::string> &args) {
   bool plain = args == std::vector<std::string>{"plain"};
   if (!plain && !args.empty()) throw std::runtime_error("unknown arguments; give none, or plain");
   Settings settings = read_settings();
-  Fvecs e(settings.at("query_e")), s(settings.at("query_s"));
-  if (s.rows() != e.rows()) throw std::runtime_error("query_e and query_s differ in their number of rows");
-  HybridSpace space(e.dim(), s.dim(), std::stod(settings.at("e_max")), std::stod(settings.at("s_max")));
-  Rows queries(e.rows(), space.row_floats());
-  for (size_t q = 0; q < e.rows(); q++) space.pack(queries[q], e[q], s[q]);
+  Table table(settings, "query");
+  HybridSpace space(table.fields(settings));
+  Rows queries(table.rows(), space.row_floats());
+  for (size_t q = 0; q < table.rows(); q++) table.pack(space, queries[q], q);
 
   Index index = load_or_build(settings, space);
   if (settings["ranges"] == "1") std::cout << "ranges\n";
   report_built(index);
-  for (std::string line; std::getline(std::cin, line);) search(line, *index.graph, space, queries, e.rows(), plain);
+  for (std::string line; std::getline(std::cin, line);) {
+    search(line, settings, *index.graph, space, queries, table.rows(), plain);
+  }
 }
 
 }  // namespace
