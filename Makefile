@@ -24,7 +24,7 @@ export DATA REV
 export CGO_ENABLED := 0
 
 .PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-peers test-install \
-	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-peers bench-million dist clean
+	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-peers bench-million bench-vectors dist clean
 # Timings must not share the machine with another target.
 .NOTPARALLEL:
 
@@ -113,6 +113,9 @@ bench-peers: build bin/hnswlib-peer ## DEG against C++ hnswlib (needs g++ and li
 
 bench-million: build ## the paper's shapes with up to a million objects
 	bin/hvq run configs/bench/million.toml $(ARGS)
+
+bench-vectors: build ## one to eight vectors against Fusion, Merging and Oracle
+	bin/hvq run configs/bench/many-vectors.toml $(ARGS)
 
 bin/hnswlib-peer: $(wildcard peers/hnswlib/*.cpp peers/hnswlib/*.h)
 	@CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' scripts/need.sh hnswlib
