@@ -72,6 +72,23 @@ func (l level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []
 	}
 }
 
+func (l level) estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) bool {
+	switch {
+	case l >= levelVNNI && e.Nibbles:
+		return estimate4VNNI(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+	case l >= levelVNNI:
+		return estimate7VNNI(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+	case l >= levelAVX2 && e.Nibbles && len(e.Code) <= 4*block:
+		return estimate4ShortAVX2(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+	case l >= levelAVX2 && e.Nibbles:
+		return estimate4AVX2(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+	case l >= levelAVX2:
+		return estimate7AVX2(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+	default:
+		return l.estimateFromDots(e, rows, stride, ids, prior, out)
+	}
+}
+
 func (l level) project(matrix []int8, x []int16, out []int32) {
 	switch {
 	case l >= levelVNNI:
@@ -150,12 +167,37 @@ func (l level) roundInt16(dst []int16, x []float32, scale float32) {
 }
 
 func (l level) negativeMasks(w *Weights, columns []float32, out []uint64) {
-	if l < levelAVX2 {
+	switch {
+	case l >= levelAVX512 && w.Count > 32:
+		negativeMasks64AVX512(&w.Of[0][0], w.Dim, columns, out)
+	case l >= levelAVX512:
+		negativeMasks32AVX512(&w.Of[0][0], w.Dim, columns, out)
+	case l >= levelAVX2:
+		if negativeMasksAVX2(&w.Of[0][0], w.Dim, columns, out, 0); w.Count > 32 {
+			negativeMasksAVX2(&w.Of[0][32], w.Dim, columns, out, 1)
+		}
+	default:
 		negativeMasksGo(w, columns, out)
-		return
 	}
-	negativeMasksAVX2(&w.Of[0][0], w.Dim, columns, out, 0)
-	if w.Count > 32 {
-		negativeMasksAVX2(&w.Of[0][32], w.Dim, columns, out, 1)
+}
+
+// countLess sets out[i] to the number of values below values[i], and reports
+// whether the level can.
+func (l level) countLess(values, out []uint32) bool {
+	if l < levelAVX2 || len(values) < 32 {
+		return false
+	}
+	countLessAVX2(values, out)
+	return true
+}
+
+func (l level) insertSorted(keys []uint64, key uint64) int {
+	switch {
+	case l >= levelAVX512:
+		return insertSortedAVX512(keys, key)
+	case l >= levelAVX2:
+		return insertSortedAVX2(keys, key)
+	default:
+		return insertSortedGo(keys, key)
 	}
 }

@@ -4,6 +4,10 @@ package kernel
 
 // These kernels have assembly on amd64 only.
 
+func (l level) estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) bool {
+	return l.estimateFromDots(e, rows, stride, ids, prior, out)
+}
+
 func (level) dot(a, b []float32) float32 {
 	return dotGo(a, b)
 }
@@ -43,3 +47,9 @@ func (level) roundInt16(dst []int16, x []float32, scale float32) {
 func (level) negativeMasks(w *Weights, columns []float32, out []uint64) {
 	negativeMasksGo(w, columns, out)
 }
+
+func (level) insertSorted(keys []uint64, key uint64) int {
+	return insertSortedGo(keys, key)
+}
+
+func (level) countLess(_, _ []uint32) bool { return false }

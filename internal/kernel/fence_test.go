@@ -41,7 +41,7 @@ func sweep(t *testing.T, lengths []int, alignments int, prepare func(r *rand.Ran
 	t.Helper()
 	eachLevel(t, func(t *testing.T) {
 		f := &fence{T: t}
-		for range 4 {
+		for range 5 {
 			f.regions = append(f.regions, guarded(t, 2<<20))
 		}
 		for _, f.length = range lengths {

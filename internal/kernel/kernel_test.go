@@ -46,7 +46,10 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 		"NegativeMasks columns": func() { NegativeMasks(&Weights{Dim: 2}, f[:3], make([]uint64, 2)) },
 		"NegativeMasks dim":     func() { NegativeMasks(&Weights{Dim: 9}, f[:9], make([]uint64, 1)) },
 		"NegativeMasks nil":     func() { NegativeMasks(nil, f[:2], make([]uint64, 2)) },
-		"Prefetch id":           func() { Prefetch(f, 128, []uint32{2}, 1) },
+		"Estimate id":           func() { Estimate(&Estimator{Code: q[:64]}, b, 72, []uint32{3}, f[:1], f[1:2]) },
+		"Estimate stride":       func() { Estimate(&Estimator{Code: q[:256], Nibbles: true}, b, 64, zero, f[:1], f[1:2]) },
+		"Estimate prior":        func() { Estimate(&Estimator{Code: q[:64]}, b, 72, zero, nil, f[:1]) },
+		"InsertSorted ragged":   func() { InsertSorted(make([]uint64, 4), 1) },
 		"Prefetch negative":     func() { Prefetch(f, 128, zero, -1) },
 		"Alloc negative":        func() { Alloc[byte](-1) },
 	} {
@@ -93,6 +96,8 @@ func callAllWithLocals() {
 	RoundInt16(words[:], x[:], 1)
 	Prefetch(x[:], block, ids[:], block)
 	PrefetchRow(x[:])
+	InsertSorted(new([group]uint64)[:], 1)
+	Estimate(&Estimator{Code: matrix[:block]}, code[:], block, ids[:], x[:group], y[:group])
 	NegativeMasks(&Weights{Dim: 1, Count: 64}, x[:group], new([group]uint64)[:])
 }
 

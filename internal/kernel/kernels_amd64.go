@@ -41,6 +41,21 @@ func dot4BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 func dot4BatchVNNI(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 
 //go:noescape
+func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+
+//go:noescape
+func estimate7VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+
+//go:noescape
+func estimate4AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+
+//go:noescape
+func estimate4ShortAVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+
+//go:noescape
+func estimate4VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+
+//go:noescape
 func projectAVX2(matrix []int8, x []int16, out []int32)
 
 //go:noescape
@@ -63,6 +78,21 @@ func mixAVX2(x []float32, factors []float32)
 
 //go:noescape
 func negativeMasksAVX2(weights *float32, modalities int, columns []float32, out []uint64, half int)
+
+//go:noescape
+func negativeMasks32AVX512(weights *float32, modalities int, columns []float32, out []uint64)
+
+//go:noescape
+func negativeMasks64AVX512(weights *float32, modalities int, columns []float32, out []uint64)
+
+//go:noescape
+func countLessAVX2(values []uint32, out []uint32)
+
+//go:noescape
+func insertSortedAVX2(keys []uint64, key uint64) (at int)
+
+//go:noescape
+func insertSortedAVX512(keys []uint64, key uint64) (at int)
 
 //go:noescape
 func prefetch(rows []byte, stride int, ids []uint32, size int)

@@ -823,8 +823,7 @@ TEXT ·dot7BatchAVX2(SB), NOSPLIT, $0-104
 	MOVQ         stride+48(FP), BX
 	MOVQ         ids_base+56(FP), SI
 	MOVQ         ids_len+64(FP), DI
-	MOVQ         out_base+80(FP), R8
-	XORQ         R9, R9
+	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
 
@@ -832,65 +831,65 @@ TEXT ·dot7BatchAVX2(SB), NOSPLIT, $0-104
 	SUBQ $0x04, DI
 
 group:
-	CMPQ    R9, DI
-	CMOVQGT DI, R9
-	XORQ    R10, R10
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
 	VPXOR   Y1, Y1, Y1
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
 	VPXOR   Y4, Y4, Y4
-	MOVL    (SI)(R9*4), R11
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
 	ADDQ    DX, R11
-	MOVL    4(SI)(R9*4), R12
+	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
 	ADDQ    DX, R12
-	MOVL    8(SI)(R9*4), R13
+	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
 	ADDQ    DX, R13
-	MOVL    12(SI)(R9*4), R14
-	IMULQ   BX, R14
-	ADDQ    DX, R14
-	CMPQ    R10, CX
+	CMPQ    R9, CX
 	JGE     done2
 
 loop1:
-	VMOVUPS    (AX)(R10*1), Y5
-	VMOVUPS    (R11)(R10*1), Y6
+	VMOVUPS    (AX)(R9*1), Y5
+	VMOVUPS    (R10)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y1, Y1
-	VMOVUPS    (R12)(R10*1), Y6
+	VMOVUPS    (R11)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y2, Y2
-	VMOVUPS    (R13)(R10*1), Y6
+	VMOVUPS    (R12)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y3, Y3
-	VMOVUPS    (R14)(R10*1), Y6
+	VMOVUPS    (R13)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y4, Y4
-	VMOVUPS    32(AX)(R10*1), Y5
-	VMOVUPS    32(R11)(R10*1), Y6
+	VMOVUPS    32(AX)(R9*1), Y5
+	VMOVUPS    32(R10)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y1, Y1
-	VMOVUPS    32(R12)(R10*1), Y6
+	VMOVUPS    32(R11)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y2, Y2
-	VMOVUPS    32(R13)(R10*1), Y6
+	VMOVUPS    32(R12)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y3, Y3
-	VMOVUPS    32(R14)(R10*1), Y6
+	VMOVUPS    32(R13)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
 	VPMADDWD   Y0, Y6, Y6
 	VPADDD     Y6, Y4, Y4
-	ADDQ       $0x00000040, R10
-	CMPQ       R10, CX
+	ADDQ       $0x00000040, R9
+	CMPQ       R9, CX
 	JLT        loop1
 
 done2:
@@ -905,39 +904,40 @@ done2:
 	VPADDD       Y5, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X1
 	VPADDD       X2, X1, X1
-	VMOVDQU      X1, (R8)(R9*4)
-	CMPQ         R9, DI
-	LEAQ         4(R9), R9
+	MOVQ         out_base+80(FP), R9
+	VMOVUPS      X1, (R9)(R8*4)
+	CMPQ         R8, DI
+	LEAQ         4(R8), R8
 	JLT          group
 	VZEROUPPER
 	RET
 
 few:
-	CMPQ R9, DI
+	CMPQ R8, DI
 	JGE  done4
 
 loop3:
-	XORQ  R10, R10
+	XORQ  R9, R9
 	VPXOR Y1, Y1, Y1
-	MOVL  (SI)(R9*4), R11
-	IMULQ BX, R11
-	ADDQ  DX, R11
-	CMPQ  R10, CX
+	MOVL  (SI)(R8*4), R10
+	IMULQ BX, R10
+	ADDQ  DX, R10
+	CMPQ  R9, CX
 	JGE   done6
 
 loop5:
-	VMOVUPS    (AX)(R10*1), Y2
-	VMOVUPS    (R11)(R10*1), Y3
+	VMOVUPS    (AX)(R9*1), Y2
+	VMOVUPS    (R10)(R9*1), Y3
 	VPMADDUBSW Y2, Y3, Y3
 	VPMADDWD   Y0, Y3, Y3
 	VPADDD     Y3, Y1, Y1
-	VMOVUPS    32(AX)(R10*1), Y2
-	VMOVUPS    32(R11)(R10*1), Y3
+	VMOVUPS    32(AX)(R9*1), Y2
+	VMOVUPS    32(R10)(R9*1), Y3
 	VPMADDUBSW Y2, Y3, Y3
 	VPMADDWD   Y0, Y3, Y3
 	VPADDD     Y3, Y1, Y1
-	ADDQ       $0x00000040, R10
-	CMPQ       R10, CX
+	ADDQ       $0x00000040, R9
+	CMPQ       R9, CX
 	JLT        loop5
 
 done6:
@@ -947,9 +947,10 @@ done6:
 	VPADDD       X1, X2, X2
 	VPERMILPS    $0xb1, X2, X1
 	VPADDD       X1, X2, X2
-	VMOVD        X2, (R8)(R9*4)
-	ADDQ         $0x00000001, R9
-	CMPQ         R9, DI
+	MOVQ         out_base+80(FP), R9
+	VMOVSS       X2, (R9)(R8*4)
+	ADDQ         $0x00000001, R8
+	CMPQ         R8, DI
 	JLT          loop3
 
 done4:
@@ -965,8 +966,7 @@ TEXT ·dot7BatchVNNI(SB), NOSPLIT, $0-104
 	MOVQ stride+48(FP), BX
 	MOVQ ids_base+56(FP), SI
 	MOVQ ids_len+64(FP), DI
-	MOVQ out_base+80(FP), R8
-	XORQ R9, R9
+	XORQ R8, R8
 	CMPQ DI, $0x04
 	JLT  few
 
@@ -974,40 +974,40 @@ TEXT ·dot7BatchVNNI(SB), NOSPLIT, $0-104
 	SUBQ $0x04, DI
 
 group:
-	CMPQ    R9, DI
-	CMOVQGT DI, R9
-	XORQ    R10, R10
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
 	VPXORD  Z0, Z0, Z0
 	VPXORD  Z1, Z1, Z1
 	VPXORD  Z2, Z2, Z2
 	VPXORD  Z3, Z3, Z3
-	MOVL    (SI)(R9*4), R11
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
 	ADDQ    DX, R11
-	MOVL    4(SI)(R9*4), R12
+	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
 	ADDQ    DX, R12
-	MOVL    8(SI)(R9*4), R13
+	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
 	ADDQ    DX, R13
-	MOVL    12(SI)(R9*4), R14
-	IMULQ   BX, R14
-	ADDQ    DX, R14
-	CMPQ    R10, CX
+	CMPQ    R9, CX
 	JGE     done2
 
 loop1:
-	VMOVUPS  (AX)(R10*1), Z4
-	VMOVUPS  (R11)(R10*1), Z5
+	VMOVUPS  (AX)(R9*1), Z4
+	VMOVUPS  (R10)(R9*1), Z5
 	VPDPBUSD Z4, Z5, Z0
-	VMOVUPS  (R12)(R10*1), Z5
+	VMOVUPS  (R11)(R9*1), Z5
 	VPDPBUSD Z4, Z5, Z1
-	VMOVUPS  (R13)(R10*1), Z5
+	VMOVUPS  (R12)(R9*1), Z5
 	VPDPBUSD Z4, Z5, Z2
-	VMOVUPS  (R14)(R10*1), Z5
+	VMOVUPS  (R13)(R9*1), Z5
 	VPDPBUSD Z4, Z5, Z3
-	ADDQ     $0x00000040, R10
-	CMPQ     R10, CX
+	ADDQ     $0x00000040, R9
+	CMPQ     R9, CX
 	JLT      loop1
 
 done2:
@@ -1024,32 +1024,33 @@ done2:
 	VPADDD        Y6, Y4, Y4
 	VEXTRACTF128  $0x01, Y4, X5
 	VPADDD        X4, X5, X5
-	VMOVDQU       X5, (R8)(R9*4)
-	CMPQ          R9, DI
-	LEAQ          4(R9), R9
+	MOVQ          out_base+80(FP), R9
+	VMOVUPS       X5, (R9)(R8*4)
+	CMPQ          R8, DI
+	LEAQ          4(R8), R8
 	JLT           group
 	VZEROUPPER
 	RET
 
 few:
-	CMPQ R9, DI
+	CMPQ R8, DI
 	JGE  done4
 
 loop3:
-	XORQ   R10, R10
+	XORQ   R9, R9
 	VPXORD Z0, Z0, Z0
-	MOVL   (SI)(R9*4), R11
-	IMULQ  BX, R11
-	ADDQ   DX, R11
-	CMPQ   R10, CX
+	MOVL   (SI)(R8*4), R10
+	IMULQ  BX, R10
+	ADDQ   DX, R10
+	CMPQ   R9, CX
 	JGE    done6
 
 loop5:
-	VMOVUPS  (AX)(R10*1), Z1
-	VMOVUPS  (R11)(R10*1), Z2
+	VMOVUPS  (AX)(R9*1), Z1
+	VMOVUPS  (R10)(R9*1), Z2
 	VPDPBUSD Z1, Z2, Z0
-	ADDQ     $0x00000040, R10
-	CMPQ     R10, CX
+	ADDQ     $0x00000040, R9
+	CMPQ     R9, CX
 	JLT      loop5
 
 done6:
@@ -1061,9 +1062,10 @@ done6:
 	VPADDD        X1, X2, X2
 	VPERMILPS     $0xb1, X2, X1
 	VPADDD        X1, X2, X2
-	VMOVD         X2, (R8)(R9*4)
-	ADDQ          $0x00000001, R9
-	CMPQ          R9, DI
+	MOVQ          out_base+80(FP), R9
+	VMOVSS        X2, (R9)(R8*4)
+	ADDQ          $0x00000001, R8
+	CMPQ          R8, DI
 	JLT           loop3
 
 done4:
@@ -1086,8 +1088,7 @@ TEXT ·dot4BatchAVX2(SB), NOSPLIT, $0-104
 	MOVQ         stride+48(FP), BX
 	MOVQ         ids_base+56(FP), SI
 	MOVQ         ids_len+64(FP), DI
-	MOVQ         out_base+80(FP), R8
-	XORQ         R9, R9
+	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
 
@@ -1095,32 +1096,32 @@ TEXT ·dot4BatchAVX2(SB), NOSPLIT, $0-104
 	SUBQ $0x04, DI
 
 group:
-	CMPQ    R9, DI
-	CMOVQGT DI, R9
-	XORQ    R10, R10
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
 	VPXOR   Y4, Y4, Y4
 	VPXOR   Y5, Y5, Y5
-	MOVL    (SI)(R9*4), R11
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
 	ADDQ    DX, R11
-	MOVL    4(SI)(R9*4), R12
+	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
 	ADDQ    DX, R12
-	MOVL    8(SI)(R9*4), R13
+	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
 	ADDQ    DX, R13
-	MOVL    12(SI)(R9*4), R14
-	IMULQ   BX, R14
-	ADDQ    DX, R14
-	CMPQ    R10, CX
+	CMPQ    R9, CX
 	JGE     done2
 
 loop1:
-	VMOVUPS    (AX)(R10*2), Y6
-	VMOVUPS    32(AX)(R10*2), Y7
-	VMOVUPS    (R11)(R10*1), Y8
+	VMOVUPS    (AX)(R9*2), Y6
+	VMOVUPS    32(AX)(R9*2), Y7
+	VMOVUPS    (R10)(R9*1), Y8
 	VPSRLW     $0x04, Y8, Y9
 	VPAND      Y1, Y8, Y8
 	VPAND      Y1, Y9, Y9
@@ -1129,7 +1130,7 @@ loop1:
 	VPADDW     Y9, Y8, Y8
 	VPMADDWD   Y0, Y8, Y8
 	VPADDD     Y8, Y2, Y2
-	VMOVUPS    (R12)(R10*1), Y8
+	VMOVUPS    (R11)(R9*1), Y8
 	VPSRLW     $0x04, Y8, Y9
 	VPAND      Y1, Y8, Y8
 	VPAND      Y1, Y9, Y9
@@ -1138,7 +1139,7 @@ loop1:
 	VPADDW     Y9, Y8, Y8
 	VPMADDWD   Y0, Y8, Y8
 	VPADDD     Y8, Y3, Y3
-	VMOVUPS    (R13)(R10*1), Y8
+	VMOVUPS    (R12)(R9*1), Y8
 	VPSRLW     $0x04, Y8, Y9
 	VPAND      Y1, Y8, Y8
 	VPAND      Y1, Y9, Y9
@@ -1147,7 +1148,7 @@ loop1:
 	VPADDW     Y9, Y8, Y8
 	VPMADDWD   Y0, Y8, Y8
 	VPADDD     Y8, Y4, Y4
-	VMOVUPS    (R14)(R10*1), Y8
+	VMOVUPS    (R13)(R9*1), Y8
 	VPSRLW     $0x04, Y8, Y9
 	VPAND      Y1, Y8, Y8
 	VPAND      Y1, Y9, Y9
@@ -1156,8 +1157,8 @@ loop1:
 	VPADDW     Y9, Y8, Y8
 	VPMADDWD   Y0, Y8, Y8
 	VPADDD     Y8, Y5, Y5
-	ADDQ       $0x00000020, R10
-	CMPQ       R10, CX
+	ADDQ       $0x00000020, R9
+	CMPQ       R9, CX
 	JLT        loop1
 
 done2:
@@ -1172,30 +1173,31 @@ done2:
 	VPADDD       Y6, Y3, Y3
 	VEXTRACTF128 $0x01, Y3, X2
 	VPADDD       X3, X2, X2
-	VMOVDQU      X2, (R8)(R9*4)
-	CMPQ         R9, DI
-	LEAQ         4(R9), R9
+	MOVQ         out_base+80(FP), R9
+	VMOVUPS      X2, (R9)(R8*4)
+	CMPQ         R8, DI
+	LEAQ         4(R8), R8
 	JLT          group
 	VZEROUPPER
 	RET
 
 few:
-	CMPQ R9, DI
+	CMPQ R8, DI
 	JGE  done4
 
 loop3:
-	XORQ  R10, R10
+	XORQ  R9, R9
 	VPXOR Y2, Y2, Y2
-	MOVL  (SI)(R9*4), R11
-	IMULQ BX, R11
-	ADDQ  DX, R11
-	CMPQ  R10, CX
+	MOVL  (SI)(R8*4), R10
+	IMULQ BX, R10
+	ADDQ  DX, R10
+	CMPQ  R9, CX
 	JGE   done6
 
 loop5:
-	VMOVUPS    (AX)(R10*2), Y3
-	VMOVUPS    32(AX)(R10*2), Y4
-	VMOVUPS    (R11)(R10*1), Y5
+	VMOVUPS    (AX)(R9*2), Y3
+	VMOVUPS    32(AX)(R9*2), Y4
+	VMOVUPS    (R10)(R9*1), Y5
 	VPSRLW     $0x04, Y5, Y6
 	VPAND      Y1, Y5, Y5
 	VPAND      Y1, Y6, Y6
@@ -1204,8 +1206,8 @@ loop5:
 	VPADDW     Y6, Y5, Y5
 	VPMADDWD   Y0, Y5, Y5
 	VPADDD     Y5, Y2, Y2
-	ADDQ       $0x00000020, R10
-	CMPQ       R10, CX
+	ADDQ       $0x00000020, R9
+	CMPQ       R9, CX
 	JLT        loop5
 
 done6:
@@ -1215,9 +1217,10 @@ done6:
 	VPADDD       X2, X3, X3
 	VPERMILPS    $0xb1, X3, X2
 	VPADDD       X2, X3, X3
-	VMOVD        X3, (R8)(R9*4)
-	ADDQ         $0x00000001, R9
-	CMPQ         R9, DI
+	MOVQ         out_base+80(FP), R9
+	VMOVSS       X3, (R9)(R8*4)
+	ADDQ         $0x00000001, R8
+	CMPQ         R8, DI
 	JLT          loop3
 
 done4:
@@ -1238,8 +1241,7 @@ TEXT ·dot4BatchVNNI(SB), NOSPLIT, $0-104
 	MOVQ         stride+48(FP), BX
 	MOVQ         ids_base+56(FP), SI
 	MOVQ         ids_len+64(FP), DI
-	MOVQ         out_base+80(FP), R8
-	XORQ         R9, R9
+	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
 
@@ -1247,48 +1249,48 @@ TEXT ·dot4BatchVNNI(SB), NOSPLIT, $0-104
 	SUBQ $0x04, DI
 
 group:
-	CMPQ    R9, DI
-	CMOVQGT DI, R9
-	XORQ    R10, R10
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
 	VPXORD  Z2, Z2, Z2
 	VPXORD  Z3, Z3, Z3
 	VPXORD  Z4, Z4, Z4
 	VPXORD  Z5, Z5, Z5
-	MOVL    (SI)(R9*4), R11
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
 	ADDQ    DX, R11
-	MOVL    4(SI)(R9*4), R12
+	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
 	ADDQ    DX, R12
-	MOVL    8(SI)(R9*4), R13
+	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
 	ADDQ    DX, R13
-	MOVL    12(SI)(R9*4), R14
-	IMULQ   BX, R14
-	ADDQ    DX, R14
-	CMPQ    R10, CX
+	CMPQ    R9, CX
 	JGE     done2
 
 loop1:
-	VMOVUPS         (AX)(R10*2), Z6
-	VBROADCASTI64X4 (R11)(R10*1), Z7
+	VMOVUPS         (AX)(R9*2), Z6
+	VBROADCASTI64X4 (R10)(R9*1), Z7
 	VPSRLVQ         Z0, Z7, Z7
 	VPANDD          Z1, Z7, Z7
 	VPDPBUSD        Z6, Z7, Z2
-	VBROADCASTI64X4 (R12)(R10*1), Z7
+	VBROADCASTI64X4 (R11)(R9*1), Z7
 	VPSRLVQ         Z0, Z7, Z7
 	VPANDD          Z1, Z7, Z7
 	VPDPBUSD        Z6, Z7, Z3
-	VBROADCASTI64X4 (R13)(R10*1), Z7
+	VBROADCASTI64X4 (R12)(R9*1), Z7
 	VPSRLVQ         Z0, Z7, Z7
 	VPANDD          Z1, Z7, Z7
 	VPDPBUSD        Z6, Z7, Z4
-	VBROADCASTI64X4 (R14)(R10*1), Z7
+	VBROADCASTI64X4 (R13)(R9*1), Z7
 	VPSRLVQ         Z0, Z7, Z7
 	VPANDD          Z1, Z7, Z7
 	VPDPBUSD        Z6, Z7, Z5
-	ADDQ            $0x00000020, R10
-	CMPQ            R10, CX
+	ADDQ            $0x00000020, R9
+	CMPQ            R9, CX
 	JLT             loop1
 
 done2:
@@ -1305,34 +1307,35 @@ done2:
 	VPADDD        Y8, Y6, Y6
 	VEXTRACTF128  $0x01, Y6, X7
 	VPADDD        X6, X7, X7
-	VMOVDQU       X7, (R8)(R9*4)
-	CMPQ          R9, DI
-	LEAQ          4(R9), R9
+	MOVQ          out_base+80(FP), R9
+	VMOVUPS       X7, (R9)(R8*4)
+	CMPQ          R8, DI
+	LEAQ          4(R8), R8
 	JLT           group
 	VZEROUPPER
 	RET
 
 few:
-	CMPQ R9, DI
+	CMPQ R8, DI
 	JGE  done4
 
 loop3:
-	XORQ   R10, R10
+	XORQ   R9, R9
 	VPXORD Z2, Z2, Z2
-	MOVL   (SI)(R9*4), R11
-	IMULQ  BX, R11
-	ADDQ   DX, R11
-	CMPQ   R10, CX
+	MOVL   (SI)(R8*4), R10
+	IMULQ  BX, R10
+	ADDQ   DX, R10
+	CMPQ   R9, CX
 	JGE    done6
 
 loop5:
-	VMOVUPS         (AX)(R10*2), Z3
-	VBROADCASTI64X4 (R11)(R10*1), Z4
+	VMOVUPS         (AX)(R9*2), Z3
+	VBROADCASTI64X4 (R10)(R9*1), Z4
 	VPSRLVQ         Z0, Z4, Z4
 	VPANDD          Z1, Z4, Z4
 	VPDPBUSD        Z3, Z4, Z2
-	ADDQ            $0x00000020, R10
-	CMPQ            R10, CX
+	ADDQ            $0x00000020, R9
+	CMPQ            R9, CX
 	JLT             loop5
 
 done6:
@@ -1344,9 +1347,10 @@ done6:
 	VPADDD        X3, X4, X4
 	VPERMILPS     $0xb1, X4, X3
 	VPADDD        X3, X4, X4
-	VMOVD         X4, (R8)(R9*4)
-	ADDQ          $0x00000001, R9
-	CMPQ          R9, DI
+	MOVQ          out_base+80(FP), R9
+	VMOVSS        X4, (R9)(R8*4)
+	ADDQ          $0x00000001, R8
+	CMPQ          R8, DI
 	JLT           loop3
 
 done4:
@@ -1362,6 +1366,1037 @@ DATA nibbleShifts<>+40(SB)/8, $0x0000000000000004
 DATA nibbleShifts<>+48(SB)/8, $0x0000000000000004
 DATA nibbleShifts<>+56(SB)/8, $0x0000000000000004
 GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $64
+
+// func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·estimate7AVX2(SB), NOSPLIT, $0-140
+	MOVL         $0x00000000, unsure+136(FP)
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         q_base+8(FP), AX
+	MOVQ         q_len+16(FP), CX
+	MOVQ         rows_base+32(FP), DX
+	MOVQ         stride+56(FP), BX
+	MOVQ         ids_base+64(FP), SI
+	MOVQ         ids_len+72(FP), DI
+	XORQ         R8, R8
+	CMPQ         DI, $0x04
+	JLT          few
+
+	// The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.
+	SUBQ $0x04, DI
+
+group:
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
+	IMULQ   BX, R11
+	ADDQ    DX, R11
+	MOVL    8(SI)(R8*4), R12
+	IMULQ   BX, R12
+	ADDQ    DX, R12
+	MOVL    12(SI)(R8*4), R13
+	IMULQ   BX, R13
+	ADDQ    DX, R13
+	CMPQ    R9, CX
+	JGE     done2
+
+loop1:
+	VMOVUPS    (AX)(R9*1), Y5
+	VMOVUPS    (R10)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVUPS    (R11)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
+	VMOVUPS    (R12)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y3, Y3
+	VMOVUPS    (R13)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y4, Y4
+	VMOVUPS    32(AX)(R9*1), Y5
+	VMOVUPS    32(R10)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVUPS    32(R11)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y2, Y2
+	VMOVUPS    32(R12)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y3, Y3
+	VMOVUPS    32(R13)(R9*1), Y6
+	VPMADDUBSW Y5, Y6, Y6
+	VPMADDWD   Y0, Y6, Y6
+	VPADDD     Y6, Y4, Y4
+	ADDQ       $0x00000040, R9
+	CMPQ       R9, CX
+	JLT        loop1
+
+done2:
+	VPUNPCKLDQ   Y2, Y1, Y5
+	VPUNPCKHDQ   Y2, Y1, Y1
+	VPADDD       Y1, Y5, Y5
+	VPUNPCKLDQ   Y4, Y3, Y1
+	VPUNPCKHDQ   Y4, Y3, Y3
+	VPADDD       Y3, Y1, Y1
+	VPUNPCKLQDQ  Y1, Y5, Y2
+	VPUNPCKHQDQ  Y1, Y5, Y5
+	VPADDD       Y5, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X1
+	VPADDD       X2, X1, X1
+	VMOVQ        -8(R10)(BX*1), X2
+	VMOVHPD      -8(R11)(BX*1), X2, X2
+	VMOVQ        -8(R12)(BX*1), X3
+	VMOVHPD      -8(R13)(BX*1), X3, X3
+	VSHUFPS      $0x88, X3, X2, X4
+	VSHUFPS      $0xdd, X3, X2, X2
+	MOVQ         terms+0(FP), R9
+	VPADDD       X1, X1, X1
+	VBROADCASTSS (R9), X3
+	VPSUBD       X3, X1, X1
+	VCVTDQ2PS    X1, X1
+	VBROADCASTSS 8(R9), X5
+	VPSLLD       $0x10, X2, X3
+	VADDPS       X5, X5, X5
+	VMULPS       X3, X5, X5
+	VMULPS       X1, X5, X5
+	VBROADCASTSS 4(R9), X1
+	VADDPS       X1, X4, X4
+	VSUBPS       X5, X4, X4
+	VPSRLD       $0x10, X2, X2
+	VPSLLD       $0x10, X2, X2
+	VBROADCASTSS 12(R9), X1
+	VADDPS       X1, X2, X2
+	VCMPPS       $0x1a, X2, X4, X2
+	VSQRTPS      X4, X4
+	VBROADCASTSS 16(R9), X1
+	VMULPS       X1, X4, X4
+	MOVQ         prior_base+88(FP), R9
+	VADDPS       (R9)(R8*4), X4, X4
+	VORPS        X2, X4, X4
+	MOVQ         out_base+112(FP), R9
+	VMOVUPS      X4, (R9)(R8*4)
+	VMOVMSKPS    X2, R9
+	ORL          R9, unsure+136(FP)
+	CMPQ         R8, DI
+	LEAQ         4(R8), R8
+	JLT          group
+	VZEROUPPER
+	RET
+
+few:
+	CMPQ R8, DI
+	JGE  done4
+
+loop3:
+	XORQ  R9, R9
+	VPXOR Y1, Y1, Y1
+	MOVL  (SI)(R8*4), R10
+	IMULQ BX, R10
+	ADDQ  DX, R10
+	CMPQ  R9, CX
+	JGE   done6
+
+loop5:
+	VMOVUPS    (AX)(R9*1), Y2
+	VMOVUPS    (R10)(R9*1), Y3
+	VPMADDUBSW Y2, Y3, Y3
+	VPMADDWD   Y0, Y3, Y3
+	VPADDD     Y3, Y1, Y1
+	VMOVUPS    32(AX)(R9*1), Y2
+	VMOVUPS    32(R10)(R9*1), Y3
+	VPMADDUBSW Y2, Y3, Y3
+	VPMADDWD   Y0, Y3, Y3
+	VPADDD     Y3, Y1, Y1
+	ADDQ       $0x00000040, R9
+	CMPQ       R9, CX
+	JLT        loop5
+
+done6:
+	VEXTRACTF128 $0x01, Y1, X2
+	VPADDD       X1, X2, X2
+	VPERMILPS    $0x4e, X2, X1
+	VPADDD       X1, X2, X2
+	VPERMILPS    $0xb1, X2, X1
+	VPADDD       X1, X2, X2
+	VMOVQ        -8(R10)(BX*1), X1
+	VMOVHPD      -8(R10)(BX*1), X1, X1
+	VMOVQ        -8(R10)(BX*1), X3
+	VMOVHPD      -8(R10)(BX*1), X3, X3
+	VSHUFPS      $0x88, X3, X1, X4
+	VSHUFPS      $0xdd, X3, X1, X1
+	MOVQ         terms+0(FP), R9
+	VPADDD       X2, X2, X2
+	VBROADCASTSS (R9), X3
+	VPSUBD       X3, X2, X2
+	VCVTDQ2PS    X2, X2
+	VBROADCASTSS 8(R9), X5
+	VPSLLD       $0x10, X1, X3
+	VADDPS       X5, X5, X5
+	VMULPS       X3, X5, X5
+	VMULPS       X2, X5, X5
+	VBROADCASTSS 4(R9), X2
+	VADDPS       X2, X4, X4
+	VSUBPS       X5, X4, X4
+	VPSRLD       $0x10, X1, X1
+	VPSLLD       $0x10, X1, X1
+	VBROADCASTSS 12(R9), X2
+	VADDPS       X2, X1, X1
+	VCMPPS       $0x1a, X1, X4, X1
+	VSQRTPS      X4, X4
+	VBROADCASTSS 16(R9), X2
+	VMULPS       X2, X4, X4
+	MOVQ         prior_base+88(FP), R9
+	VMOVSS       (R9)(R8*4), X2
+	VADDPS       X2, X4, X4
+	VORPS        X1, X4, X4
+	MOVQ         out_base+112(FP), R9
+	VMOVSS       X4, (R9)(R8*4)
+	VMOVMSKPS    X1, R9
+	ORL          R9, unsure+136(FP)
+	ADDQ         $0x00000001, R8
+	CMPQ         R8, DI
+	JLT          loop3
+
+done4:
+	VZEROUPPER
+	RET
+
+// func estimate7VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+// Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV
+TEXT ·estimate7VNNI(SB), NOSPLIT, $0-140
+	MOVL $0x00000000, unsure+136(FP)
+	MOVQ q_base+8(FP), AX
+	MOVQ q_len+16(FP), CX
+	MOVQ rows_base+32(FP), DX
+	MOVQ stride+56(FP), BX
+	MOVQ ids_base+64(FP), SI
+	MOVQ ids_len+72(FP), DI
+	XORQ R8, R8
+	CMPQ DI, $0x04
+	JLT  few
+
+	// The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.
+	SUBQ $0x04, DI
+
+group:
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
+	VPXORD  Z0, Z0, Z0
+	VPXORD  Z1, Z1, Z1
+	VPXORD  Z2, Z2, Z2
+	VPXORD  Z3, Z3, Z3
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
+	IMULQ   BX, R11
+	ADDQ    DX, R11
+	MOVL    8(SI)(R8*4), R12
+	IMULQ   BX, R12
+	ADDQ    DX, R12
+	MOVL    12(SI)(R8*4), R13
+	IMULQ   BX, R13
+	ADDQ    DX, R13
+	CMPQ    R9, CX
+	JGE     done2
+
+loop1:
+	VMOVUPS  (AX)(R9*1), Z4
+	VMOVUPS  (R10)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z0
+	VMOVUPS  (R11)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z1
+	VMOVUPS  (R12)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z2
+	VMOVUPS  (R13)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z3
+	ADDQ     $0x00000040, R9
+	CMPQ     R9, CX
+	JLT      loop1
+
+done2:
+	VPUNPCKLDQ    Z1, Z0, Z4
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPADDD        Z0, Z4, Z4
+	VPUNPCKLDQ    Z3, Z2, Z5
+	VPUNPCKHDQ    Z3, Z2, Z2
+	VPADDD        Z2, Z5, Z5
+	VPUNPCKLQDQ   Z5, Z4, Z6
+	VPUNPCKHQDQ   Z5, Z4, Z4
+	VPADDD        Z4, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y4
+	VPADDD        Y6, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X5
+	VPADDD        X4, X5, X5
+	VMOVQ         -8(R10)(BX*1), X4
+	VMOVHPD       -8(R11)(BX*1), X4, X4
+	VMOVQ         -8(R12)(BX*1), X6
+	VMOVHPD       -8(R13)(BX*1), X6, X6
+	VSHUFPS       $0x88, X6, X4, X7
+	VSHUFPS       $0xdd, X6, X4, X4
+	MOVQ          terms+0(FP), R9
+	VPADDD        X5, X5, X5
+	VBROADCASTSS  (R9), X6
+	VPSUBD        X6, X5, X5
+	VCVTDQ2PS     X5, X5
+	VBROADCASTSS  8(R9), X8
+	VPSLLD        $0x10, X4, X6
+	VADDPS        X8, X8, X8
+	VMULPS        X6, X8, X8
+	VMULPS        X5, X8, X8
+	VBROADCASTSS  4(R9), X5
+	VADDPS        X5, X7, X7
+	VSUBPS        X8, X7, X7
+	VPSRLD        $0x10, X4, X4
+	VPSLLD        $0x10, X4, X4
+	VBROADCASTSS  12(R9), X5
+	VADDPS        X5, X4, X4
+	VCMPPS        $0x1a, X4, X7, X4
+	VSQRTPS       X7, X7
+	VBROADCASTSS  16(R9), X5
+	VMULPS        X5, X7, X7
+	MOVQ          prior_base+88(FP), R9
+	VADDPS        (R9)(R8*4), X7, X7
+	VORPS         X4, X7, X7
+	MOVQ          out_base+112(FP), R9
+	VMOVUPS       X7, (R9)(R8*4)
+	VMOVMSKPS     X4, R9
+	ORL           R9, unsure+136(FP)
+	CMPQ          R8, DI
+	LEAQ          4(R8), R8
+	JLT           group
+	VZEROUPPER
+	RET
+
+few:
+	CMPQ R8, DI
+	JGE  done4
+
+loop3:
+	XORQ   R9, R9
+	VPXORD Z0, Z0, Z0
+	MOVL   (SI)(R8*4), R10
+	IMULQ  BX, R10
+	ADDQ   DX, R10
+	CMPQ   R9, CX
+	JGE    done6
+
+loop5:
+	VMOVUPS  (AX)(R9*1), Z1
+	VMOVUPS  (R10)(R9*1), Z2
+	VPDPBUSD Z1, Z2, Z0
+	ADDQ     $0x00000040, R9
+	CMPQ     R9, CX
+	JLT      loop5
+
+done6:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VPADDD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X2
+	VPADDD        X1, X2, X2
+	VPERMILPS     $0x4e, X2, X1
+	VPADDD        X1, X2, X2
+	VPERMILPS     $0xb1, X2, X1
+	VPADDD        X1, X2, X2
+	VMOVQ         -8(R10)(BX*1), X1
+	VMOVHPD       -8(R10)(BX*1), X1, X1
+	VMOVQ         -8(R10)(BX*1), X3
+	VMOVHPD       -8(R10)(BX*1), X3, X3
+	VSHUFPS       $0x88, X3, X1, X4
+	VSHUFPS       $0xdd, X3, X1, X1
+	MOVQ          terms+0(FP), R9
+	VPADDD        X2, X2, X2
+	VBROADCASTSS  (R9), X3
+	VPSUBD        X3, X2, X2
+	VCVTDQ2PS     X2, X2
+	VBROADCASTSS  8(R9), X5
+	VPSLLD        $0x10, X1, X3
+	VADDPS        X5, X5, X5
+	VMULPS        X3, X5, X5
+	VMULPS        X2, X5, X5
+	VBROADCASTSS  4(R9), X2
+	VADDPS        X2, X4, X4
+	VSUBPS        X5, X4, X4
+	VPSRLD        $0x10, X1, X1
+	VPSLLD        $0x10, X1, X1
+	VBROADCASTSS  12(R9), X2
+	VADDPS        X2, X1, X1
+	VCMPPS        $0x1a, X1, X4, X1
+	VSQRTPS       X4, X4
+	VBROADCASTSS  16(R9), X2
+	VMULPS        X2, X4, X4
+	MOVQ          prior_base+88(FP), R9
+	VMOVSS        (R9)(R8*4), X2
+	VADDPS        X2, X4, X4
+	VORPS         X1, X4, X4
+	MOVQ          out_base+112(FP), R9
+	VMOVSS        X4, (R9)(R8*4)
+	VMOVMSKPS     X1, R9
+	ORL           R9, unsure+136(FP)
+	ADDQ          $0x00000001, R8
+	CMPQ          R8, DI
+	JLT           loop3
+
+done4:
+	VZEROUPPER
+	RET
+
+// func estimate4AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·estimate4AVX2(SB), NOSPLIT, $0-140
+	MOVL         $0x00000000, unsure+136(FP)
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x0f0f0f0f, AX
+	VMOVD        AX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         q_base+8(FP), AX
+	MOVQ         q_len+16(FP), CX
+	SHRQ         $0x01, CX
+	MOVQ         rows_base+32(FP), DX
+	MOVQ         stride+56(FP), BX
+	MOVQ         ids_base+64(FP), SI
+	MOVQ         ids_len+72(FP), DI
+	XORQ         R8, R8
+	CMPQ         DI, $0x04
+	JLT          few
+
+	// The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.
+	SUBQ $0x04, DI
+
+group:
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
+	IMULQ   BX, R11
+	ADDQ    DX, R11
+	MOVL    8(SI)(R8*4), R12
+	IMULQ   BX, R12
+	ADDQ    DX, R12
+	MOVL    12(SI)(R8*4), R13
+	IMULQ   BX, R13
+	ADDQ    DX, R13
+	CMPQ    R9, CX
+	JGE     done2
+
+loop1:
+	VMOVUPS    (AX)(R9*2), Y6
+	VMOVUPS    32(AX)(R9*2), Y7
+	VMOVUPS    (R10)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y1, Y8, Y8
+	VPAND      Y1, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y2, Y2
+	VMOVUPS    (R11)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y1, Y8, Y8
+	VPAND      Y1, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y3, Y3
+	VMOVUPS    (R12)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y1, Y8, Y8
+	VPAND      Y1, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y4, Y4
+	VMOVUPS    (R13)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y1, Y8, Y8
+	VPAND      Y1, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPMADDWD   Y0, Y8, Y8
+	VPADDD     Y8, Y5, Y5
+	ADDQ       $0x00000020, R9
+	CMPQ       R9, CX
+	JLT        loop1
+
+done2:
+	VPUNPCKLDQ   Y3, Y2, Y6
+	VPUNPCKHDQ   Y3, Y2, Y2
+	VPADDD       Y2, Y6, Y6
+	VPUNPCKLDQ   Y5, Y4, Y2
+	VPUNPCKHDQ   Y5, Y4, Y4
+	VPADDD       Y4, Y2, Y2
+	VPUNPCKLQDQ  Y2, Y6, Y3
+	VPUNPCKHQDQ  Y2, Y6, Y6
+	VPADDD       Y6, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X2
+	VPADDD       X3, X2, X2
+	VMOVQ        -8(R10)(BX*1), X3
+	VMOVHPD      -8(R11)(BX*1), X3, X3
+	VMOVQ        -8(R12)(BX*1), X4
+	VMOVHPD      -8(R13)(BX*1), X4, X4
+	VSHUFPS      $0x88, X4, X3, X5
+	VSHUFPS      $0xdd, X4, X3, X3
+	MOVQ         terms+0(FP), R9
+	VPADDD       X2, X2, X2
+	VBROADCASTSS (R9), X4
+	VPSUBD       X4, X2, X2
+	VCVTDQ2PS    X2, X2
+	VBROADCASTSS 8(R9), X6
+	VPSLLD       $0x10, X3, X4
+	VADDPS       X6, X6, X6
+	VMULPS       X4, X6, X6
+	VMULPS       X2, X6, X6
+	VBROADCASTSS 4(R9), X2
+	VADDPS       X2, X5, X5
+	VSUBPS       X6, X5, X5
+	VPSRLD       $0x10, X3, X3
+	VPSLLD       $0x10, X3, X3
+	VBROADCASTSS 12(R9), X2
+	VADDPS       X2, X3, X3
+	VCMPPS       $0x1a, X3, X5, X3
+	VSQRTPS      X5, X5
+	VBROADCASTSS 16(R9), X2
+	VMULPS       X2, X5, X5
+	MOVQ         prior_base+88(FP), R9
+	VADDPS       (R9)(R8*4), X5, X5
+	VORPS        X3, X5, X5
+	MOVQ         out_base+112(FP), R9
+	VMOVUPS      X5, (R9)(R8*4)
+	VMOVMSKPS    X3, R9
+	ORL          R9, unsure+136(FP)
+	CMPQ         R8, DI
+	LEAQ         4(R8), R8
+	JLT          group
+	VZEROUPPER
+	RET
+
+few:
+	CMPQ R8, DI
+	JGE  done4
+
+loop3:
+	XORQ  R9, R9
+	VPXOR Y2, Y2, Y2
+	MOVL  (SI)(R8*4), R10
+	IMULQ BX, R10
+	ADDQ  DX, R10
+	CMPQ  R9, CX
+	JGE   done6
+
+loop5:
+	VMOVUPS    (AX)(R9*2), Y3
+	VMOVUPS    32(AX)(R9*2), Y4
+	VMOVUPS    (R10)(R9*1), Y5
+	VPSRLW     $0x04, Y5, Y6
+	VPAND      Y1, Y5, Y5
+	VPAND      Y1, Y6, Y6
+	VPMADDUBSW Y3, Y5, Y5
+	VPMADDUBSW Y4, Y6, Y6
+	VPADDW     Y6, Y5, Y5
+	VPMADDWD   Y0, Y5, Y5
+	VPADDD     Y5, Y2, Y2
+	ADDQ       $0x00000020, R9
+	CMPQ       R9, CX
+	JLT        loop5
+
+done6:
+	VEXTRACTF128 $0x01, Y2, X3
+	VPADDD       X2, X3, X3
+	VPERMILPS    $0x4e, X3, X2
+	VPADDD       X2, X3, X3
+	VPERMILPS    $0xb1, X3, X2
+	VPADDD       X2, X3, X3
+	VMOVQ        -8(R10)(BX*1), X2
+	VMOVHPD      -8(R10)(BX*1), X2, X2
+	VMOVQ        -8(R10)(BX*1), X4
+	VMOVHPD      -8(R10)(BX*1), X4, X4
+	VSHUFPS      $0x88, X4, X2, X5
+	VSHUFPS      $0xdd, X4, X2, X2
+	MOVQ         terms+0(FP), R9
+	VPADDD       X3, X3, X3
+	VBROADCASTSS (R9), X4
+	VPSUBD       X4, X3, X3
+	VCVTDQ2PS    X3, X3
+	VBROADCASTSS 8(R9), X6
+	VPSLLD       $0x10, X2, X4
+	VADDPS       X6, X6, X6
+	VMULPS       X4, X6, X6
+	VMULPS       X3, X6, X6
+	VBROADCASTSS 4(R9), X3
+	VADDPS       X3, X5, X5
+	VSUBPS       X6, X5, X5
+	VPSRLD       $0x10, X2, X2
+	VPSLLD       $0x10, X2, X2
+	VBROADCASTSS 12(R9), X3
+	VADDPS       X3, X2, X2
+	VCMPPS       $0x1a, X2, X5, X2
+	VSQRTPS      X5, X5
+	VBROADCASTSS 16(R9), X3
+	VMULPS       X3, X5, X5
+	MOVQ         prior_base+88(FP), R9
+	VMOVSS       (R9)(R8*4), X3
+	VADDPS       X3, X5, X5
+	VORPS        X2, X5, X5
+	MOVQ         out_base+112(FP), R9
+	VMOVSS       X5, (R9)(R8*4)
+	VMOVMSKPS    X2, R9
+	ORL          R9, unsure+136(FP)
+	ADDQ         $0x00000001, R8
+	CMPQ         R8, DI
+	JLT          loop3
+
+done4:
+	VZEROUPPER
+	RET
+
+// func estimate4ShortAVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·estimate4ShortAVX2(SB), NOSPLIT, $0-140
+	MOVL         $0x00000000, unsure+136(FP)
+	MOVL         $0x0f0f0f0f, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         q_base+8(FP), AX
+	MOVQ         q_len+16(FP), CX
+	SHRQ         $0x01, CX
+	MOVQ         rows_base+32(FP), DX
+	MOVQ         stride+56(FP), BX
+	MOVQ         ids_base+64(FP), SI
+	MOVQ         ids_len+72(FP), DI
+	XORQ         R8, R8
+	CMPQ         DI, $0x04
+	JLT          few
+
+	// The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.
+	SUBQ $0x04, DI
+
+group:
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
+	IMULQ   BX, R11
+	ADDQ    DX, R11
+	MOVL    8(SI)(R8*4), R12
+	IMULQ   BX, R12
+	ADDQ    DX, R12
+	MOVL    12(SI)(R8*4), R13
+	IMULQ   BX, R13
+	ADDQ    DX, R13
+	CMPQ    R9, CX
+	JGE     done2
+
+loop1:
+	VMOVUPS    (AX)(R9*2), Y6
+	VMOVUPS    32(AX)(R9*2), Y7
+	VMOVUPS    (R10)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y0, Y8, Y8
+	VPAND      Y0, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPADDW     Y8, Y2, Y2
+	VMOVUPS    (R11)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y0, Y8, Y8
+	VPAND      Y0, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPADDW     Y8, Y3, Y3
+	VMOVUPS    (R12)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y0, Y8, Y8
+	VPAND      Y0, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPADDW     Y8, Y4, Y4
+	VMOVUPS    (R13)(R9*1), Y8
+	VPSRLW     $0x04, Y8, Y9
+	VPAND      Y0, Y8, Y8
+	VPAND      Y0, Y9, Y9
+	VPMADDUBSW Y6, Y8, Y8
+	VPMADDUBSW Y7, Y9, Y9
+	VPADDW     Y9, Y8, Y8
+	VPADDW     Y8, Y5, Y5
+	ADDQ       $0x00000020, R9
+	CMPQ       R9, CX
+	JLT        loop1
+
+done2:
+	VPMADDWD     Y1, Y2, Y2
+	VPMADDWD     Y1, Y3, Y3
+	VPMADDWD     Y1, Y4, Y4
+	VPMADDWD     Y1, Y5, Y5
+	VPUNPCKLDQ   Y3, Y2, Y6
+	VPUNPCKHDQ   Y3, Y2, Y2
+	VPADDD       Y2, Y6, Y6
+	VPUNPCKLDQ   Y5, Y4, Y2
+	VPUNPCKHDQ   Y5, Y4, Y4
+	VPADDD       Y4, Y2, Y2
+	VPUNPCKLQDQ  Y2, Y6, Y3
+	VPUNPCKHQDQ  Y2, Y6, Y6
+	VPADDD       Y6, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X2
+	VPADDD       X3, X2, X2
+	VMOVQ        -8(R10)(BX*1), X3
+	VMOVHPD      -8(R11)(BX*1), X3, X3
+	VMOVQ        -8(R12)(BX*1), X4
+	VMOVHPD      -8(R13)(BX*1), X4, X4
+	VSHUFPS      $0x88, X4, X3, X5
+	VSHUFPS      $0xdd, X4, X3, X3
+	MOVQ         terms+0(FP), R9
+	VPADDD       X2, X2, X2
+	VBROADCASTSS (R9), X4
+	VPSUBD       X4, X2, X2
+	VCVTDQ2PS    X2, X2
+	VBROADCASTSS 8(R9), X6
+	VPSLLD       $0x10, X3, X4
+	VADDPS       X6, X6, X6
+	VMULPS       X4, X6, X6
+	VMULPS       X2, X6, X6
+	VBROADCASTSS 4(R9), X2
+	VADDPS       X2, X5, X5
+	VSUBPS       X6, X5, X5
+	VPSRLD       $0x10, X3, X3
+	VPSLLD       $0x10, X3, X3
+	VBROADCASTSS 12(R9), X2
+	VADDPS       X2, X3, X3
+	VCMPPS       $0x1a, X3, X5, X3
+	VSQRTPS      X5, X5
+	VBROADCASTSS 16(R9), X2
+	VMULPS       X2, X5, X5
+	MOVQ         prior_base+88(FP), R9
+	VADDPS       (R9)(R8*4), X5, X5
+	VORPS        X3, X5, X5
+	MOVQ         out_base+112(FP), R9
+	VMOVUPS      X5, (R9)(R8*4)
+	VMOVMSKPS    X3, R9
+	ORL          R9, unsure+136(FP)
+	CMPQ         R8, DI
+	LEAQ         4(R8), R8
+	JLT          group
+	VZEROUPPER
+	RET
+
+few:
+	CMPQ R8, DI
+	JGE  done4
+
+loop3:
+	XORQ  R9, R9
+	VPXOR Y2, Y2, Y2
+	MOVL  (SI)(R8*4), R10
+	IMULQ BX, R10
+	ADDQ  DX, R10
+	CMPQ  R9, CX
+	JGE   done6
+
+loop5:
+	VMOVUPS    (AX)(R9*2), Y3
+	VMOVUPS    32(AX)(R9*2), Y4
+	VMOVUPS    (R10)(R9*1), Y5
+	VPSRLW     $0x04, Y5, Y6
+	VPAND      Y0, Y5, Y5
+	VPAND      Y0, Y6, Y6
+	VPMADDUBSW Y3, Y5, Y5
+	VPMADDUBSW Y4, Y6, Y6
+	VPADDW     Y6, Y5, Y5
+	VPADDW     Y5, Y2, Y2
+	ADDQ       $0x00000020, R9
+	CMPQ       R9, CX
+	JLT        loop5
+
+done6:
+	VPMADDWD     Y1, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VPADDD       X2, X3, X3
+	VPERMILPS    $0x4e, X3, X2
+	VPADDD       X2, X3, X3
+	VPERMILPS    $0xb1, X3, X2
+	VPADDD       X2, X3, X3
+	VMOVQ        -8(R10)(BX*1), X2
+	VMOVHPD      -8(R10)(BX*1), X2, X2
+	VMOVQ        -8(R10)(BX*1), X4
+	VMOVHPD      -8(R10)(BX*1), X4, X4
+	VSHUFPS      $0x88, X4, X2, X5
+	VSHUFPS      $0xdd, X4, X2, X2
+	MOVQ         terms+0(FP), R9
+	VPADDD       X3, X3, X3
+	VBROADCASTSS (R9), X4
+	VPSUBD       X4, X3, X3
+	VCVTDQ2PS    X3, X3
+	VBROADCASTSS 8(R9), X6
+	VPSLLD       $0x10, X2, X4
+	VADDPS       X6, X6, X6
+	VMULPS       X4, X6, X6
+	VMULPS       X3, X6, X6
+	VBROADCASTSS 4(R9), X3
+	VADDPS       X3, X5, X5
+	VSUBPS       X6, X5, X5
+	VPSRLD       $0x10, X2, X2
+	VPSLLD       $0x10, X2, X2
+	VBROADCASTSS 12(R9), X3
+	VADDPS       X3, X2, X2
+	VCMPPS       $0x1a, X2, X5, X2
+	VSQRTPS      X5, X5
+	VBROADCASTSS 16(R9), X3
+	VMULPS       X3, X5, X5
+	MOVQ         prior_base+88(FP), R9
+	VMOVSS       (R9)(R8*4), X3
+	VADDPS       X3, X5, X5
+	VORPS        X2, X5, X5
+	MOVQ         out_base+112(FP), R9
+	VMOVSS       X5, (R9)(R8*4)
+	VMOVMSKPS    X2, R9
+	ORL          R9, unsure+136(FP)
+	ADDQ         $0x00000001, R8
+	CMPQ         R8, DI
+	JLT          loop3
+
+done4:
+	VZEROUPPER
+	RET
+
+// func estimate4VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+// Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV
+TEXT ·estimate4VNNI(SB), NOSPLIT, $0-140
+	MOVL         $0x00000000, unsure+136(FP)
+	VMOVUPS      nibbleShifts<>+0(SB), Z0
+	MOVL         $0x0f0f0f0f, AX
+	VMOVD        AX, X1
+	VPBROADCASTD X1, Z1
+	MOVQ         q_base+8(FP), AX
+	MOVQ         q_len+16(FP), CX
+	SHRQ         $0x01, CX
+	MOVQ         rows_base+32(FP), DX
+	MOVQ         stride+56(FP), BX
+	MOVQ         ids_base+64(FP), SI
+	MOVQ         ids_len+72(FP), DI
+	XORQ         R8, R8
+	CMPQ         DI, $0x04
+	JLT          few
+
+	// The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.
+	SUBQ $0x04, DI
+
+group:
+	CMPQ    R8, DI
+	CMOVQGT DI, R8
+	XORQ    R9, R9
+	VPXORD  Z2, Z2, Z2
+	VPXORD  Z3, Z3, Z3
+	VPXORD  Z4, Z4, Z4
+	VPXORD  Z5, Z5, Z5
+	MOVL    (SI)(R8*4), R10
+	IMULQ   BX, R10
+	ADDQ    DX, R10
+	MOVL    4(SI)(R8*4), R11
+	IMULQ   BX, R11
+	ADDQ    DX, R11
+	MOVL    8(SI)(R8*4), R12
+	IMULQ   BX, R12
+	ADDQ    DX, R12
+	MOVL    12(SI)(R8*4), R13
+	IMULQ   BX, R13
+	ADDQ    DX, R13
+	CMPQ    R9, CX
+	JGE     done2
+
+loop1:
+	VMOVUPS         (AX)(R9*2), Z6
+	VBROADCASTI64X4 (R10)(R9*1), Z7
+	VPSRLVQ         Z0, Z7, Z7
+	VPANDD          Z1, Z7, Z7
+	VPDPBUSD        Z6, Z7, Z2
+	VBROADCASTI64X4 (R11)(R9*1), Z7
+	VPSRLVQ         Z0, Z7, Z7
+	VPANDD          Z1, Z7, Z7
+	VPDPBUSD        Z6, Z7, Z3
+	VBROADCASTI64X4 (R12)(R9*1), Z7
+	VPSRLVQ         Z0, Z7, Z7
+	VPANDD          Z1, Z7, Z7
+	VPDPBUSD        Z6, Z7, Z4
+	VBROADCASTI64X4 (R13)(R9*1), Z7
+	VPSRLVQ         Z0, Z7, Z7
+	VPANDD          Z1, Z7, Z7
+	VPDPBUSD        Z6, Z7, Z5
+	ADDQ            $0x00000020, R9
+	CMPQ            R9, CX
+	JLT             loop1
+
+done2:
+	VPUNPCKLDQ    Z3, Z2, Z6
+	VPUNPCKHDQ    Z3, Z2, Z2
+	VPADDD        Z2, Z6, Z6
+	VPUNPCKLDQ    Z5, Z4, Z7
+	VPUNPCKHDQ    Z5, Z4, Z4
+	VPADDD        Z4, Z7, Z7
+	VPUNPCKLQDQ   Z7, Z6, Z8
+	VPUNPCKHQDQ   Z7, Z6, Z6
+	VPADDD        Z6, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y6
+	VPADDD        Y8, Y6, Y6
+	VEXTRACTF128  $0x01, Y6, X7
+	VPADDD        X6, X7, X7
+	VMOVQ         -8(R10)(BX*1), X6
+	VMOVHPD       -8(R11)(BX*1), X6, X6
+	VMOVQ         -8(R12)(BX*1), X8
+	VMOVHPD       -8(R13)(BX*1), X8, X8
+	VSHUFPS       $0x88, X8, X6, X9
+	VSHUFPS       $0xdd, X8, X6, X6
+	MOVQ          terms+0(FP), R9
+	VPADDD        X7, X7, X7
+	VBROADCASTSS  (R9), X8
+	VPSUBD        X8, X7, X7
+	VCVTDQ2PS     X7, X7
+	VBROADCASTSS  8(R9), X10
+	VPSLLD        $0x10, X6, X8
+	VADDPS        X10, X10, X10
+	VMULPS        X8, X10, X10
+	VMULPS        X7, X10, X10
+	VBROADCASTSS  4(R9), X7
+	VADDPS        X7, X9, X9
+	VSUBPS        X10, X9, X9
+	VPSRLD        $0x10, X6, X6
+	VPSLLD        $0x10, X6, X6
+	VBROADCASTSS  12(R9), X7
+	VADDPS        X7, X6, X6
+	VCMPPS        $0x1a, X6, X9, X6
+	VSQRTPS       X9, X9
+	VBROADCASTSS  16(R9), X7
+	VMULPS        X7, X9, X9
+	MOVQ          prior_base+88(FP), R9
+	VADDPS        (R9)(R8*4), X9, X9
+	VORPS         X6, X9, X9
+	MOVQ          out_base+112(FP), R9
+	VMOVUPS       X9, (R9)(R8*4)
+	VMOVMSKPS     X6, R9
+	ORL           R9, unsure+136(FP)
+	CMPQ          R8, DI
+	LEAQ          4(R8), R8
+	JLT           group
+	VZEROUPPER
+	RET
+
+few:
+	CMPQ R8, DI
+	JGE  done4
+
+loop3:
+	XORQ   R9, R9
+	VPXORD Z2, Z2, Z2
+	MOVL   (SI)(R8*4), R10
+	IMULQ  BX, R10
+	ADDQ   DX, R10
+	CMPQ   R9, CX
+	JGE    done6
+
+loop5:
+	VMOVUPS         (AX)(R9*2), Z3
+	VBROADCASTI64X4 (R10)(R9*1), Z4
+	VPSRLVQ         Z0, Z4, Z4
+	VPANDD          Z1, Z4, Z4
+	VPDPBUSD        Z3, Z4, Z2
+	ADDQ            $0x00000020, R9
+	CMPQ            R9, CX
+	JLT             loop5
+
+done6:
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VPADDD        Y2, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X4
+	VPADDD        X3, X4, X4
+	VPERMILPS     $0x4e, X4, X3
+	VPADDD        X3, X4, X4
+	VPERMILPS     $0xb1, X4, X3
+	VPADDD        X3, X4, X4
+	VMOVQ         -8(R10)(BX*1), X3
+	VMOVHPD       -8(R10)(BX*1), X3, X3
+	VMOVQ         -8(R10)(BX*1), X5
+	VMOVHPD       -8(R10)(BX*1), X5, X5
+	VSHUFPS       $0x88, X5, X3, X6
+	VSHUFPS       $0xdd, X5, X3, X3
+	MOVQ          terms+0(FP), R9
+	VPADDD        X4, X4, X4
+	VBROADCASTSS  (R9), X5
+	VPSUBD        X5, X4, X4
+	VCVTDQ2PS     X4, X4
+	VBROADCASTSS  8(R9), X7
+	VPSLLD        $0x10, X3, X5
+	VADDPS        X7, X7, X7
+	VMULPS        X5, X7, X7
+	VMULPS        X4, X7, X7
+	VBROADCASTSS  4(R9), X4
+	VADDPS        X4, X6, X6
+	VSUBPS        X7, X6, X6
+	VPSRLD        $0x10, X3, X3
+	VPSLLD        $0x10, X3, X3
+	VBROADCASTSS  12(R9), X4
+	VADDPS        X4, X3, X3
+	VCMPPS        $0x1a, X3, X6, X3
+	VSQRTPS       X6, X6
+	VBROADCASTSS  16(R9), X4
+	VMULPS        X4, X6, X6
+	MOVQ          prior_base+88(FP), R9
+	VMOVSS        (R9)(R8*4), X4
+	VADDPS        X4, X6, X6
+	VORPS         X3, X6, X6
+	MOVQ          out_base+112(FP), R9
+	VMOVSS        X6, (R9)(R8*4)
+	VMOVMSKPS     X3, R9
+	ORL           R9, unsure+136(FP)
+	ADDQ          $0x00000001, R8
+	CMPQ          R8, DI
+	JLT           loop3
+
+done4:
+	VZEROUPPER
+	RET
 
 // func projectAVX2(matrix []int8, x []int16, out []int32)
 // Requires: AVX, AVX2
@@ -1944,39 +2979,291 @@ DATA packedOrder<>+24(SB)/4, $0x00000003
 DATA packedOrder<>+28(SB)/4, $0x00000007
 GLOBL packedOrder<>(SB), RODATA|NOPTR, $32
 
+// func negativeMasks32AVX512(weights *float32, modalities int, columns []float32, out []uint64)
+// Requires: AVX, AVX512F
+TEXT ·negativeMasks32AVX512(SB), NOSPLIT, $0-64
+	MOVQ   weights+0(FP), AX
+	MOVQ   modalities+8(FP), CX
+	IMUL3Q $0x00000100, CX, CX
+	ADDQ   AX, CX
+	MOVQ   columns_base+16(FP), DX
+	MOVQ   out_base+40(FP), BX
+	MOVQ   out_len+48(FP), SI
+	VPXORD Z0, Z0, Z0
+	XORQ   DI, DI
+	CMPQ   DI, SI
+	JGE    done2
+
+loop1:
+	MOVQ         AX, R8
+	LEAQ         (DX)(DI*4), R9
+	VBROADCASTSS (R9), Z1
+	VMULPS       (R8), Z1, Z2
+	VMULPS       64(R8), Z1, Z1
+	LEAQ         (R9)(SI*4), R9
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, CX
+	JCC          summed
+
+modality:
+	VBROADCASTSS (R9), Z3
+	VMULPS       (R8), Z3, Z4
+	VADDPS       Z4, Z2, Z2
+	VMULPS       64(R8), Z3, Z3
+	VADDPS       Z3, Z1, Z1
+	LEAQ         (R9)(SI*4), R9
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, CX
+	JCS          modality
+
+summed:
+	MOVL   $0x00000000, 4(BX)(DI*8)
+	VCMPPS $0x11, Z0, Z2, K1
+	KMOVW  K1, (BX)(DI*8)
+	VCMPPS $0x11, Z0, Z1, K1
+	KMOVW  K1, 2(BX)(DI*8)
+	ADDQ   $0x00000001, DI
+	CMPQ   DI, SI
+	JLT    loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func negativeMasks64AVX512(weights *float32, modalities int, columns []float32, out []uint64)
+// Requires: AVX, AVX512F
+TEXT ·negativeMasks64AVX512(SB), NOSPLIT, $0-64
+	MOVQ   weights+0(FP), AX
+	MOVQ   modalities+8(FP), CX
+	IMUL3Q $0x00000100, CX, CX
+	ADDQ   AX, CX
+	MOVQ   columns_base+16(FP), DX
+	MOVQ   out_base+40(FP), BX
+	MOVQ   out_len+48(FP), SI
+	VPXORD Z0, Z0, Z0
+	XORQ   DI, DI
+	CMPQ   DI, SI
+	JGE    done2
+
+loop1:
+	MOVQ         AX, R8
+	LEAQ         (DX)(DI*4), R9
+	VBROADCASTSS (R9), Z1
+	VMULPS       (R8), Z1, Z2
+	VMULPS       64(R8), Z1, Z3
+	VMULPS       128(R8), Z1, Z4
+	VMULPS       192(R8), Z1, Z1
+	LEAQ         (R9)(SI*4), R9
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, CX
+	JCC          summed
+
+modality:
+	VBROADCASTSS (R9), Z5
+	VMULPS       (R8), Z5, Z6
+	VADDPS       Z6, Z2, Z2
+	VMULPS       64(R8), Z5, Z6
+	VADDPS       Z6, Z3, Z3
+	VMULPS       128(R8), Z5, Z6
+	VADDPS       Z6, Z4, Z4
+	VMULPS       192(R8), Z5, Z5
+	VADDPS       Z5, Z1, Z1
+	LEAQ         (R9)(SI*4), R9
+	ADDQ         $0x00000100, R8
+	CMPQ         R8, CX
+	JCS          modality
+
+summed:
+	VCMPPS $0x11, Z0, Z2, K1
+	KMOVW  K1, (BX)(DI*8)
+	VCMPPS $0x11, Z0, Z3, K1
+	KMOVW  K1, 2(BX)(DI*8)
+	VCMPPS $0x11, Z0, Z4, K1
+	KMOVW  K1, 4(BX)(DI*8)
+	VCMPPS $0x11, Z0, Z1, K1
+	KMOVW  K1, 6(BX)(DI*8)
+	ADDQ   $0x00000001, DI
+	CMPQ   DI, SI
+	JLT    loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func countLessAVX2(values []uint32, out []uint32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·countLessAVX2(SB), NOSPLIT, $0-48
+	MOVQ values_base+0(FP), AX
+	MOVQ out_base+24(FP), CX
+	MOVQ values_len+8(FP), DX
+	XORQ BX, BX
+	MOVQ DX, SI
+	SUBQ $0x20, SI
+
+group:
+	CMPQ    BX, SI
+	CMOVQGT SI, BX
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	XORQ    DI, DI
+	VMOVUPS (AX)(BX*4), Y4
+	VMOVUPS 32(AX)(BX*4), Y5
+	VMOVUPS 64(AX)(BX*4), Y6
+	VMOVUPS 96(AX)(BX*4), Y7
+	CMPQ    DI, DX
+	JGE     done2
+
+loop1:
+	VPBROADCASTD (AX)(DI*4), Y8
+	VPCMPGTD     Y8, Y4, Y9
+	VPSUBD       Y9, Y0, Y0
+	VPCMPGTD     Y8, Y5, Y9
+	VPSUBD       Y9, Y1, Y1
+	VPCMPGTD     Y8, Y6, Y9
+	VPSUBD       Y9, Y2, Y2
+	VPCMPGTD     Y8, Y7, Y8
+	VPSUBD       Y8, Y3, Y3
+	ADDQ         $0x00000001, DI
+	CMPQ         DI, DX
+	JLT          loop1
+
+done2:
+	VMOVUPS Y0, (CX)(BX*4)
+	VMOVUPS Y1, 32(CX)(BX*4)
+	VMOVUPS Y2, 64(CX)(BX*4)
+	VMOVUPS Y3, 96(CX)(BX*4)
+	CMPQ    BX, SI
+	LEAQ    32(BX), BX
+	JLT     group
+	VZEROUPPER
+	RET
+
+// func insertSortedAVX2(keys []uint64, key uint64) (at int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·insertSortedAVX2(SB), NOSPLIT, $0-40
+	MOVQ         keys_base+0(FP), AX
+	MOVQ         keys_len+8(FP), CX
+	XORQ         DX, DX
+	XORQ         BX, BX
+	VPXOR        Y1, Y1, Y1
+	VBROADCASTSD key+24(FP), Y0
+	CMPQ         BX, CX
+	JGE          done2
+
+loop1:
+	VMOVUPS   (AX)(BX*8), Y2
+	VPERMQ    $0x93, Y2, Y4
+	VPBLENDD  $0x03, Y1, Y4, Y3
+	VMOVUPS   Y4, Y1
+	VCMPPD    $0x11, Y0, Y2, Y4
+	VMOVMSKPD Y4, SI
+	POPCNTQ   SI, SI
+	ADDQ      SI, DX
+	VMINPD    Y0, Y2, Y2
+	VMAXPD    Y3, Y2, Y2
+	VMOVUPS   Y2, (AX)(BX*8)
+	ADDQ      $0x00000004, BX
+	CMPQ      BX, CX
+	JLT       loop1
+
+done2:
+	MOVQ DX, at+32(FP)
+	VZEROUPPER
+	RET
+
+// func insertSortedAVX512(keys []uint64, key uint64) (at int)
+// Requires: AVX, AVX512F, POPCNT
+TEXT ·insertSortedAVX512(SB), NOSPLIT, $0-40
+	MOVQ         keys_base+0(FP), AX
+	MOVQ         keys_len+8(FP), CX
+	XORQ         DX, DX
+	XORQ         BX, BX
+	VPXORD       Z1, Z1, Z1
+	VBROADCASTSD key+24(FP), Z0
+	CMPQ         BX, CX
+	JGE          done2
+
+loop1:
+	VMOVUPS (AX)(BX*8), Z2
+	VALIGNQ $0x07, Z1, Z2, Z3
+	VMOVUPS Z2, Z1
+	VCMPPD  $0x11, Z0, Z2, K1
+	KMOVW   K1, SI
+	POPCNTQ SI, SI
+	ADDQ    SI, DX
+	VMINPD  Z0, Z2, Z2
+	VMAXPD  Z3, Z2, Z2
+	VMOVUPS Z2, (AX)(BX*8)
+	ADDQ    $0x00000008, BX
+	CMPQ    BX, CX
+	JLT     loop1
+
+done2:
+	MOVQ DX, at+32(FP)
+	VZEROUPPER
+	RET
+
 // func prefetch(rows []byte, stride int, ids []uint32, size int)
-// Requires: MMX+
+// Requires: CMOV, MMX+
 TEXT ·prefetch(SB), NOSPLIT, $0-64
 	MOVQ rows_base+0(FP), AX
 	MOVQ stride+24(FP), CX
 	MOVQ ids_base+32(FP), DX
 	MOVQ ids_len+40(FP), BX
 	MOVQ size+56(FP), SI
-	XORQ DI, DI
-	CMPQ DI, BX
-	JGE  done2
+
+	// Rows that touch at most two lines, as aligned codes do, need no inner loop.
+	MOVQ    CX, DI
+	ANDQ    $0x3f, DI
+	CMOVQNE SI, DI
+	ADDQ    SI, DI
+	CMPQ    DI, $0x00000080
+	JHI     long
+	XORQ    DI, DI
+	CMPQ    DI, BX
+	JGE     done2
 
 loop1:
-	MOVL  (DX)(DI*4), R8
-	IMULQ CX, R8
-	ADDQ  AX, R8
-	XORQ  R9, R9
-	CMPQ  R9, SI
-	JGE   done4
-
-loop3:
-	PREFETCHT0 (R8)(R9*1)
-	ADDQ       $0x00000040, R9
-	CMPQ       R9, SI
-	JLT        loop3
-
-done4:
+	MOVL       (DX)(DI*4), R8
+	IMULQ      CX, R8
+	ADDQ       AX, R8
+	PREFETCHT0 (R8)
 	PREFETCHT0 -1(R8)(SI*1)
 	ADDQ       $0x00000001, DI
 	CMPQ       DI, BX
 	JLT        loop1
 
 done2:
+	RET
+
+long:
+	XORQ DI, DI
+	CMPQ DI, BX
+	JGE  done4
+
+loop3:
+	MOVL  (DX)(DI*4), R8
+	IMULQ CX, R8
+	ADDQ  AX, R8
+	XORQ  R9, R9
+	CMPQ  R9, SI
+	JGE   done6
+
+loop5:
+	PREFETCHT0 (R8)(R9*1)
+	ADDQ       $0x00000040, R9
+	CMPQ       R9, SI
+	JLT        loop5
+
+done6:
+	PREFETCHT0 -1(R8)(SI*1)
+	ADDQ       $0x00000001, DI
+	CMPQ       DI, BX
+	JLT        loop3
+
+done4:
 	RET
 
 // func prefetchRow(row []byte)

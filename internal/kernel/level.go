@@ -19,13 +19,14 @@ func highestPassing(l level, passes func(level) bool) level {
 	return l
 }
 
-// agreesWithTwins runs the distance kernels, which are all that differ between
-// the levels above AVX2, on a small input. It guards against a processor or an
+// agreesWithTwins runs the kernels that differ between the levels above AVX2 on
+// a small input. It guards against a processor or an
 // emulator on which they give wrong answers.
 func (l level) agreesWithTwins() bool {
 	// Five rows make two groups, and fewer than four take another path.
 	ids := []uint32{2, 0, 3, 1, 2}
-	return l.floatsAgree(ids) && l.codesAgree(ids) && l.codesAgree(ids[:1]) && l.projectionAgrees()
+	return l.floatsAgree(ids) && l.codesAgree(ids) && l.codesAgree(ids[:1]) && l.projectionAgrees() &&
+		l.estimatesAgree(ids) && l.estimatesAgree(ids[:1]) && l.insertionAgrees() && l.masksAgree()
 }
 
 func (l level) floatsAgree(ids []uint32) bool {
@@ -57,6 +58,29 @@ func (l level) codesAgree(ids []uint32) bool {
 	return got == want
 }
 
+func (l level) estimatesAgree(ids []uint32) bool {
+	const stride = 2*block + TrailerBytes
+	var (
+		q                [2 * block]int8
+		rows             [4 * stride]byte
+		prior, got, want [group]float32
+	)
+	fillPattern(q[:], -64)
+	fillPattern(rows[:], 0)
+	fillPattern(prior[:], 0)
+	for id := range 4 {
+		copy(rows[(id+1)*stride-TrailerBytes:], []byte{0, 0, byte(id), 0x4b, 0x80, 0x3f, 0, 0}) // about 2²³, 1 and 0
+	}
+	agree, n := true, len(ids)
+	for _, nibbles := range [...]bool{false, true} {
+		e := Estimator{Offset: 3, Bias: 1, Step: 1, Floor: 1, Scale: 0.5, Code: q[:], Nibbles: nibbles}
+		unsure := l.estimate(&e, rows[:], stride, ids, prior[:n], got[:n])
+		levelGo.estimateFromDots(&e, rows[:], stride, ids, prior[:n], want[:n])
+		agree = agree && !unsure && got == want
+	}
+	return agree
+}
+
 func (l level) projectionAgrees() bool {
 	var (
 		x         [2 * block]int16
@@ -68,6 +92,33 @@ func (l level) projectionAgrees() bool {
 	l.project(matrix[:], x[:], got[:])
 	projectGo(matrix[:], x[:], want[:])
 	return got == want
+}
+
+func (l level) insertionAgrees() bool {
+	var got [2 * KeyGroup]uint64
+	for i := range got {
+		got[i] = 2 * uint64(i)
+	}
+	want := got
+	return l.insertSorted(got[:], 5) == insertSortedGo(want[:], 5) && got == want
+}
+
+func (l level) masksAgree() bool {
+	var (
+		columns   [3 * group]float32
+		got, want [group]uint64
+	)
+	fillPattern(columns[:], -64)
+	w, agree := Weights{Dim: 3}, true
+	for _, w.Count = range [...]int{32, 64} {
+		for v := range w.Dim {
+			fillPattern(w.Of[v][:w.Count], 40*v)
+		}
+		l.negativeMasks(&w, columns[:], got[:])
+		negativeMasksGo(&w, columns[:], want[:])
+		agree = agree && got == want
+	}
+	return agree
 }
 
 // fillPattern scatters the 128 integers from low upwards over s.

@@ -65,15 +65,19 @@ func View[T Plain](b []byte) ([]T, bool) {
 }
 
 // Prefetch asks the processor to load the first n elements of each listed row.
-// Rows start stride elements apart.
+// Rows start stride elements apart. An id out of range does no harm.
 func Prefetch[T Plain](rows []T, stride int, ids []uint32, n int) {
 	require(n >= 0 && stride >= 0, "kernel.Prefetch: negative length")
-	require(rowsFit(ids, stride, n, len(rows)), "kernel.Prefetch: id out of range")
 	prefetch(Bytes(rows), stride*sizeOf[T](), ids, n*sizeOf[T]())
 }
 
 // PrefetchRow asks the processor to load row.
 func PrefetchRow[T Plain](row []T) { prefetchRow(Bytes(row)) }
+
+// as returns s as a slice of its underlying type.
+func as[T, K ~uint64](s []K) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
+}
 
 func sizeOf[T Plain]() int {
 	var zero T

@@ -2,6 +2,8 @@ package main
 
 //nolint:revive // avo is meant to be dot-imported, so that it reads like assembly.
 import (
+	"sync"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -12,19 +14,23 @@ import (
 // together rows share the loads of the query and one horizontal sum.
 const together = 4
 
-// A codeFormat emits its constants. It returns how many dimensions a byte of
-// a row holds, and the step that adds the products of one block to each row's
-// accumulator.
-type codeFormat func(w width) (perByte uint8, step blockStep)
+// A codeFormat emits its constants, and returns how to read its rows.
+type codeFormat func(w width) codeReader
 
-type blockStep func(q Mem, rows []Mem, accs []VecVirtual)
+type codeReader struct {
+	perByte uint8 // dimensions
+	// step adds the products of one block to each row's accumulator.
+	step func(q Mem, rows []Mem, accs []VecVirtual)
+	// words says that the accumulators have 16-bit lanes.
+	words bool
+}
 
-func dot7(w width) (uint8, blockStep) {
+func dot7(w width) codeReader {
 	var ones VecVirtual
 	if w == ymm {
 		ones = w.splat(0x0001_0001)
 	}
-	return 1, func(q Mem, rows []Mem, accs []VecVirtual) {
+	return codeReader{perByte: 1, step: func(q Mem, rows []Mem, accs []VecVirtual) {
 		for offset := 0; offset < block; offset += int(w) {
 			weights := w.load(q.Offset(offset))
 			for r, row := range rows {
@@ -38,12 +44,12 @@ func dot7(w width) (uint8, blockStep) {
 				addWordProducts(ones, v, accs[r])
 			}
 		}
-	}
+	}}
 }
 
-func dot4AVX2(w width) (uint8, blockStep) {
+func dot4AVX2(w width) codeReader {
 	ones, mask := w.splat(0x0001_0001), w.splat(lowNibbles)
-	return 2, func(q Mem, rows []Mem, accs []VecVirtual) {
+	return codeReader{perByte: 2, step: func(q Mem, rows []Mem, accs []VecVirtual) {
 		first, second := w.load(q), w.load(q.Offset(block/2))
 		for r, row := range rows {
 			low, high := nibbles(row, mask)
@@ -52,18 +58,30 @@ func dot4AVX2(w width) (uint8, blockStep) {
 			VPADDW(high, low, low)
 			addWordProducts(ones, low, accs[r])
 		}
-	}
+	}}
+}
+
+// dot4Short sums in 16 bits, which holds four blocks and saves a third of the
+// multiplications.
+func dot4Short(w width) codeReader {
+	mask := w.splat(lowNibbles)
+	return codeReader{perByte: 2, words: true, step: func(q Mem, rows []Mem, accs []VecVirtual) {
+		first, second := w.load(q), w.load(q.Offset(block/2))
+		for r, row := range rows {
+			low, high := nibbles(row, mask)
+			VPMADDUBSW(first, low, low)
+			VPMADDUBSW(second, high, high)
+			VPADDW(high, low, low)
+			VPADDW(low, accs[r], accs[r])
+		}
+	}}
 }
 
 // dot4VNNI loads 32 bytes into both halves of a register and shifts only the
 // upper half, which puts the 64 nibbles in the order of the query.
-func dot4VNNI(w width) (uint8, blockStep) {
-	table := GLOBL("nibbleShifts", RODATA|NOPTR)
-	for lane := range 8 {
-		DATA(8*lane, U64(4*(lane/4)))
-	}
-	shifts, mask := w.load(table), w.splat(lowNibbles)
-	return 2, func(q Mem, rows []Mem, accs []VecVirtual) {
+func dot4VNNI(w width) codeReader {
+	shifts, mask := w.load(nibbleShifts()), w.splat(lowNibbles)
+	return codeReader{perByte: 2, step: func(q Mem, rows []Mem, accs []VecVirtual) {
 		weights := w.load(q)
 		for r, row := range rows {
 			v := ZMM()
@@ -72,8 +90,16 @@ func dot4VNNI(w width) (uint8, blockStep) {
 			VPANDD(mask, v, v)
 			VPDPBUSD(weights, v, accs[r])
 		}
-	}
+	}}
 }
+
+var nibbleShifts = sync.OnceValue(func() Mem {
+	table := GLOBL("nibbleShifts", RODATA|NOPTR)
+	for lane := range 8 {
+		DATA(8*lane, U64(4*(lane/4)))
+	}
+	return table
+})
 
 const lowNibbles = 0x0f0f_0f0f
 
@@ -96,16 +122,15 @@ func addWordProducts(a, b, acc VecVirtual) {
 	VPADDD(b, acc, acc)
 }
 
-// storeSums writes the sum of the lanes of each accumulator, one or four.
-func storeSums(accs []VecVirtual, out Mem) {
+// sumEach returns the sum of the lanes of each accumulator, one or four. One sum
+// fills all lanes.
+func sumEach(accs []VecVirtual) VecVirtual {
 	if len(accs) == 1 {
-		VMOVD(horizontal(accs[0], VPADDD), out)
-		return
+		return horizontal(accs[0], VPADDD)
 	}
 	first := addInterleaved(accs[0], accs[1], VPUNPCKLDQ, VPUNPCKHDQ)
 	second := addInterleaved(accs[2], accs[3], VPUNPCKLDQ, VPUNPCKHDQ)
-	all := addInterleaved(first, second, VPUNPCKLQDQ, VPUNPCKHQDQ)
-	VMOVDQU(foldTo(xmm, all, VPADDD), out)
+	return foldTo(xmm, addInterleaved(first, second, VPUNPCKLQDQ, VPUNPCKHQDQ), VPADDD)
 }
 
 // addInterleaved is one stage of a transposing sum: it halves the number of
@@ -120,21 +145,37 @@ func addInterleaved(a, b VecVirtual, unpackLow, unpackHigh instruction) VecVirtu
 
 func dotBatch(name string, w width, format codeFormat) {
 	function(name, "func(q []int8, rows []byte, stride int, ids []uint32, out []int32)")
-	perByte, step := format(w)
+	eachGroup(w, format, func(i, _ Register, rows []Register, sums VecVirtual) {
+		(scalar * width(len(rows))).store(sums, at(base("out"), i, 4))
+	})
+}
+
+// eachGroup emits the rest of a function that has the parameters q, rows, stride
+// and ids. use gets the products of q with the rows from ids[i] on, one or four,
+// and may be given a row twice.
+func eachGroup(w width, format codeFormat, use func(i, stride Register, rows []Register, sums VecVirtual)) {
+	reader := format(w)
+	var ones VecVirtual
+	if reader.words {
+		ones = w.splat(0x0001_0001)
+	}
 	q, size := base("q"), length("q")
-	if perByte == 2 {
+	if reader.perByte == 2 {
 		SHRQ(U8(1), size)
 	}
-	rows, stride := base("rows"), Load(Param("stride"), GP64())
-	ids, count, out := base("ids"), length("ids"), base("out")
-	i := counter()
+	first, stride := base("rows"), Load(Param("stride"), GP64())
+	ids, count, i := base("ids"), length("ids"), counter()
 	score := func(n int) {
-		j, accs, codes := counter(), w.zeros(n), make([]Mem, n)
+		j, accs, rows, codes := counter(), w.zeros(n), make([]Register, n), make([]Mem, n)
 		for r := range codes {
-			codes[r] = at(rowAddress(rows, stride, ids, i, r), j, 1)
+			rows[r] = rowAddress(first, stride, ids, i, r)
+			codes[r] = at(rows[r], j, 1)
 		}
-		loop(j, size, block/int(perByte), func() { step(at(q, j, perByte), codes, accs) })
-		storeSums(accs, at(out, i, 4))
+		loop(j, size, block/int(reader.perByte), func() { reader.step(at(q, j, reader.perByte), codes, accs) })
+		for r := 0; reader.words && r < n; r++ {
+			VPMADDWD(ones, accs[r], accs[r])
+		}
+		use(i, stride, rows, sumEach(accs))
 	}
 
 	CMPQ(count, U8(together))
@@ -177,7 +218,7 @@ func project(name string, w width) {
 				}
 			}
 		})
-		storeSums(accs, at(out, i, 4))
+		VMOVDQU(sumEach(accs), at(out, i, 4))
 	})
 	leave()
 }

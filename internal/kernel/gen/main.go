@@ -22,6 +22,11 @@ func main() {
 	dotBatch("dot7BatchVNNI", zmm, dot7)
 	dotBatch("dot4BatchAVX2", ymm, dot4AVX2)
 	dotBatch("dot4BatchVNNI", zmm, dot4VNNI)
+	estimate("estimate7AVX2", ymm, dot7)
+	estimate("estimate7VNNI", zmm, dot7)
+	estimate("estimate4AVX2", ymm, dot4AVX2)
+	estimate("estimate4ShortAVX2", ymm, dot4Short)
+	estimate("estimate4VNNI", zmm, dot4VNNI)
 	project("projectAVX2", ymm)
 	project("projectVNNI", zmm)
 
@@ -31,6 +36,11 @@ func main() {
 	roundInt16()
 	mix()
 	negativeMasks()
+	negativeMasksAVX512("negativeMasks32AVX512", 2)
+	negativeMasksAVX512("negativeMasks64AVX512", 4)
+	countLess()
+	insertSorted("insertSortedAVX2", ymm)
+	insertSorted("insertSortedAVX512", zmm)
 
 	prefetch()
 	prefetchRow()

@@ -3,6 +3,7 @@ package main
 //nolint:revive // avo is meant to be dot-imported, so that it reads like assembly.
 import (
 	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
 
@@ -21,7 +22,24 @@ func prefetchRows(rows, stride, ids, count, size Register) {
 
 func prefetch() {
 	function("prefetch", "func(rows []byte, stride int, ids []uint32, size int)")
-	prefetchRows(base("rows"), Load(Param("stride"), GP64()), base("ids"), length("ids"), Load(Param("size"), GP64()))
+	rows, stride, ids, count := base("rows"), Load(Param("stride"), GP64()), base("ids"), length("ids")
+	size := Load(Param("size"), GP64())
+	Comment("Rows that touch at most two lines, as aligned codes do, need no inner loop.")
+	reach := clone(stride)
+	ANDQ(U8(cacheLine-1), reach)
+	CMOVQNE(size, reach)
+	ADDQ(size, reach)
+	CMPQ(reach, U32(2*cacheLine))
+	JHI(LabelRef("long"))
+	i := counter()
+	loop(i, count, 1, func() {
+		row := rowAddress(rows, stride, ids, i, 0)
+		PREFETCHT0(Mem{Base: row})
+		PREFETCHT0(at(row, size, 1).Offset(-1))
+	})
+	RET()
+	Label("long")
+	prefetchRows(rows, stride, ids, count, size)
 	RET()
 }
 
