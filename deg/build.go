@@ -15,9 +15,9 @@ import (
 func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 	// Reverse edges pile up in spare room, so that a node is pruned once for many of them. The room takes
 	// a copy of the graph, which only a large batch pays for.
-	s, prune := ix.store, ix.method.finalPrune
+	s, prune, makeRoom := ix.store, ix.method.finalPrune, pruningBy(ix.method.finalPrune)
 	if len(nodes) >= s.Len()/8 {
-		prune = ix.method.prune
+		prune, makeRoom = ix.method.prune, ix.method.makeRoom
 		s.SetCap(ix.opts.M + ix.opts.M/2)
 		defer ix.trim(ctx)
 	}
@@ -31,7 +31,7 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 		if err != nil {
 			return
 		}
-		ix.link(batch, edges, prune, repair.KeepSeeds(ix.method.seeds(ix, slices.Concat(s.Seeds, batch)), seedsBefore))
+		ix.link(batch, edges, makeRoom, repair.KeepSeeds(ix.method.seeds(ix, slices.Concat(s.Seeds, batch)), seedsBefore))
 		if done += len(batch); ix.opts.Progress != nil {
 			ix.opts.Progress(done, len(nodes))
 		}
@@ -54,7 +54,7 @@ func (w *worker) newEdges(node uint32, peers []uint32, prune pruning, edges []gr
 }
 
 // link gives batch[i] the edges edges[i] and their targets the reverse edges, and reveals the batch.
-func (ix *Index) link(batch []uint32, edges [][]graph.Edge, prune pruning, seeds []uint32) {
+func (ix *Index) link(batch []uint32, edges [][]graph.Edge, makeRoom roomMaking, seeds []uint32) {
 	s, workers := ix.store, ix.allWorkers()
 	s.PublishInSteps(func(pause func()) {
 		for i, node := range batch {
@@ -67,7 +67,7 @@ func (ix *Index) link(batch []uint32, edges [][]graph.Edge, prune pruning, seeds
 		// A triangle looks the same from both ends of its longest side, so until the node is pruned again the
 		// reverse edge has the forward edge's mask.
 		if g, row := workers[w].edit(node); !g.Append(row, e) {
-			workers[w].pruneAgain(node, prune, e.To)
+			makeRoom(workers[w], node, e)
 		}
 		yielder.Yield(w)
 	})
@@ -86,6 +86,13 @@ func (ix *Index) trim(ctx context.Context) {
 	ix.store.SetCap(ix.opts.M)
 }
 
+// A roomMaking lets a new edge compete with those of a node whose row is full.
+type roomMaking func(w *worker, node uint32, e graph.Edge)
+
+func pruningBy(prune pruning) roomMaking {
+	return func(w *worker, node uint32, e graph.Edge) { w.pruneAgain(node, prune, e.To) }
+}
+
 // pruneAgain chooses a node's edges afresh from its neighbours and some more nodes.
 func (w *worker) pruneAgain(node uint32, prune pruning, more ...uint32) {
 	g, row := w.edit(node)
@@ -97,12 +104,16 @@ func (w *worker) pruneAgain(node uint32, prune pruning, more ...uint32) {
 func (w *worker) chooseEdges(node uint32, candidates []uint32, prune pruning) {
 	w.aimAt(node)
 	w.beam.Measure(w.table, candidates)
-	hasCopies := slices.ContainsFunc(w.table.Columns, func(column []float32) bool { return slices.Contains(column, 0) })
 	w.ix.method.order(w, len(candidates))
 	w.edges = prune(&w.pruner, w.table, w.edges[:0])
+	w.setEdges(node, w.edges)
+}
+
+// setEdges replaces the edges of the node whose candidates are in the table, but keeps those that chain its copies.
+func (w *worker) setEdges(node uint32, edges []graph.Edge) {
 	g, row := w.edit(node)
-	if hasCopies {
-		w.edges = repair.KeepRings(w.ix.store, node, g.AppendEdges(make([]graph.Edge, 0, 96), row), w.edges, w.ix.opts.M)
+	if slices.ContainsFunc(w.table.Columns, func(column []float32) bool { return slices.Contains(column, 0) }) {
+		edges = repair.KeepRings(w.ix.store, node, g.AppendEdges(make([]graph.Edge, 0, 96), row), edges, w.ix.opts.M)
 	}
-	g.Set(row, w.edges)
+	g.Set(row, edges)
 }

@@ -5,7 +5,6 @@ package deg
 
 import (
 	"math"
-	"slices"
 
 	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
@@ -16,7 +15,7 @@ import (
 // ones have scored, so that together they score far fewer objects than GPS.
 func (w *worker) sharedBeams() {
 	s, b := w.ix.store, &w.beam
-	width := max(1, int(float64(w.ix.opts.EfConstruction)/X("DIV", float64(min(len(w.spread), 4)))))
+	width := max(1, w.ix.opts.EfConstruction/min(len(w.spread), 4))
 	w.startLog(width)
 	w.ranks.bounds = w.ranks.bounds[:0]
 	for i := range w.spread {
@@ -49,7 +48,8 @@ type ranks struct {
 	bounds    []float32 // of the beam at each weight
 	distances []float32
 	best      []uint32 // of each candidate
-	keys      []uint64
+	bits      []uint32
+	sorter    kernel.Sorter
 	places    []uint32
 }
 
@@ -70,38 +70,33 @@ func (w *worker) keepWithinBounds() {
 		n += int(within)
 	}
 	w.table.Keep(r.places[:n])
-	w.ix.method.order(w, w.ix.opts.EfConstruction)
+	size := w.ix.opts.EfConstruction
+	if len(w.table.Columns) > 2 {
+		size -= size / 3 // the last third would seldom give an edge, and pruning it costs more with each vector
+	}
+	w.ix.method.order(w, size)
 }
 
 // orderByRank sorts the table by each object's best rank at any of the spread of weights, and keeps size objects.
 // Only a few that tie get a rank there, or copies of an object would crowd out all else.
 func (w *worker) orderByRank(size int) {
 	r, n, maxTies := &w.ranks, w.table.Len(), max(1, size/16)
-	r.best, r.keys = kernel.Resize(r.best, n), kernel.Resize(r.keys, n)
+	r.best, r.bits = kernel.Resize(r.best, n), kernel.Resize(r.bits, n)
 	for place := range r.best {
 		r.best[place] = uint32(n * len(w.spread))
 	}
 	for i := range w.spread {
 		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
 		for place, d := range r.distances {
-			r.keys[place] = uint64(math.Float32bits(d))<<32 | uint64(place)
+			r.bits[place] = math.Float32bits(d) // which order as the distances do
 		}
-		slices.Sort(r.keys)
-		rank := uint32(i)
-		for at, key := range r.keys {
-			if at < maxTies || key>>32 != r.keys[at-maxTies]>>32 {
-				r.best[uint32(key)] = min(r.best[uint32(key)], rank)
+		rank, order := uint32(i), r.sorter.Order(r.bits)
+		for at, place := range order {
+			if at < maxTies || r.bits[place] != r.bits[order[at-maxTies]] {
+				r.best[place] = min(r.best[place], rank)
 				rank += uint32(len(w.spread))
 			}
 		}
 	}
-	for place, rank := range r.best {
-		r.keys[place] = uint64(rank)<<32 | uint64(place)
-	}
-	slices.Sort(r.keys)
-	r.places = kernel.Resize(r.places, min(n, size))
-	for i := range r.places {
-		r.places[i] = uint32(r.keys[i])
-	}
-	w.table.Keep(r.places)
+	w.table.Keep(r.sorter.Order(r.best)[:min(n, size)])
 }

@@ -75,8 +75,8 @@ func savedAgain(t testing.TB, path string) string {
 // The file of version 2 has keys, every metric, absent vectors and masks of two words.
 func TestTheGoldenFileOfNamedVectorsAnswersAsAScanDoes(t *testing.T) {
 	const path = "testdata/version2.hvq"
-	c := newCatalogue(t, []deg.Field{{Name: "image", Dim: 128}, allKinds[1], allKinds[2], allKinds[3]})
-	c.axes[0] = c.src.axes(40, 128)
+	c := newCatalogue(t, []deg.Field{{Name: "image", Dim: 160}, allKinds[1], allKinds[2], allKinds[3]})
+	c.axes[0] = c.src.axes(110, 160)
 	b, queries := c.draw(0, 400), c.queries(27)
 	if *writeGolden {
 		ix, err := deg.Build(t.Context(), b, deg.Options{Fields: c.fields, M: 16})
@@ -84,7 +84,7 @@ func TestTheGoldenFileOfNamedVectorsAnswersAsAScanDoes(t *testing.T) {
 		must(t, ix.Save(path))
 	}
 	for i := range queries {
-		queries[i].Ef = 15 // leaves little room to make up for misread codes or masks
+		queries[i].Ef = 25 // leaves little room to make up for misread codes or masks
 	}
 	forOpeners(t, func(t *testing.T, open opener) {
 		c.t, c.ix = t, open.must(t, path)

@@ -3,6 +3,8 @@ package deg
 import (
 	"github.com/hvq/hvq/internal/anchor"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/objects"
+	"github.com/hvq/hvq/internal/repair"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -15,8 +17,12 @@ type method struct {
 	order func(w *worker, size int)
 	// prune serves while a graph grows, and finalPrune chooses the edges that searches are left with.
 	prune, finalPrune pruning
+	// makeRoom serves while a graph grows.
+	makeRoom roomMaking
 	// seeds chooses where searches start, from the present seeds and some new nodes.
 	seeds func(ix *Index, nodes []uint32) []uint32
+	// connect gives every node a way in.
+	connect func(s *objects.Store)
 	// reseed, if set, replaces the seeds once the graph stands.
 	reseed func(ix *Index) []uint32
 	// active returns the mask of the edges that a query follows.
@@ -26,25 +32,26 @@ type method struct {
 func methodOf(o Options, vectors int) method {
 	m := method{
 		candidates: (*worker).greedyParetoSearch, order: (*worker).orderByLayer,
-		prune: (*pruner).prune, finalPrune: (*pruner).prune, seeds: edgeSeeds, active: (*anchor.Set).Active,
+		prune: (*pruner).prune, finalPrune: (*pruner).prune, seeds: edgeSeeds,
+		connect: repair.Reachability, active: (*anchor.Set).Active,
 	}
 	if o.Preset == PresetFast {
-		m.candidates, m.seeds = (*worker).sharedBeams, landmarkSeeds
+		m.candidates, m.seeds, m.connect = (*worker).sharedBeams, landmarkSeeds, repair.ReachabilityFromNearby
 		m.prune, m.finalPrune = (*pruner).pruneEvenly, (*pruner).pruneBothWays
-		if vectors != 2 || X("RANK", 0) > 0 {
-			m.order = (*worker).orderByRank
-		}
-		if X("EXACT", 0) > 0 {
-			m.finalPrune = (*pruner).pruneAtEachAnchor
-		}
 	}
-	variants[o.Variant](&m)
+	if vectors != 2 {
+		// Masks over more weights leave more edges to prune, so the growing graph gets the cheaper steps.
+		m.order, m.prune, m.makeRoom = (*worker).orderByRank, (*pruner).prune, (*worker).thinAgain
+	}
+	if variants[o.Variant](&m); m.makeRoom == nil {
+		m.makeRoom = pruningBy(m.prune)
+	}
 	return m
 }
 
 var variants = map[Variant]func(*method){
 	"":              func(*method) {},
-	VariantNone:     func(m *method) { m.prune, m.finalPrune = (*pruner).keepFirst, (*pruner).keepFirst },
+	VariantNone:     func(m *method) { m.prune, m.finalPrune, m.makeRoom = (*pruner).keepFirst, (*pruner).keepFirst, nil },
 	VariantStatic:   func(m *method) { m.active = func(*anchor.Set, *space.Weights) uint64 { return graph.Always } },
 	VariantGreedy:   func(m *method) { m.candidates = (*worker).oneBeam },
 	VariantCentroid: func(m *method) { m.reseed = centroidSeeds },

@@ -37,7 +37,6 @@ type pruner struct {
 	cuts, shorter     []uint64
 	atRisk, atRiskIDs []uint32
 	atRiskPlaces      []uint32
-	kills             []uint64
 }
 
 func newPruner(sp *space.Space, m int, threshold float64) pruner {
@@ -173,5 +172,8 @@ func (p *pruner) dropFirstAndSpent() {
 // worthKeeping returns 1 if an edge with this mask is kept, and otherwise 0. The edges of α = 0 and α = 1 always
 // are: where one modality is far denser than the other, their ranges are all narrow.
 func (p *pruner) worthKeeping(mask uint64) int {
+	if p.threshold == 0 {
+		return arith.Bit(mask != 0)
+	}
 	return arith.Bit(mask != 0) & (arith.Bit(anchor.Width(mask) >= p.threshold) | arith.Bit(mask&p.anchors.Vertices != 0))
 }

@@ -47,9 +47,23 @@ type Hit struct {
 	// E and S are the distances from Query.E and Query.S, each divided by its normaliser.
 	E, S float32
 	// Parts[i] is the same for Query.Terms[i]. A part is 0 where the query gives no vector.
-	Parts [MaxVectors]float32
+	Parts [MaxVectors]float32 `json:",omitzero"`
 	// Key is "" if the objects have no keys.
-	Key string
+	Key string `json:",omitzero"`
+}
+
+// Format prints a hit as a struct, without Parts and Key while it has neither.
+func (h Hit) Format(f fmt.State, verb rune) {
+	type whole Hit
+	type short struct {
+		ID             uint64
+		Distance, E, S float32
+	}
+	if h.Parts == (Hit{}).Parts && h.Key == "" {
+		fmt.Fprintf(f, fmt.FormatString(f, verb), short{h.ID, h.Distance, h.E, h.S})
+	} else {
+		fmt.Fprintf(f, fmt.FormatString(f, verb), whole(h))
+	}
 }
 
 // A request is a checked query with its defaults filled in, in the order of the index's vectors.

@@ -140,7 +140,7 @@ func TestAMappedIndexCanBeSavedOverItsOwnFile(t *testing.T) {
 	want := answers(t, ix, queries)
 	must(t, ix.Save(path))
 	wantAnswers(t, ix, queries, want)
-	wantContent(t, path, readFile(t, goldenPath))
+	wantContent(t, path, readFile(t, savedAgain(t, goldenPath)))
 
 	_, err := ix.Delete(goldenFirstID)
 	must(t, err)

@@ -8,6 +8,7 @@ import (
 	"github.com/hvq/hvq/internal/categories"
 	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/plan"
 )
 
@@ -52,7 +53,11 @@ func (s *Searcher) answer() ([]Hit, error) {
 	s.beam.K, s.beam.Scored = r.K, 0
 	s.beam.Aim(store.Space, &r.point, coded)
 	s.hits = s.hits[:0]
-	for _, found := range s.nearest() {
+	results := s.nearest()
+	for i := range results {
+		kernel.PrefetchRow(store.IDs[results[i].ID:][:1])
+	}
+	for _, found := range results {
 		if r.MaxDistance > 0 && found.Distance > float32(r.MaxDistance) {
 			break
 		}
@@ -116,8 +121,7 @@ func (s *Searcher) plan() plan.Plan {
 	return plan.For(plan.Search{
 		Objects: store.Len(), Passing: s.countPassing(), K: r.K, Ef: r.Ef,
 		Listed: r.Filter.listed() != nil, InMap: r.Filter != nil && r.Filter.set.InMap,
-		EntryCost: s.ix.categories.Cost(store, &r.point.Weights, r.Ef),
-	}, &s.beam)
+	}, &s.beam, func() int { return s.ix.categories.Cost(store, &r.point.Weights, r.Ef) })
 }
 
 // countPassing estimates how many objects pass the filter.

@@ -32,7 +32,7 @@ func centroidFrontier(ix *Index, nodes []uint32, sign float32) []uint32 {
 	var scorer space.Scorer
 	var table space.Table
 	scorer.Aim(sp, ix.centroid, false)
-	scorer.MeasureExactly(scorer.NewTable(&table), nodes)
+	scorer.MeasureExactly(scorer.NewTable(&table), nodes, true)
 	var l paretoLayers
 	l.merge(appendPoints(nil, &table, sign))
 	l.assign()

@@ -118,7 +118,7 @@ func (ix *Index) settle() {
 	if !asPublished {
 		s.SetSeeds(repair.SeedMissedClusters(s, ix.method.seeds(ix, slices.Clone(s.Seeds))))
 	}
-	repair.Reachability(s)
+	ix.method.connect(s)
 	if ix.method.reseed != nil {
 		s.SetSeeds(ix.method.reseed(ix))
 		repair.Reachability(s)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -23,10 +25,11 @@ type Beam struct {
 	// Remember makes the beam keep the distance of all that it scores, as Widen needs.
 	Remember bool
 
-	asked   int // K when the beam was aimed
+	spare   int // how many nodes a wide beam on codes keeps at least
 	visited Visited
 	pool    pool
 	seen    []entry // while Remember is set
+	within  []entry
 	nodes   []uint32
 	results []Result
 	exact   space.Table
@@ -45,13 +48,14 @@ type walk struct {
 	graph  *Graph // nil unless a search for K answers is under way
 	active uint64
 	left   Budget // less the steps so far
+	coded  bool
 	gaveUp bool
 }
 
 // Aim points the beam at a query, as Scorer.Aim does. Set K first: a caller that raises it afterwards, to gather
 // Nodes, pays for no spare ones that only Results would use.
 func (b *Beam) Aim(sp *space.Space, q *space.Query, coded bool) {
-	b.asked = b.K
+	b.spare = 3 * b.K
 	b.Scorer.Aim(sp, q, coded)
 }
 
@@ -66,7 +70,7 @@ func (b *Beam) resetPool(width int) {
 	size := width
 	if width >= assuredWidth && b.Estimates() {
 		// Some of the K nearest have estimates behind the K-th. The rerank needs them, though the walk does not.
-		size = max(width, 3*b.asked)
+		size = max(width, b.spare)
 	}
 	b.pool.reset(size, width, max(b.K, width/4, 1))
 	if b.pool.scorer = nil; b.K > 0 {
@@ -79,10 +83,10 @@ func (b *Beam) Restart(width int) {
 	b.resetPool(width)
 	b.weighed = b.Log.Weigh(b.weighed, b.Weights(), 0)
 	// Later nodes tend to be nearer, so going backwards tightens the bound soonest.
-	for i, d := range slices.Backward(b.weighed) {
-		if d < b.pool.bound {
-			b.admit(b.Log.IDs[i], d)
-		}
+	const batch = 32
+	for end := len(b.weighed); end > 0; end -= batch {
+		start := max(0, end-batch)
+		b.offer(b.Log.IDs[start:end], b.weighed[start:end])
 	}
 }
 
@@ -91,7 +95,7 @@ func (b *Beam) Widen(width int) {
 	b.resetPool(width)
 	for _, e := range slices.Backward(b.seen) {
 		if e.distance() < b.pool.bound {
-			b.admit(e.node(), e.distance())
+			b.admit(e)
 		}
 	}
 }
@@ -114,7 +118,7 @@ func (b *Beam) scan(nodes []uint32) {
 		now := nodes[:min(batch, len(nodes))]
 		nodes = nodes[len(now):]
 		b.Prefetch(nodes[:min(batch, len(nodes))])
-		b.score(nil, now)
+		b.score(now)
 	}
 }
 
@@ -123,31 +127,64 @@ func (b *Beam) Walk(g *Graph, active uint64) { b.WalkWithin(g, active, Budget{To
 
 // WalkWithin is Walk that gives up once it has spent its budget.
 func (b *Beam) WalkWithin(g *Graph, active uint64, budget Budget) {
-	for ; b.Scored <= budget.Total; budget.Total -= budget.PerStep {
+	b.walk = walk{graph: g, active: active, left: budget, coded: b.Estimates()}
+	for {
+		first := len(b.visited.members)
+		if b.walk.gaveUp = b.Scored > b.walk.left.Total; b.walk.gaveUp || !b.expand() {
+			break
+		}
+		nodes := b.visited.members[first:]
+		b.Prefetch(nodes)
+		b.score(nodes)
+		b.prefetchEdges()
+	}
+	if b.K == 0 {
+		b.walk = walk{}
+	}
+}
+
+// expand visits the neighbours of the next nodes, and reports whether there were any such nodes.
+func (b *Beam) expand() bool {
+	w, count := &b.walk, 0
+	for ; count < b.together(); count++ {
 		node, ok := b.pool.pop()
 		if !ok {
 			break
 		}
-		fresh := b.visited.AddNeighbours(g, node, active)
-		b.Prefetch(fresh)
-		if next, ok := b.pool.peek(); ok {
-			g.Prefetch(next.node())
-		}
-		if len(b.pool.waiting) > 0 {
-			g.Prefetch(b.pool.waiting[0].node())
-		}
-		b.score(g, fresh)
+		w.left.Total -= w.left.PerStep
+		b.visited.AddNeighbours(w.graph, node, w.active)
 	}
-	if b.K > 0 {
-		b.walk = walk{graph: g, active: active, left: budget, gaveUp: b.Scored > budget.Total}
+	return count > 0
+}
+
+// together returns how many nodes a step expands. A step waits for memory about as long for many short codes as for
+// a few. And the more expanded nodes lie ahead of the next, the less a step can change which nodes are worth it.
+func (b *Beam) together() int {
+	const most = 8
+	return min(most, 1+b.pool.cursor/2*arith.Bit(b.walk.coded))
+}
+
+// prefetchEdges asks for the edges that the next step follows.
+func (b *Beam) prefetchEdges() {
+	p, g := &b.pool, b.walk.graph
+	p.peek()
+	left := b.together()
+	for at, end := p.cursor, min(len(p.entries), p.width); left > 0 && at < end; at++ {
+		if e := p.entries[at]; e&expanded == 0 {
+			g.Prefetch(e.node())
+			left--
+		}
+	}
+	if len(p.waiting) > 0 {
+		g.Prefetch(p.waiting[0].node())
 	}
 }
 
 // GaveUp reports whether the walk ran out of its budget, in WalkWithin or when Results took it up again.
 func (b *Beam) GaveUp() bool { return b.walk.gaveUp }
 
-// score offers nodes to the pool, and asks g for the edges of those that will be expanded next.
-func (b *Beam) score(g *Graph, nodes []uint32) {
+// score offers nodes to the pool.
+func (b *Beam) score(nodes []uint32) {
 	if len(nodes) == 0 {
 		return
 	}
@@ -156,23 +193,30 @@ func (b *Beam) score(g *Graph, nodes []uint32) {
 	for i := 0; b.Remember && i < len(kept); i++ {
 		b.seen = append(b.seen, newEntry(kept[i], distances[i]))
 	}
+	b.offer(kept, distances)
+}
+
+// offer admits the nodes that are within the bound.
+func (b *Beam) offer(nodes []uint32, distances []float32) {
+	// Which nodes are within the bound is hard to predict, so they are picked out without a branch.
+	within, n := kernel.Resize(b.within, len(distances)), 0
 	for i, d := range distances {
-		if d < b.pool.bound {
-			if b.admit(kept[i], d) && g != nil {
-				g.Prefetch(kept[i])
-			}
-		}
+		within[n] = newEntry(nodes[i], d)
+		n += arith.Bit(d < b.pool.bound)
+	}
+	b.within = within
+	for _, e := range within[:n] {
+		b.admit(e)
 	}
 }
 
-// admit adds a node to the pool, and reports whether it is about to be expanded.
-func (b *Beam) admit(node uint32, distance float32) bool {
-	e := newEntry(node, distance)
-	if b.Accept != nil && !b.Accept(node) {
+// admit adds a node to the pool.
+func (b *Beam) admit(e entry) {
+	if b.Accept != nil && !b.Accept(e.node()) {
 		b.pool.waiting.push(e)
-		return b.pool.waiting[0] == e
+	} else {
+		b.pool.insert(e)
 	}
-	return b.pool.insert(e)
 }
 
 // Found returns how many accepted nodes the beam holds.

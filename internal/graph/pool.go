@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -17,8 +17,9 @@ func newEntry(node uint32, distance float32) entry {
 	return entry(math.Float32bits(distance))<<32 | entry(node)<<1
 }
 
-func (e entry) node() uint32      { return uint32(e) >> 1 }
-func (e entry) distance() float32 { return math.Float32frombits(uint32(e >> 32)) }
+func (e entry) node() uint32          { return uint32(e) >> 1 }
+func (e entry) distance() float32     { return math.Float32frombits(uint32(e >> 32)) }
+func (e entry) ties(other entry) bool { return e>>32 == other>>32 }
 
 // maxSorted is the largest pool that is kept as a sorted array. Beyond it, moving entries costs more than
 // a heap's scattered steps.
@@ -36,7 +37,7 @@ type pool struct {
 	// scorer, if set, tells copies from other ties, so that they enter only among the first maxTies answers.
 	scorer *space.Scorer
 
-	entries []entry // the answers of a small pool
+	entries []entry // the answers of a small pool; its spare capacity holds greater entries, in order
 	cursor  int     // all entries before it are expanded
 
 	waiting  heap            // unexpanded nodes that are not in entries
@@ -52,52 +53,57 @@ func (p *pool) reset(size, width, maxTies int) {
 			p.ties = map[float32]int{}
 		}
 		clear(p.ties)
+		return
 	}
+	room := kernel.Resize(p.entries, groupsBeyond(size))
+	for i := range room {
+		room[i] = kernel.MaxKey
+	}
+	p.entries = room[:0]
 }
+
+// groupsBeyond returns the least multiple of kernel.KeyGroup above n.
+func groupsBeyond(n int) int { return n&^(kernel.KeyGroup-1) + kernel.KeyGroup }
 
 func (p *pool) large() bool { return p.size > maxSorted }
 
 // len returns the number of answers.
 func (p *pool) len() int { return max(len(p.entries), len(p.farthest)) }
 
-// insert adds an answer whose distance is below the bound, and reports whether it is about to be expanded.
-func (p *pool) insert(e entry) bool {
+// insert adds an answer, unless the pool is full of nearer ones.
+func (p *pool) insert(e entry) {
 	if p.large() {
 		p.insertLarge(e)
-		return false
+		return
 	}
-	entries := p.entries
-	at := 0
-	for n := len(entries); n > 0; n /= 2 {
-		half := n / 2
-		at += (n - half) & -arith.Bit(entries[at+half] < e)
+	n := len(p.entries)
+	room := p.entries[:groupsBeyond(n)]
+	at := kernel.InsertSorted(room, e)
+	if at >= p.size {
+		return
 	}
-	if at > 0 && entries[at-1]>>32 == e>>32 || at < len(entries) && entries[at]>>32 == e>>32 {
-		if p.crowded(e, at) {
-			return false
+	if at > 0 && room[at-1].ties(e) || at < n && room[at+1].ties(e) {
+		// Ties are rare, so it is cheaper to take such an entry out again than to look first.
+		copy(room[at:], room[at+1:])
+		if room[len(room)-1] = kernel.MaxKey; p.crowded(e, at) {
+			return
 		}
+		kernel.InsertSorted(room, e)
 	}
-	if len(entries) < p.size {
-		entries = append(entries, 0)
-		p.entries = entries
+	p.entries, p.cursor = room[:min(n+1, p.size)], min(p.cursor, at)
+	if n+1 >= p.size {
+		p.bound = room[p.size-1].distance()
 	}
-	copy(entries[at+1:], entries[at:])
-	entries[at] = e
-	p.cursor = min(p.cursor, at)
-	if len(entries) == p.size {
-		p.bound = entries[len(entries)-1].distance()
-	}
-	return at < p.cursor+2
 }
 
 // crowded handles an entry that ties with others, unless there is room for it. Of maxTies answers at one
 // distance the lowest nodes stay. Copies would otherwise fill the pool, and leave the walk no way round them.
 func (p *pool) crowded(e entry, at int) bool {
 	first, end := at, at
-	for first > 0 && p.entries[first-1]>>32 == e>>32 {
+	for first > 0 && p.entries[first-1].ties(e) {
 		first--
 	}
-	for end < len(p.entries) && p.entries[end]>>32 == e>>32 {
+	for end < len(p.entries) && p.entries[end].ties(e) {
 		end++
 	}
 	if end-first < p.maxTies {
@@ -112,6 +118,9 @@ func (p *pool) crowded(e entry, at int) bool {
 }
 
 func (p *pool) insertLarge(e entry) {
+	if e.distance() >= p.bound {
+		return
+	}
 	if p.maxTies < p.size {
 		if p.ties[e.distance()]++; p.ties[e.distance()] > p.maxTies {
 			return

@@ -22,109 +22,132 @@ const (
 	rerankStep  = 4  // nodes between two looks at the noise, for a small k
 	maxInserted = 64 // a larger step is merged by sorting
 
-	// At assuredWidth, codes may be expected to cost a search this share of its answers. The share falls with
-	// the square of the width, and a narrow beam, which asks for speed, puts up with maxLoss at most.
+	// At assuredWidth, codes may be expected to cost a search this share of its answers. For a wider beam the
+	// share falls with the square of the width. A narrower one asks for speed, and its share rises with the cube, up
+	// to maxLoss.
 	assuredWidth = 100
 	assuredLoss  = 0.01
 	maxLoss      = 0.7
+
+	// A beam this many times as wide is tried before float32, unless the expected loss is hopeless.
+	widening     = 3
+	hopelessLoss = 0.3
 )
 
 // Results ends the search and returns the k nearest accepted nodes by their float32 distances, nearest
 // first. The slice is valid until the next call.
 //
-// If the search ran on codes and they turn out too coarse for this query, it goes on in float32.
+// If the search ran on codes and they turn out too coarse for this query, it goes on with a wider beam, and
+// failing that in float32.
 func (b *Beam) Results(k int) []Result {
-	if !b.Estimates() || !b.rerank(k) && b.resumeExactly() {
+	if !b.Estimates() || !b.settleOnCodes(k) {
 		entries := b.pool.sorted()
 		b.results = b.results[:0]
-		b.measure(entries[:min(k, len(entries))], k, new(space.Noise))
+		b.measure(entries[:min(k, len(entries))], k, new(noise))
 	}
+	b.measureUnweighted()
 	b.walk.graph = nil // an idle beam must not keep a replaced graph alive
 	return b.results
 }
 
-// rerank measures nodes in the order of their estimates, and reports whether the results can be trusted.
+// settleOnCodes reports whether the search has ended on codes, with results that can be trusted or by giving up.
+// If not, it has taken the walk up again in float32.
+func (b *Beam) settleOnCodes(k int) bool {
+	width := b.pool.width
+	narrowness := assuredWidth / float32(width)
+	tolerated := min(maxLoss, assuredLoss*narrowness*narrowness*max(1, narrowness))
+	loss := b.rerank(k, tolerated)
+	if loss > tolerated && loss < hopelessLoss {
+		if b.spare *= 2; b.resume(widening * width) {
+			loss = b.rerank(k, tolerated)
+		}
+	}
+	if loss <= tolerated || b.GaveUp() {
+		return true
+	}
+	b.DropCodes()
+	b.resume(width)
+	return false
+}
+
+// rerank measures nodes in the order of their estimates, and returns the share of the answers that the codes
+// may be expected to have cost. It takes the more care over that share if it is above tolerated.
 //
 // Each node shows how far off the estimates are, and rerank stops where the next is too many deviations
-// behind the k-th to overtake it. A wider beam asks for more deviations.
-func (b *Beam) rerank(k int) bool {
+// behind the k-th to overtake it, and all the rest together would cost no more than is tolerated. A wider beam asks
+// for more deviations.
+func (b *Beam) rerank(k int, tolerated float32) (loss float32) {
 	entries := b.pool.sorted()
 	b.results = b.results[:0]
 	if len(entries) == 0 {
-		return true
+		return 0
 	}
-	var noise space.Noise
-	deviations := float32(1 + math.Log2(float64(b.pool.size)/float64(k))/2)
+	var errors noise
+	deviations := float32(1 + math.Log2(float64(b.pool.width)/float64(k))/2)
 	step := max(rerankStep, k/16)
 	for n := min(max(k, minReranked), len(entries)); n > 0; {
-		b.measure(entries[:n], k, &noise)
+		b.measure(entries[:n], k, &errors)
 		entries = entries[n:]
-		// Among near ties, the first nodes are those whose estimates are most too low. So a mean error beyond the
-		// deviation says little about the next.
-		deviation := noise.Deviation()
-		limit := b.results[len(b.results)-1].Distance - min(noise.Mean(), deviation) + deviations*deviation
-		for n = 0; n < min(step, len(entries)) && entries[n].distance() < limit; {
-			n++
+		limit := b.results[len(b.results)-1].Distance - errors.shift()
+		if n = min(step, len(entries)); overtakers(entries, limit, errors.deviation()) <= tolerated*float32(k) {
+			limit += deviations * errors.deviation()
+			for n > 0 && entries[n-1].distance() >= limit {
+				n--
+			}
 		}
 	}
-	narrowness := assuredWidth / float32(b.pool.width)
-	tolerated := min(maxLoss, assuredLoss*narrowness*narrowness)
 	// The first few nodes can understate the noise. If that would matter, the others are measured too.
 	caution := 1 + 2*minReranked/float32(b.pool.len()-len(entries))
-	if b.expectedLoss(noise.Mean(), caution*noise.Deviation()) <= tolerated {
-		return true
+	if loss = b.expectedLoss(errors.shift(), caution*errors.deviation()); loss <= tolerated {
+		return loss
 	}
-	b.measure(entries, k, &noise)
-	return b.pool.len() < b.pool.size || b.expectedLoss(noise.Mean(), noise.Deviation()) <= tolerated
+	if b.measure(entries, k, &errors); b.pool.len() < b.pool.size {
+		return 0
+	}
+	return b.expectedLoss(errors.shift(), errors.deviation())
 }
 
-// expectedLoss returns the chance that a node as near as one of the results got an estimate that left it out.
-//
-// A beam collects the nodes whose estimates happen to be too low. So the mean error counts only if estimates
-// are too high: otherwise it would explain away the very noise that chose the beam.
-func (b *Beam) expectedLoss(mean, deviation float32) float32 {
-	const tailEnd = 4 // deviations
-	entries := b.pool.entries
-	edge, reach := entries[len(entries)-1].distance()+min(0, mean), tailEnd*deviation
-	var sum float32
-	for _, r := range slices.Backward(b.results) {
-		if edge-r.Distance >= reach {
-			break
-		}
-		x := 1 - (edge-r.Distance)/reach
-		sum += min(1, x*x*x*x/2) // within 0.01 of the normal distribution's upper tail
-	}
-	return sum / float32(len(b.results))
-}
-
-// resumeExactly scores all visited nodes again in float32, and walks on from them. It returns false if the
-// walk's budget does not allow that.
-func (b *Beam) resumeExactly() bool {
+// resume scores all visited nodes again, and walks on from them at this width. It returns false if the walk's
+// budget does not allow that.
+func (b *Beam) resume(width int) bool {
 	w := b.walk
 	if w.graph != nil && b.Scored+len(b.visited.members) > w.left.Total {
 		b.walk.gaveUp = true
 		return false
 	}
-	b.DropCodes()
-	b.resetPool(b.pool.width)
+	b.resetPool(width)
 	b.scan(b.visited.members)
 	if w.graph != nil {
 		b.WalkWithin(w.graph, w.active, w.left)
 	}
-	return true
+	return !b.GaveUp()
+}
+
+// measureUnweighted gives the results their distances in the modalities that the query has but does not weigh.
+func (b *Beam) measureUnweighted() {
+	b.nodes = b.nodes[:0]
+	for _, r := range b.results {
+		b.nodes = append(b.nodes, r.ID)
+	}
+	b.MeasureExactly(b.NewTable(&b.exact), b.nodes, false)
+	for modality, column := range b.exact.Columns {
+		for i, d := range column {
+			b.results[i].Parts[modality] += d
+		}
+	}
 }
 
 // measure takes the float32 distances of entries and merges them into the k best results.
-func (b *Beam) measure(entries []entry, k int, noise *space.Noise) {
+func (b *Beam) measure(entries []entry, k int, errors *noise) {
 	nodes, results, exact := b.nodesOf(entries), b.results, b.NewTable(&b.exact)
-	b.MeasureExactly(exact, nodes)
+	b.MeasureExactly(exact, nodes, true)
 	for i, node := range nodes {
 		r := Result{ID: node}
 		for modality, column := range exact.Columns {
 			r.Parts[modality] = column[i]
 			r.Distance += b.Weights()[modality] * column[i]
 		}
-		noise.Add(r.Distance - entries[i].distance())
+		errors.add(r.Distance - entries[i].distance())
 
 		// The order is nearly right already, so an insertion sort has little to move.
 		results = append(results, r)

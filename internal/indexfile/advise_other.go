@@ -3,3 +3,5 @@
 package indexfile
 
 func adviseRandom([]byte, bool) {}
+
+func adviseNeeded([]byte) {}

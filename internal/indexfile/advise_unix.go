@@ -14,3 +14,10 @@ func adviseRandom(pages []byte, random bool) {
 		_ = unix.Madvise(pages, advice)
 	}
 }
+
+// adviseNeeded has the system start reading some pages, without waiting for them.
+func adviseNeeded(pages []byte) {
+	if len(pages) > 0 {
+		_ = unix.Madvise(pages, unix.MADV_WILLNEED)
+	}
+}

@@ -67,7 +67,7 @@ func refused(err error) bool {
 func TestTheBytesAreAsDocumented(t *testing.T) {
 	sections, le := sample(), binary.LittleEndian
 	first, rows := sections[0].Data, sections[2].Data
-	header := []byte("\x89HVQ\r\n\x1a\n\x01\x00\x00\x00\x03\x00\x00\x00")
+	header := []byte("\x89HVQ\r\n\x1a\n\x02\x00\x00\x00\x03\x00\x00\x00")
 	for _, field := range []uint64{5, 1 << 20, 0, 1 << 20, 2700, 1200} {
 		header = le.AppendUint64(header, field)
 	}
@@ -124,10 +124,11 @@ func TestAGuardVerifiesOnlyTheBlocksAskedForAndEachOnce(t *testing.T) {
 	blocks := 0
 	guard, err := f.Guard(2, rowBytes, func([]byte) bool { blocks++; return true })
 	must(t, err)
-	if guard([]uint32{0, 7, 3, 4, 0}); f.Err() != nil || blocks != 2 {
+	guard.Expect([]uint32{0, 8}) // verifies nothing
+	if guard.Verify([]uint32{0, 7, 3, 4, 0}); f.Err() != nil || blocks != 2 {
 		t.Errorf("got %v after %d blocks, want no error after 2", f.Err(), blocks)
 	}
-	if guard([]uint32{8}); !refused(f.Err()) {
+	if guard.Verify([]uint32{8}); !refused(f.Err()) {
 		t.Errorf("for the damaged row, got %v", f.Err())
 	}
 }

@@ -52,8 +52,8 @@ func (f *File) Err() error {
 func (f *File) Verify(i int) error {
 	s := f.sections[i]
 	if s.valid != nil {
-		adviseRandom(f.pages(s), false)
-		defer adviseRandom(f.pages(s), true)
+		adviseRandom(f.pages(s, 0, s.length), false)
+		defer adviseRandom(f.pages(s, 0, s.length), true)
 	}
 	yielder := par.NewYielder(0) // a mapped file is being searched meanwhile
 	par.All(len(yielder), int(s.blocks()), func(worker, block int) {
@@ -75,29 +75,49 @@ func (f *File) VerifyAll() error {
 	return nil
 }
 
-// Guard returns a function that verifies the blocks of some rows of a section, each block once, and leaves
-// any damage to Err. That function is safe for concurrent use. From now on a block of the section is good
-// only if valid accepts it too.
-func (f *File) Guard(i, rowBytes int, valid func(block []byte) bool) (func(rows []uint32), error) {
+// A Guard verifies the rows of one section as they are needed. It is safe for concurrent use.
+type Guard struct {
+	file    *File
+	section *section
+	shift   int // from a row to its block
+}
+
+// Guard returns the guard of a section. From now on a block of the section is good only if valid accepts it too.
+func (f *File) Guard(i, rowBytes int, valid func(block []byte) bool) (*Guard, error) {
 	s, shift := f.sections[i], rowShift(rowBytes)
 	if s.block != int64(rowBytes<<shift) {
 		return nil, Damaged(fmt.Sprintf("blocks of %d bytes do not suit rows of %d", s.block, rowBytes))
 	}
 	s.valid = valid
-	adviseRandom(f.pages(s), true)
-	return func(rows []uint32) {
-		for _, row := range rows {
-			if block := row >> shift; !s.isVerified(block) {
-				f.verify(s, block)
-			}
-		}
-	}, nil
+	adviseRandom(f.pages(s, 0, s.length), true)
+	return &Guard{file: f, section: s, shift: shift}, nil
 }
 
-// pages returns a section of a mapped file from the start of its first page, and otherwise nil.
-func (f *File) pages(s *section) []byte {
+// Expect asks the system for those of the rows that have not been read yet, so that the disk works on all of them
+// at once. Asking again for the others would cost a search in memory more than it could gain.
+func (g *Guard) Expect(rows []uint32) {
+	s := g.section
+	for _, row := range rows {
+		if block := row >> g.shift; !s.isVerified(block) {
+			start := int64(block) * s.block
+			adviseNeeded(g.file.pages(s, start, min(start+s.block, s.length)))
+		}
+	}
+}
+
+// Verify verifies the blocks of some rows, each block once, and leaves any damage to Err.
+func (g *Guard) Verify(rows []uint32) {
+	for _, row := range rows {
+		if block := row >> g.shift; !g.section.isVerified(block) {
+			g.file.verify(g.section, block)
+		}
+	}
+}
+
+// pages returns a part of a section of a mapped file from the start of its first page, and otherwise nil.
+func (f *File) pages(s *section, start, end int64) []byte {
 	if f.mapping == nil {
 		return nil
 	}
-	return f.mapping[s.offset&^int64(os.Getpagesize()-1) : s.offset+s.length]
+	return f.mapping[(s.offset+start)&^int64(os.Getpagesize()-1) : s.offset+end]
 }

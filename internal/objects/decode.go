@@ -30,7 +30,8 @@ func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*St
 	}
 	d := &decoder{file: f}
 	h, records := d.settings(count)
-	schemas := d.schemas(records)
+	details := d.details(count)
+	schemas := d.schemas(records, details)
 	if d.err != nil {
 		return nil, d.err
 	}
@@ -44,7 +45,7 @@ func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*St
 	d.check(s.Graph.Check(n))
 	s.Seeds = d.seeds(n)
 	for i, m := range s.Space.Modalities {
-		m.Codes = d.codes(firstSection(i), n, m.Dim, records[i])
+		m.Codes = d.codes(firstSection(i), n, m.Dim, records[i], details[i].ResidualShare)
 		d.rows(firstSection(i)+sectionRows, n, m)
 	}
 	if trailing > 0 {
@@ -76,23 +77,25 @@ func (h *header) settings() Settings {
 	}
 }
 
-func (d *decoder) schemas(records []modalityRecord) []space.Schema {
-	schemas := make([]space.Schema, len(records))
+func (d *decoder) details(modalities int) []detailRecord {
+	if d.file.Version == 1 {
+		return []detailRecord{{Name: [input.MaxName]byte{'e'}, ResidualShare: 1}, {Name: [input.MaxName]byte{'s'}, ResidualShare: 1}}
+	}
+	details := make([]detailRecord, modalities)
+	raw := array[byte](d, firstSection(modalities)+sectionDetails, "names", 1, binary.Size(details))
+	_, err := binary.Decode(raw, binary.LittleEndian, details)
+	d.check(err)
+	return details
+}
+
+func (d *decoder) schemas(records []modalityRecord, details []detailRecord) (schemas []space.Schema) {
 	for i, r := range records {
 		if int(r.Metric) >= len(space.Metrics) {
 			d.check(fmt.Errorf("no metric has the number %d", r.Metric))
 			return nil
 		}
-		schemas[i] = space.Schema{InputDim: int(r.Dim), Metric: space.Metrics[r.Metric], Max: r.Max}
-	}
-	if d.file.Version == 1 && d.err == nil {
-		schemas[0].Name, schemas[1].Name = "e", "s"
-		return schemas
-	}
-	names := array[byte](d, firstSection(len(records))+sectionNames, "names", len(records), nameRecordBytes)
-	for i := range len(names) / nameRecordBytes {
-		record := names[i*nameRecordBytes:]
-		schemas[i].Name, schemas[i].Optional = unpadded(record[:nameBytes]), record[nameBytes] != 0
+		name, metric := unpadded(details[i].Name[:]), space.Metrics[r.Metric]
+		schemas = append(schemas, space.Schema{Name: name, InputDim: int(r.Dim), Metric: metric, Max: r.Max, Optional: details[i].Optional})
 	}
 	return schemas
 }
@@ -135,7 +138,7 @@ func (d *decoder) seeds(n int) []uint32 {
 }
 
 // codes copies the codec out of the file, because it outlives a mapping.
-func (d *decoder) codes(first, n, dim int, r modalityRecord) *space.Codes {
+func (d *decoder) codes(first, n, dim int, r modalityRecord, residualShare float32) *space.Codes {
 	if r.Bits == 0 {
 		for section := first; section <= first+sectionCodes; section++ {
 			array[byte](d, section, "unused codes", 0, 0)
@@ -144,14 +147,15 @@ func (d *decoder) codes(first, n, dim int, r modalityRecord) *space.Codes {
 	}
 	axes := d.words(first + sectionAxisSteps)
 	c := &space.Codes{Codec: space.Codec{
-		Bits:        int(r.Bits),
-		MaxResidual: r.MaxResidual,
-		Mean:        kernel.Clone(array[float32](d, first+sectionMean, "means", 1, dim)),
-		Axes:        kernel.Clone(array[int8](d, first+sectionAxes, "axes", axes, space.Padded(dim))),
-		AxisSteps:   kernel.Clone(array[float32](d, first+sectionAxisSteps, "axis steps", axes, 1)),
+		Bits:          int(r.Bits),
+		MaxResidual:   r.MaxResidual,
+		ResidualShare: residualShare,
+		Mean:          kernel.Clone(array[float32](d, first+sectionMean, "means", 1, dim)),
+		Axes:          kernel.Clone(array[int8](d, first+sectionAxes, "axes", axes, space.Padded(dim))),
+		AxisSteps:     kernel.Clone(array[float32](d, first+sectionAxisSteps, "axis steps", axes, 1)),
 	}}
 	d.check(c.Check(dim))
-	if !inRange(c.Mean) || !inRange(c.AxisSteps) || !(c.MaxResidual >= 0) {
+	if !inRange(c.Mean) || !inRange(c.AxisSteps) || !(c.MaxResidual >= 0 && residualShare >= 0 && residualShare <= 1) {
 		d.check(errors.New("a codec holds an invalid value"))
 	}
 	c.Rows = array[byte](d, first+sectionCodes, "codes", n, c.Stride())
@@ -163,13 +167,16 @@ func (d *decoder) rows(section, n int, m *space.Modality) {
 	if m.Rows = unverifiedArray[float32](d, section, "vectors", n, m.Dim); d.err != nil {
 		return
 	}
-	m.Guard, d.err = d.file.Guard(section, 4*m.Dim, func(block []byte) bool {
+	guard, err := d.file.Guard(section, 4*m.Dim, func(block []byte) bool {
 		values, ok := kernel.View[float32](block)
 		for row := range slices.Chunk(values, m.Dim) {
 			ok = ok && (inRange(row) || m.Optional && input.AllNaN(row))
 		}
 		return ok
 	})
+	if d.err = err; err == nil {
+		m.Guard = guard
+	}
 }
 
 func inRange(values []float32) bool { return kernel.MaxAbs(values) <= input.MaxValue }

@@ -2,11 +2,12 @@ package objects
 
 import (
 	"encoding/binary"
+	"errors"
 	"slices"
 	"strings"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -31,7 +32,7 @@ const (
 )
 
 const (
-	sectionNames = iota
+	sectionDetails = iota
 	sectionKeyEnds
 	sectionKeys
 	trailingSections
@@ -66,11 +67,12 @@ type modalityRecord struct {
 	Metric      uint8 // its place in space.Metrics
 }
 
-// The section of names holds, for each modality, its name filled up with zeros, then 1 if it is optional.
-const (
-	nameBytes       = 64
-	nameRecordBytes = nameBytes + 1
-)
+// A detailRecord holds what version 1 does not know of a modality.
+type detailRecord struct {
+	Name          [input.MaxName]byte // filled up with zeros
+	ResidualShare float32
+	Optional      bool
+}
 
 func unpadded(text []byte) string { return strings.TrimRight(string(text), "\x00") }
 
@@ -89,22 +91,23 @@ func (s *Store) sections(set Settings) ([]indexfile.Section, error) {
 	sections[sectionSeeds].Data = kernel.Bytes(s.Seeds)
 	sections[sectionIDs].Data = kernel.Bytes(s.IDs)
 	sections[sectionGraph].Data = kernel.Bytes(s.Graph.Words)
-	records, names := make([]modalityRecord, count), make([]byte, count*nameRecordBytes)
+	records, details := make([]modalityRecord, count), make([]detailRecord, count)
 	for i, m := range s.Space.Modalities {
 		records[i] = encodeModality(m, sections[firstSection(i):])
-		copy(names[i*nameRecordBytes:], m.Name)
-		names[i*nameRecordBytes+nameBytes] = byte(arith.Bit(m.Optional))
+		copy(details[i].Name[:], m.Name)
+		if details[i].Optional = m.Optional; m.Codes != nil {
+			details[i].ResidualShare = m.Codes.ResidualShare
+		}
 	}
 	trailing := sections[firstSection(count):]
-	trailing[sectionNames].Data = names
 	trailing[sectionKeyEnds].Data, trailing[sectionKeys].Data = s.encodeKeys()
 
-	settings, err := binary.Append(nil, binary.LittleEndian, &h)
-	if err != nil {
-		return nil, err
-	}
-	sections[sectionSettings].Data, err = binary.Append(settings, binary.LittleEndian, records)
-	return sections, err
+	var errs [3]error
+	settings := &sections[sectionSettings].Data
+	*settings, errs[0] = binary.Append(nil, binary.LittleEndian, &h)
+	*settings, errs[1] = binary.Append(*settings, binary.LittleEndian, records)
+	trailing[sectionDetails].Data, errs[2] = binary.Append(nil, binary.LittleEndian, details)
+	return sections, errors.Join(errs[:]...)
 }
 
 func encodeModality(m *space.Modality, sections []indexfile.Section) modalityRecord {

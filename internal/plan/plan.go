@@ -28,7 +28,6 @@ type Search struct {
 	K, Ef            int
 	Listed           bool // the filter lists its ids
 	InMap            bool // and keeps them in a map
-	EntryCost        int  // objects that a walk scores before it starts
 }
 
 // Rough costs in nanoseconds. Only their ratios matter; BenchmarkHostileFilter in package deg shows how well they
@@ -53,8 +52,9 @@ const (
 	visitsPerStep = 10
 )
 
-// For weighs a walk against a scan for the query that the beam is aimed at.
-func For(s Search, b *graph.Beam) Plan {
+// For weighs a walk against a scan for the query that the beam is aimed at. entryCost returns how many objects a
+// walk scores before it starts, and is not called if a scan wins anyway.
+func For(s Search, b *graph.Beam, entryCost func() int) Plan {
 	n, passing := float64(s.Objects), float64(s.Passing)
 	exactBytes, allExactBytes := b.RowBytes(false)
 	_, walkBytes := b.RowBytes(true)
@@ -73,7 +73,7 @@ func For(s Search, b *graph.Beam) Plan {
 
 	// A walk expands the objects that it keeps, and the rejected ones among them.
 	spare := total - float64(s.Ef)*n/max(1, passing)*(visitsPerStep+perStep)
-	p := Plan{Walk: spare > float64(s.EntryCost), Budget: graph.Budget{Total: int(total), PerStep: int(perStep)}}
+	p := Plan{Walk: spare > 0 && spare > float64(entryCost()), Budget: graph.Budget{Total: int(total), PerStep: int(perStep)}}
 	// Codes pay if they are much shorter, and the rerank reads a small part of what passes.
 	if width := min(s.Ef, max(defaults.Ef, 4*s.K)); 2*walkBytes <= allExactBytes && 4*float64(width) <= passing {
 		p.ScanWidth = width

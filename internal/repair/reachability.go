@@ -27,9 +27,11 @@ type reachability struct {
 
 // Reachability makes every node reachable from the seeds at every anchor. Pruning, th and the cap M can each
 // leave a node without a way in. There are no hidden nodes.
-func Reachability(s *objects.Store) {
+func Reachability(s *objects.Store) { reachAll(s) }
+
+func reachAll(s *objects.Store) *reachability {
 	n := s.Len()
-	r := reachability{Store: s, reached: make([]uint64, n), needed: make([]uint64, (n*s.Graph.Cap+63)/64), queued: make([]bool, n)}
+	r := &reachability{Store: s, reached: make([]uint64, n), needed: make([]uint64, (n*s.Graph.Cap+63)/64), queued: make([]bool, n)}
 	for _, seed := range s.Seeds {
 		r.reach(seed, s.Anchors.All)
 	}
@@ -40,6 +42,7 @@ func Reachability(s *objects.Store) {
 			r.spread()
 		}
 	}
+	return r
 }
 
 func (r *reachability) reach(node uint32, mask uint64) {
@@ -106,8 +109,18 @@ func (r *reachability) attach(node uint32) {
 
 // link leads from one node to another at all anchors where only the first is reached, if it has an edge to spare.
 func (r *reachability) link(from, to uint32) bool {
-	g, gained := r.Graph, r.reached[from]&^r.reached[to]
-	edge, at := graph.Edge{To: to, Mask: gained}, slices.Index(g.Targets(from), to)
+	gained := r.reached[from] &^ r.reached[to]
+	if gained == 0 || !r.put(from, graph.Edge{To: to, Mask: gained}) {
+		return false
+	}
+	r.reach(to, gained)
+	return true
+}
+
+// put gives a node an edge that is needed, unless all that it has are.
+func (r *reachability) put(from uint32, edge graph.Edge) bool {
+	g := r.Graph
+	at := slices.Index(g.Targets(from), edge.To)
 	if at >= 0 {
 		edge.Mask |= g.Mask(from, at)
 	} else {
@@ -115,7 +128,7 @@ func (r *reachability) link(from, to uint32) bool {
 			at--
 		}
 	}
-	if gained == 0 || at < 0 {
+	if at < 0 {
 		return false
 	}
 	r.Publish(func() {
@@ -126,6 +139,5 @@ func (r *reachability) link(from, to uint32) bool {
 		}
 	})
 	r.need(from, at)
-	r.reach(to, gained)
 	return true
 }

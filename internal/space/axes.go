@@ -2,6 +2,7 @@ package space
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/hvq/hvq/internal/arith"
@@ -9,29 +10,61 @@ import (
 	"github.com/hvq/hvq/internal/par"
 )
 
-// principalAxes returns count orthonormal vectors, each prefix of which spans nearly as much of the
-// rows' variance as any can. Where the rows span fewer dimensions, the rest are zero.
-func principalAxes(m *Modality, rows []uint32, mean []float32, count, threads int) [][]float32 {
-	// Four rounds of orthogonal iteration leave the order of near-equal axes unsettled, which
-	// costs almost no variance.
-	const rounds = 4
-	cov := covariance(m, rows, mean, threads)
-	axes, next := table(count, m.Dim), table(count, m.Dim)
+// principalAxes finds orthonormal vectors, each prefix of which spans nearly as much of some rows' variance as
+// any can. Where the rows span fewer dimensions, the rest are zero.
+type principalAxes struct {
+	covariance [][]float32
+	found      [][]float32
+}
+
+// first returns the first count axes. It finds only those that no earlier call has.
+func (p *principalAxes) first(count, threads int) [][]float32 {
+	// Three rounds of orthogonal iteration leave the order of near-equal axes unsettled, which costs almost no
+	// variance.
+	const rounds = 3
+	known, dim := len(p.found), len(p.covariance)
+	if count <= known {
+		return p.found[:count]
+	}
+	axes, next := table(count-known, dim), table(count-known, dim)
 	for i, axis := range axes {
 		for j := range axis {
-			axis[j] = float32(int32(arith.Hash(uint64(i*m.Dim+j)))) / math.MaxInt32
+			axis[j] = float32(int32(arith.Hash(uint64((known+i)*dim+j)))) / math.MaxInt32
 		}
 	}
 	for range rounds {
-		par.All(threads, m.Dim, func(_, j int) {
-			for i, axis := range axes {
-				next[i][j] = kernel.Dot(cov[j], axis)
+		const slab = 8 // axes that stay in the cache while the covariance passes over them
+		par.All(threads, (len(axes)+slab-1)/slab, func(_, s int) {
+			for j, row := range p.covariance {
+				for i := s * slab; i < min(len(axes), (s+1)*slab); i++ {
+					next[i][j] = kernel.Dot(row, axes[i])
+				}
 			}
 		})
 		axes, next = next, axes
-		orthonormalise(axes)
+		p.found = append(p.found[:known], axes...)
+		orthonormalise(p.found, known)
 	}
-	return axes
+	return p.found
+}
+
+// mixed returns other axes for the same span, along each of which the data varies about as much. One step then
+// suits all values of a code, and its error does not gather on the axes in which near objects differ most.
+func mixed(axes [][]float32) [][]float32 {
+	const rounds = 16
+	turned, rng := table(len(axes), len(axes[0])), rand.New(rand.NewPCG(1, 1))
+	for i, axis := range axes {
+		copy(turned[i], axis)
+	}
+	for range rounds {
+		for pair := range slices.Chunk(rng.Perm(len(axes)), 2) {
+			a, b := turned[pair[0]], turned[pair[1]]
+			for j := range a {
+				a[j], b[j] = (a[j]+b[j])*(1/math.Sqrt2), (a[j]-b[j])*(1/math.Sqrt2)
+			}
+		}
+	}
+	return turned
 }
 
 // covariance returns the rows' covariance matrix up to a factor that keeps it near unit size.
@@ -65,9 +98,10 @@ func covariance(m *Modality, rows []uint32, mean []float32, threads int) [][]flo
 	return cov
 }
 
-// orthonormalise applies Gram-Schmidt, twice over because once loses orthogonality in float32.
-func orthonormalise(axes [][]float32) {
-	for i, axis := range axes {
+// orthonormalise applies Gram-Schmidt from one axis on, twice over because once loses orthogonality in float32.
+func orthonormalise(axes [][]float32, from int) {
+	for i := from; i < len(axes); i++ {
+		axis := axes[i]
 		before := kernel.Dot(axis, axis)
 		for range 2 {
 			for _, earlier := range axes[:i] {
@@ -84,19 +118,26 @@ func orthonormalise(axes [][]float32) {
 	}
 }
 
-// roundAxes stores axes in 8 bits, which makes projecting a query four times lighter.
-func roundAxes(axes [][]float32) (rounded []int8, steps []float32) {
+// setAxes stores axes in a byte for each value, which makes projecting a query four times lighter.
+func (c *Codec) setAxes(axes [][]float32) {
 	dim := Padded(len(axes[0]))
-	rounded, steps = kernel.Alloc[int8](len(axes)*dim), make([]float32, len(axes))
+	c.Axes, c.AxisSteps = kernel.Alloc[int8](len(axes)*dim), make([]float32, len(axes))
+	top, zero := float32(127), int8(0)
+	if c.Bits == 4 {
+		top, zero = 63, coarseZero
+	}
 	padded := make([]float32, dim)
 	for i, axis := range axes {
 		copy(padded, axis)
+		rounded := c.Axes[i*dim:][:dim]
 		if peak := kernel.MaxAbs(axis); peak > 0 {
-			_, norm := kernel.RoundInt8(rounded[i*dim:][:dim], padded, 127/peak)
-			steps[i] = 1 / sqrt(float32(norm))
+			_, norm := kernel.RoundInt8(rounded, padded, top/peak)
+			c.AxisSteps[i] = sqrt(kernel.Dot(axis, axis) / float32(norm))
+		}
+		for j := range rounded {
+			rounded[j] += zero
 		}
 	}
-	return rounded, steps
 }
 
 func table(rows, columns int) [][]float32 {

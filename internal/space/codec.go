@@ -5,21 +5,25 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
 
 // Codec turns a vector into a short code. It centres the vector, then either projects it on the
-// data's leading principal axes or spreads it evenly by a fixed rotation, and rounds the result.
+// span of the data's leading principal axes or spreads it evenly by a fixed rotation, and rounds the result.
 // Every row has its own step, so there is no code range for later data to outgrow.
 type Codec struct {
 	Bits int       // 4 or 7 for each value
 	Mean []float32 // one value for each dimension
 
-	// The projection, with 7 bits only. Without Axes the codec rotates instead.
+	// The projection. Without Axes the codec rotates instead.
 	Axes        []int8    // len(AxisSteps) rows of Padded(len(Mean)) values
 	AxisSteps   []float32 // the unit of each row of Axes
 	MaxResidual float32   // a squared distance from the axes' span that the training data stayed under
+	// ResidualShare is how much of each vector's squared distance from that span counts in an estimate. At 1 the
+	// estimate is right for unrelated vectors, but ranks near ones badly: theirs point the same way.
+	ResidualShare float32
 }
 
 // Codes is a codec with the codes of all rows of a modality.
@@ -31,17 +35,17 @@ type Codes struct {
 const (
 	block = 64 // the kernels work on whole blocks of this many values
 
-	// A row ends in its bias (float32), step and floor (the upper halves of float32s).
+	// A row ends in its bias, step and floor.
 	//
 	// With v the odd integers that the code stands for, the squared distance between two vectors is
 	// estimated as bias₁ + bias₂ - 2·step₁·step₂·(v₁·v₂). An estimate below floor₁ + floor₂ is too
 	// close to the codes' own error to be trusted, and is computed in float32 instead. That one rule
 	// covers duplicates, tight clusters and data unlike the training data.
-	trailerBytes = 8
+	trailerBytes = kernel.TrailerBytes
 
 	roundingFloor = 4    // times the squared rounding error
-	residualFloor = 1.15 // times the squared residual, which the bias contains once
-	strayFloor    = 4    // in its place for a row beyond MaxResidual
+	residualFloor = 0.15 // times the squared residual, beyond the share that the bias contains
+	strayFloor    = 3    // in its place for a row beyond MaxResidual
 
 	// gaussStep is the step, in standard deviations, at which 16 levels lose least of a normal
 	// distribution. The rotation makes values close to normal.
@@ -63,26 +67,40 @@ func (c *Codec) width() int {
 func (c *Codec) top() int32 { return 1<<c.Bits - 1 }
 
 // Stride returns the size of one row of codes.
-func (c *Codec) Stride() int {
-	if c.Bits == 4 {
-		return c.width()/2 + trailerBytes
+func (c *Codec) Stride() int { return strideOf(c.Bits, c.width()) }
+
+func strideOf(bits, values int) int {
+	if bits == 4 {
+		return values/2 + trailerBytes
 	}
-	return c.width() + trailerBytes
+	return values + trailerBytes
+}
+
+// gap returns where the values of a code skip the places that the trailer takes in the low halves of the last
+// bytes. Only a projected 4-bit code has such places; for the others it returns the width.
+func (c *Codec) gap() int {
+	if c.Bits == 4 && len(c.AxisSteps) > 0 {
+		return len(c.AxisSteps) - (block/2 - trailerBytes)
+	}
+	return c.width()
 }
 
 // leavesOutTooMuch reports whether a query lies much farther from the axes' span than the training data. What
 // the axes leave out may then decide its neighbours, and no rerank can notice the rows that it never sees.
 func (c *Codec) leavesOutTooMuch(values []float32, residual float32) bool {
-	const negligible = 1e-3 // of the squared length; rounding the axes alone leaves residuals like it
+	negligible := float32(1e-3) // of the squared length; rounding the axes alone leaves residuals like it
+	if c.Bits == 4 {
+		// Such codes are coarse anyway. They serve until the query points away from their span.
+		negligible = float32(len(c.Mean)-len(values)) / float32(len(values))
+	}
 	return residual > 2*c.MaxResidual && residual > negligible*kernel.Dot(values, values)
 }
 
 // Check reports whether the codec is well formed for vectors of dimension dim.
 func (c *Codec) Check(dim int) error {
 	axes := len(c.AxisSteps)
-	projects := c.Bits == 7 && (axes+trailerBytes)%block == 0
-	rotates := (c.Bits == 4 || c.Bits == 7) && axes == 0
-	if len(c.Mean) != dim || len(c.Axes) != axes*Padded(dim) || (!projects && !rotates) {
+	projects := strideOf(c.Bits, axes)%cacheLine == 0 && axes%8 == 0
+	if len(c.Mean) != dim || len(c.Axes) != axes*Padded(dim) || c.Bits != 4 && c.Bits != 7 || axes > 0 && !projects {
 		return fmt.Errorf("no codec has %d bits, %d axes and %d dimensions", c.Bits, axes, len(c.Mean))
 	}
 	return nil
@@ -142,25 +160,26 @@ func (c *Codec) encode(row []byte, values []float32, residual float32) {
 
 	clear(row)
 	var norm, loss float32
-	perLevel, middle := 0.5/step, (top+1)/2
+	perLevel, middle, gap := 0.5/step, (top+1)/2, c.gap()
 	for j, x := range values {
 		level := min(max(int32(x*perLevel+middle), 0), c.top())
 		rounded := step * (2*float32(level) - top)
 		norm += rounded * rounded
 		loss += (rounded - x) * (rounded - x)
 		if c.Bits == 4 {
-			row[j>>6<<5|j&31] |= byte(level) << (j & 32 >> 3)
+			place := j + trailerBytes*arith.Bit(j >= gap)
+			row[place>>6<<5|place&31] |= byte(level) << (place & 32 >> 3)
 		} else {
 			row[j] = byte(level)
 		}
 	}
 
-	floor := roundingFloor*loss + residualFloor*residual
+	floor := roundingFloor*loss + (c.ResidualShare+residualFloor)*residual
 	if residual > c.MaxResidual {
-		floor = roundingFloor*loss + strayFloor*residual
+		floor = roundingFloor*loss + (c.ResidualShare+strayFloor)*residual
 	}
 	trailer := row[len(row)-trailerBytes:]
-	binary.LittleEndian.PutUint32(trailer, math.Float32bits(norm-loss+residual))
+	binary.LittleEndian.PutUint32(trailer, math.Float32bits(norm-loss+c.ResidualShare*residual))
 	binary.LittleEndian.PutUint16(trailer[4:], halfAbove(step))
 	binary.LittleEndian.PutUint16(trailer[6:], halfAbove(floor+norm*floatNoise))
 }
@@ -169,12 +188,6 @@ const (
 	minStep    = 1e-18 // keeps reciprocals and squares of a step finite and above 0
 	floatNoise = 1e-5  // relative error of an estimate from float32 arithmetic alone
 )
-
-// readTrailer decodes the last trailerBytes of a row.
-func readTrailer(b []byte) (bias, step, floor float32) {
-	t := binary.LittleEndian.Uint64(b)
-	return math.Float32frombits(uint32(t)), fromHalf(uint16(t >> 32)), fromHalf(uint16(t >> 48))
-}
 
 // halfAbove returns the upper half of the first float32 at or above x ≥ 0 whose lower half is zero.
 func halfAbove(x float32) uint16 { return uint16((math.Float32bits(x) + 0xffff) >> 16) }

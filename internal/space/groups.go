@@ -97,6 +97,7 @@ func (m *Modality) Categories(rows []uint32) *Groups {
 		return nil
 	}
 	few := sample(firstLook)
+	m.expect(few)
 	repeats := len(few) - m.Groups(few).Len()
 	if m.mostlyOrthogonal(few) {
 		return m.Groups(rows)

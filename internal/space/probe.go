@@ -18,13 +18,9 @@ type Probe struct {
 	row    uint32
 	stored bool
 
-	// The vector in the terms of a row's trailer.
-	code              []int8
-	offset            int32 // takes the kernels' products with levels to products with values
-	bias, step, floor float32
-
+	estimator   kernel.Estimator
 	transformer transformer
-	products    []int32
+	zeros       []float32
 	escapes     int // estimates that were replaced by float32 since the probe was aimed
 }
 
@@ -34,9 +30,23 @@ func (p *Probe) reset(m *Modality, v []float32, codes *Codes) {
 		p.unit = float32(1 / m.Max)
 	}
 	if codes != nil {
-		p.code = kernel.Resize(p.code, Padded(codes.width()))
-		clear(p.code[codes.width():]) // the kernels read on into the trailer
+		e := &p.estimator
+		e.Code, e.Nibbles = kernel.Resize(e.Code, Padded(codes.width())), codes.Bits == 4
 	}
+}
+
+// clearTrailer zeros the places where the kernels read a row's trailer as values, and returns their sum.
+func (p *Probe) clearTrailer() (sum int32) {
+	code, gap, width := p.estimator.Code, p.codes.gap(), p.codes.width()
+	if width == len(code) {
+		return 0
+	}
+	for _, start := range [...]int{gap, len(code) - trailerBytes} {
+		for i, x := range code[start:][:trailerBytes] {
+			sum, code[start+i] = sum+int32(x), 0
+		}
+	}
+	return sum
 }
 
 // Aim points the probe at v. Score then estimates from m's codes, if coded is set and it has any that suit v.
@@ -51,12 +61,17 @@ func (p *Probe) Aim(m *Modality, v []float32, coded bool) {
 		p.codes = nil
 		return
 	}
-	p.step = max(kernel.MaxAbs(values)/127, minStep)
-	sum, norm := kernel.RoundInt8(p.code[:len(values)], values, 1/p.step)
-	loss := p.step * p.step * float32(len(values)) / 12
-	p.offset = m.Codes.top() * sum
-	p.bias = p.step*p.step*float32(norm) - loss + residual
-	p.floor = roundingFloor*loss + residual
+	e, residual := &p.estimator, m.Codes.ResidualShare*residual
+	e.Step = max(kernel.MaxAbs(values)/127, minStep)
+	sum, norm := kernel.RoundInt8(e.Code[:len(values)], values, 1/e.Step)
+	if gap := m.Codes.gap(); gap < len(values) {
+		copy(e.Code[gap+trailerBytes:], e.Code[gap:len(values)])
+	}
+	p.clearTrailer()
+	loss := e.Step * e.Step * float32(len(values)) / 12
+	e.Offset = m.Codes.top() * sum // takes the kernels' products with levels to products with values
+	e.Bias = e.Step*e.Step*float32(norm) - loss + residual
+	e.Floor = roundingFloor*loss + residual
 }
 
 // AimAtRow points the probe at a stored row, by way of its code if it has one.
@@ -70,59 +85,67 @@ func (p *Probe) AimAtRow(m *Modality, id uint32) {
 	if c == nil {
 		return
 	}
-	row := c.row(id)
-	values, trailer := row[:len(row)-trailerBytes], row[len(row)-trailerBytes:]
+	row, e := c.row(id), &p.estimator
 	if c.Bits == 4 {
-		p.offset = c.top() * kernel.Unpack4(p.code, values)
+		e.Offset = c.top() * (kernel.Unpack4(e.Code, row) - p.clearTrailer())
 	} else {
-		p.offset = c.top() * kernel.Unpack7(p.code[:len(values)], values)
+		p.clearTrailer()
+		e.Offset = c.top() * kernel.Unpack7(e.Code[:c.width()], row)
 	}
-	p.bias, p.step, p.floor = readTrailer(trailer)
+	e.Bias, e.Step, e.Floor = kernel.ReadTrailer(row)
 }
 
-// headValues is how much of a float32 row is asked for ahead; the batch kernel fetches the rest.
-const headValues = 32
+// How much of a float32 row is asked for ahead; the batch kernel fetches the rest. A walk may not need the row at
+// all, while a rerank reads few rows and all of each.
+const headInWalk, headInRerank = 32, 128
 
 // Prefetch starts loading what Score will read.
 func (p *Probe) Prefetch(ids []uint32) {
 	if c := p.codes; c != nil {
 		kernel.Prefetch(c.Rows, c.Stride(), ids, c.Stride())
 	} else {
-		p.prefetchExact(ids)
+		p.prefetchExact(ids, headInWalk)
 	}
 }
 
-func (p *Probe) prefetchExact(ids []uint32) {
-	kernel.Prefetch(p.m.Rows, p.m.Dim, ids, min(p.m.Dim, headValues))
+func (p *Probe) prefetchExact(ids []uint32, head int) {
+	p.m.expect(ids)
+	kernel.Prefetch(p.m.Rows, p.m.Dim, ids, min(p.m.Dim, head))
 }
 
 // Score sets out[i] to the distance, or its estimate, to row ids[i].
-func (p *Probe) Score(ids []uint32, out []float32) {
-	c := p.codes
+func (p *Probe) Score(ids []uint32, out []float32) { p.AddScore(ids, 1, nil, out) }
+
+// AddScore sets out[i] to prior[i] plus weight times the distance, or its estimate, to row ids[i]. A nil prior
+// counts as zeros; otherwise it does not overlap out.
+func (p *Probe) AddScore(ids []uint32, weight float32, prior, out []float32) {
+	if prior == nil {
+		p.zeros = kernel.Resize(p.zeros, len(ids))
+		prior = p.zeros
+	}
+	c, prior, out := p.codes, prior[:len(ids)], out[:len(ids)]
 	if c == nil {
 		p.Exact(ids, out)
+		for i, d := range out {
+			out[i] = prior[i] + weight*d
+		}
 		return
 	}
-	p.products = kernel.Resize(p.products, len(ids))
-	products, rows, stride := p.products, c.Rows, c.Stride()
-	if c.Bits == 4 {
-		kernel.Dot4Batch(p.code, rows, stride, ids, products)
-	} else {
-		kernel.Dot7Batch(p.code, rows, stride, ids, products)
+	p.estimator.Scale = weight * p.unit
+	if !kernel.Estimate(&p.estimator, c.Rows, c.Stride(), ids, prior, out) {
+		return
 	}
-	out = out[:len(ids)]
-	for i, id := range ids {
-		bias, step, floor := readTrailer(rows[int(id+1)*stride-trailerBytes:])
-		square := p.bias + bias - 2*p.step*step*float32(2*products[i]-p.offset)
-		switch {
-		case square > p.floor+floor:
-			out[i] = sqrt(square) * p.unit
-		case isNaN(bias):
-			out[i] = 1
-		default:
+	for i, d := range out {
+		if !isNaN(d) {
+			continue
+		}
+		if bias, _, _ := kernel.ReadTrailer(c.row(ids[i])); isNaN(bias) {
+			out[i] = 1 // absent
+		} else {
 			p.escapes++
 			p.Exact(ids[i:i+1], out[i:i+1])
 		}
+		out[i] = prior[i] + weight*out[i]
 	}
 }
 

@@ -80,7 +80,9 @@ func (sc *Scorer) SetWeights(w *Weights) {
 			sc.terms[at], sc.terms[at-1] = sc.terms[at-1], sc.terms[at]
 		}
 	}
-	sc.terms[0].eager = true
+	if len(sc.terms) > 0 {
+		sc.terms[0].eager = true
+	}
 }
 
 // precedes puts a much cheaper modality first, and otherwise the heavier, which rules out more.
@@ -161,27 +163,25 @@ func (sc *Scorer) Score(ids []uint32, bound float32) (kept []uint32, distances [
 		return ids, sc.a
 	}
 	sc.a, sc.b, sc.kept = kernel.Resize(sc.a, len(ids)), kernel.Resize(sc.b, len(ids)), kernel.Resize(sc.kept, len(ids))
-	distances = sc.a
-	sc.terms[0].Score(ids, distances)
-	scale := sc.terms[0].weight // that the distances have yet to be multiplied by
+	distances, spare := sc.a, sc.b
+	sc.terms[0].AddScore(ids, sc.terms[0].weight, nil, distances)
 	for _, t := range sc.terms[1:] {
 		n, kept := 0, sc.kept
 		for i, id := range ids {
-			d := scale * distances[i]
+			d := distances[i]
 			kept[n], distances[n] = id, d
 			n += arith.Bit(d <= bound)
 		}
-		ids, distances, scale = kept[:n], distances[:n], 1
+		if ids = kept[:n]; n == 0 {
+			return nil, nil
+		}
 		if !t.eager {
 			t.Prefetch(ids)
 		}
-		rest := sc.b[:n]
-		t.Score(ids, rest)
-		for i, d := range rest {
-			distances[i] += t.weight * d
-		}
+		t.AddScore(ids, t.weight, distances, spare)
+		distances, spare = spare, distances
 	}
-	return ids, distances
+	return ids, distances[:len(ids)]
 }
 
 // Measure appends the objects to a table with their distances in all modalities, whatever the weights.
@@ -197,17 +197,18 @@ func (sc *Scorer) MeasureCached(t *Table, ids []uint32) {
 	}
 }
 
-// MeasureExactly is Measure in float32, whether or not there are codes. A modality in which the query has no
-// vector counts as 0.
-func (sc *Scorer) MeasureExactly(t *Table, ids []uint32) {
+// MeasureExactly is Measure in float32, in either the modalities that have weight or those that have none. The
+// others count as 0, and so does a modality in which the query has no vector.
+func (sc *Scorer) MeasureExactly(t *Table, ids []uint32, weighted bool) {
+	wanted := func(i int) bool { return sc.probes[i].aimed() && sc.weights[i] > 0 == weighted }
 	for i := range sc.probes {
-		if p := &sc.probes[i]; p.aimed() {
-			p.prefetchExact(ids)
+		if wanted(i) {
+			sc.probes[i].prefetchExact(ids, headInRerank)
 		}
 	}
 	for i, column := range t.extend(ids) {
-		if p, out := &sc.probes[i], column[len(column)-len(ids):]; p.aimed() {
-			p.Exact(ids, out)
+		if out := column[len(column)-len(ids):]; wanted(i) {
+			sc.probes[i].Exact(ids, out)
 		} else {
 			clear(out)
 		}

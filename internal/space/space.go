@@ -68,9 +68,8 @@ type Modality struct {
 	Rows  []float32
 	Codes *Codes // nil when the modality is walked in float32
 
-	// Guard, if set, sees the ids of float32 rows before they are scored. A mapped file checks its
-	// checksums there.
-	Guard func(ids []uint32)
+	// Guard, if set, sees the ids of float32 rows before they are read.
+	Guard Guard
 }
 
 // NewModality returns a modality without rows.
@@ -105,10 +104,24 @@ func (m *Modality) Present(rows []uint32) []uint32 {
 	return slices.DeleteFunc(slices.Clone(rows), m.Absent)
 }
 
+// A Guard stands between the rows of a mapped file and their readers.
+type Guard interface {
+	// Expect announces rows that will be read soon.
+	Expect(ids []uint32)
+	// Verify checks rows against their checksums.
+	Verify(ids []uint32)
+}
+
 // Verify shows rows to the Guard, if there is one.
 func (m *Modality) Verify(rows []uint32) {
 	if m.Guard != nil {
-		m.Guard(rows)
+		m.Guard.Verify(rows)
+	}
+}
+
+func (m *Modality) expect(rows []uint32) {
+	if m.Guard != nil {
+		m.Guard.Expect(rows)
 	}
 }
 

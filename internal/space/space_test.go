@@ -60,7 +60,9 @@ func worstError(p *Probe, m *Modality, v []float32, n int) (worst float64) {
 func TestEveryCodecEstimatesDistancesClosely(t *testing.T) {
 	for _, dim := range []int{32, 100, 300} {
 		m := embedded(1, 400, dim, 12, 0.05)
-		for _, codec := range candidateCodecs(m, 2) {
+		trainer := newTrainer(m, 2)
+		for _, shape := range codeShapes(dim) {
+			codec := trainer.codec(shape)
 			if err := codec.Check(dim); err != nil {
 				t.Fatal(err)
 			}
@@ -86,9 +88,10 @@ func TestCompressChoosesByTheData(t *testing.T) {
 		tight.Rows[i] += float32(arith.Hash(uint64(i%(5*64))) % 100) // five clusters
 	}
 	for want, m := range map[string]*Modality{
-		"7-bit on 56 principal axes": embedded(2, 1000, 300, 16, 0.05),
-		"4-bit":                      embedded(3, 1000, 512, 300, 0),
-		"float32":                    tight,
+		"7-bit on 56 principal axes":  embedded(2, 1000, 300, 16, 0.05),
+		"4-bit on 240 principal axes": embedded(3, 1000, 512, 200, 0),
+		"4-bit":                       embedded(3, 1000, 1536, 0, 1),
+		"float32":                     tight,
 	} {
 		if got := Compress(m, 2).String(); got != want {
 			t.Errorf("chose %s, want %s", got, want)

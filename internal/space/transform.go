@@ -11,6 +11,8 @@ import (
 type transformer struct {
 	centred   []float32
 	rounded   []int16
+	coarse    []int8
+	allAxes   []uint32 // 0, 1, 2 and so on
 	products  []int32
 	projected []float32
 }
@@ -26,18 +28,46 @@ func (t *transformer) apply(c *Codec, v []float32) (values []float32, residual f
 		return t.centred, 0
 	}
 
-	// At this length neither a value nor its product with an axis can overflow.
-	const length = 30000
-	unit := max(sqrt(norm)/length, minStep)
-	t.rounded = kernel.Resize(t.rounded, len(t.centred))
 	t.products = kernel.Resize(t.products, len(c.AxisSteps))
 	t.projected = kernel.Resize(t.projected, len(c.AxisSteps))
-	kernel.RoundInt16(t.rounded, t.centred, 1/unit)
-	kernel.Project(c.Axes, t.rounded, t.products)
+	var unit float32
+	var offset int32
+	if c.Bits == 4 {
+		unit, offset = t.projectCoarsely(c)
+	} else {
+		unit = t.project(c, norm)
+	}
 	for i, step := range c.AxisSteps {
-		t.projected[i] = float32(t.products[i]) * step * unit
+		t.projected[i] = float32(t.products[i]-offset) * step * unit
 	}
 	return t.projected, max(0, norm-kernel.Dot(t.projected, t.projected))
+}
+
+// project multiplies the axes by the centred vector in 16 bits, and returns the unit of the products.
+func (t *transformer) project(c *Codec, norm float32) (unit float32) {
+	// At this length neither a value nor its product with an axis can overflow.
+	const length = 30000
+	unit = max(sqrt(norm)/length, minStep)
+	t.rounded = kernel.Resize(t.rounded, len(t.centred))
+	kernel.RoundInt16(t.rounded, t.centred, 1/unit)
+	kernel.Project(c.Axes, t.rounded, t.products)
+	return unit
+}
+
+// coarseZero is added to the axes of a 4-bit codec, so that they run from 1 to 127 as 7-bit codes do.
+const coarseZero = 64
+
+// projectCoarsely is project in 8 bits, which is twice as fast and still far finer than a 4-bit code. The products
+// are too large by offset.
+func (t *transformer) projectCoarsely(c *Codec) (unit float32, offset int32) {
+	for len(t.allAxes) < len(t.products) {
+		t.allAxes = append(t.allAxes, uint32(len(t.allAxes)))
+	}
+	unit = max(kernel.MaxAbs(t.centred)/127, minStep)
+	t.coarse = kernel.Resize(t.coarse, len(t.centred))
+	sum, _ := kernel.RoundInt8(t.coarse, t.centred, 1/unit)
+	kernel.Dot7Batch(t.coarse, kernel.Bytes(c.Axes), len(t.coarse), t.allAxes[:len(t.products)], t.products)
+	return unit, coarseZero * sum
 }
 
 // signs are the pseudo-random factors ±1/8 that make kernel.Mix a rotation. Stored codes depend on

@@ -5,45 +5,45 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
 
-// A trial judges a codec where it matters: on the distances from some rows to their near neighbours.
+// A trial judges a codec where it matters: on how it ranks the near neighbours of some rows.
 type trial struct {
-	// groups holds, for each test query, a copy of its row and then of its nearest rows in order.
-	groups Modality
+	m       *Modality
+	threads int
+	// groups holds, for each test query, its row and then its nearest rows in order.
+	groups [][]uint32
 }
 
 const (
-	trialQueries    = 48
-	trialRows       = 1 << 15 // searched for neighbours
-	trialNeighbours = 40
-
-	// maxEscapes bounds the share of neighbours that a codec leaves to float32.
-	maxEscapes = 0.25
-	// maxNoise bounds an estimate's standard deviation, as a share of the gap between the 10th and the
-	// 40th neighbour. Beyond it, reranking costs more than a shorter code saves.
-	maxNoise = 0.2
+	trialQueries    = 64
+	trialRows       = 1 << 16 // searched for neighbours
+	trialNeighbours = 120     // ranked by their estimates
+	trialAnswers    = 20      // the nearest of those, whose ranks are judged
 )
 
 func newTrial(m *Modality, threads int) *trial {
-	queries, rows := m.sample(trialQueries), m.sample(trialRows)
+	// A small index, which builds in a moment, gets a small trial.
+	rows := m.sample(trialRows)
+	queries := spreadOver(rows, min(trialQueries, len(rows)/16))
 	squares := table(len(queries), len(rows))
-	const slab = 32
+	const slab = 16
 	par.All(threads, (len(rows)+slab-1)/slab, func(_, i int) {
 		part := rows[i*slab : min(len(rows), (i+1)*slab)]
 		for q, id := range queries {
 			kernel.L2Batch(m.Row(id), m.Rows, part, squares[q][i*slab:][:len(part)])
 		}
 	})
-
-	t := &trial{groups: Modality{Schema: Schema{Max: 1}, Dim: m.Dim}}
+	t := &trial{m: m, threads: threads}
 	for q, id := range queries {
-		t.groups.Rows = append(t.groups.Rows, m.Row(id)...)
+		group := []uint32{id}
 		for _, i := range smallest(squares[q], trialNeighbours+1)[1:] {
-			t.groups.Rows = append(t.groups.Rows, m.Row(rows[i])...)
+			group = append(group, rows[i])
 		}
+		t.groups = append(t.groups, group)
 	}
 	return t
 }
@@ -62,50 +62,44 @@ func smallest(values []float32, count int) []int {
 	return best
 }
 
-func (t *trial) passes(c Codec) bool {
-	m := t.groups
+func (t *trial) run(c Codec) (mean outcome) {
+	each := make([]outcome, len(t.groups))
+	par.All(t.threads, len(t.groups), func(_, i int) { each[i] = t.judge(c, t.groups[i]) })
+	for _, o := range each {
+		mean.spread += o.spread * o.spread / float64(len(each))
+		mean.escapes += o.escapes / float64(len(each))
+	}
+	mean.spread = math.Sqrt(mean.spread)
+	return mean
+}
+
+func (t *trial) judge(c Codec, group []uint32) outcome {
+	m := Modality{Schema: Schema{Max: 1}, Dim: t.m.Dim, Rows: make([]float32, 0, trialNeighbours*t.m.Dim)}
+	for _, id := range group[1:] {
+		m.Rows = append(m.Rows, t.m.Row(id)...)
+	}
 	m.Codes = &Codes{Codec: c, Rows: make([]byte, m.Len()*c.Stride())}
 	m.Codes.Encode(&m, 0, 1)
 
 	var p Probe
-	var ids [trialNeighbours]uint32
-	var exact, estimate [trialNeighbours]float32
-	var ratios []float64
-	var escapes int
-	for query := 0; query < m.Len(); query += trialNeighbours + 1 {
-		for i := range ids {
-			ids[i] = uint32(query + 1 + i)
-		}
-		p.Aim(&m, m.Row(uint32(query)), true)
-		p.Exact(ids[:], exact[:])
-		p.Score(ids[:], estimate[:])
-		escapes += p.escapes
-		if gap := exact[trialNeighbours-1] - exact[9]; gap > 0 {
-			var noise Noise
-			for i := range exact {
-				noise.Add(exact[i] - estimate[i])
-			}
-			ratios = append(ratios, float64(noise.Deviation()/gap))
-		}
+	var exact, estimates [trialNeighbours]float32
+	ids := m.sample(trialNeighbours)
+	if p.Aim(&m, t.m.Row(group[0]), true); p.codes == nil {
+		return outcome{escapes: 1}
 	}
-	slices.Sort(ratios)
-	return len(ratios) > 0 && ratios[len(ratios)*2/3] <= maxNoise && float64(escapes) <= maxEscapes*float64(m.Len())
-}
-
-// Noise accumulates the errors of estimates.
-type Noise struct{ count, sum, squares float64 }
-
-// Add records one error.
-func (n *Noise) Add(err float32) {
-	n.count++
-	n.sum += float64(err)
-	n.squares += float64(err) * float64(err)
-}
-
-// Mean returns the mean error.
-func (n *Noise) Mean() float32 { return float32(n.sum / n.count) }
-
-// Deviation returns the errors' standard deviation.
-func (n *Noise) Deviation() float32 {
-	return float32(math.Sqrt(max(0, n.squares-n.sum*n.sum/n.count) / max(1, n.count-1)))
+	p.Exact(ids, exact[:])
+	p.Score(ids, estimates[:])
+	var squares float64
+	for i := range trialAnswers {
+		// The offset keeps swaps among the very nearest, which cost a search nothing, from counting much. A broken
+		// tie counts, since it drowns what the other modalities say about the tied objects.
+		ahead, rightfully := 3, 3
+		for j := range ids {
+			ahead += arith.Bit(estimates[j] < estimates[i])
+			rightfully += arith.Bit(exact[j] < exact[i])
+		}
+		setback := max(0, math.Log(float64(ahead)/float64(rightfully)))
+		squares += 2 * setback * setback / trialAnswers // twice, since only half of them are set back
+	}
+	return outcome{spread: math.Sqrt(squares), escapes: float64(p.escapes) / trialNeighbours}
 }

@@ -1,0 +1,63 @@
+package space
+
+import (
+	"slices"
+
+	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
+)
+
+// withoutOutliers drops the rows that are over four times as far from the mean as the median row,
+// since one of them can outweigh all others in the mean and the axes.
+func withoutOutliers(m *Modality, rows []uint32) []uint32 {
+	mean := Mean(m, rows)
+	squares := make([]float32, len(rows))
+	kernel.L2Batch(mean, m.Rows, rows, squares)
+	slices.Sort(squares)
+	limit := 16 * squares[len(squares)/2]
+	return slices.DeleteFunc(rows, func(id uint32) bool { return kernel.L2(mean, m.Row(id)) > limit })
+}
+
+// Mean returns the centroid of the given rows, which are present.
+func Mean(m *Modality, rows []uint32) []float32 {
+	sum := make([]float64, m.Dim)
+	for _, id := range rows {
+		for j, x := range m.Row(id) {
+			sum[j] += float64(x)
+		}
+	}
+	mean := make([]float32, m.Dim)
+	for j := range mean {
+		mean[j] = float32(sum[j] / float64(max(1, len(rows))))
+	}
+	return mean
+}
+
+// sample is spread over the present rows.
+func (m *Modality) sample(count int) []uint32 {
+	if m.Optional {
+		return spreadOver(m.Present(spread(m.Len(), m.Len())), count)
+	}
+	return spread(m.Len(), count)
+}
+
+// spreadOver is spread over the listed rows.
+func spreadOver(rows []uint32, count int) []uint32 {
+	picked := spread(len(rows), count)
+	for i, at := range picked {
+		picked[i] = rows[at]
+	}
+	return picked
+}
+
+// spread picks min(n, count) rows below n, one at random from each of as many equal stretches, so
+// that neither sorted nor periodic data biases the sample.
+func spread(n, count int) []uint32 {
+	count = min(n, count)
+	rows := make([]uint32, count)
+	for i := range rows {
+		start, end := uint64(i)*uint64(n)/uint64(count), uint64(i+1)*uint64(n)/uint64(count)
+		rows[i] = uint32(start + arith.Hash(uint64(i))%(end-start))
+	}
+	return rows
+}
