@@ -124,7 +124,7 @@ func (r *reachability) put(from uint32, edge graph.Edge) bool {
 	if at >= 0 {
 		edge.Mask |= g.Mask(from, at)
 	} else {
-		for at = min(len(g.Targets(from)), g.Cap-1); at >= 0 && r.isNeeded(from, at); {
+		for at = min(len(g.Targets(from)), g.Cap-1); at >= 0 && (r.isNeeded(from, at) || inRing(r.Store, from, at)); {
 			at--
 		}
 	}

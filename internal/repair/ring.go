@@ -42,6 +42,15 @@ func (k ringKind) edge(node uint32, edges []graph.Edge) int {
 	return slices.IndexFunc(edges, func(e graph.Edge) bool { return e.Mask&k.Mask != 0 && k.copies(node, e.To) })
 }
 
+// inRing reports whether a node has an edge at this place, and it may be that of a ring.
+func inRing(s *objects.Store, node uint32, at int) bool {
+	targets := s.Graph.Targets(node)
+	return at < len(targets) && slices.ContainsFunc(s.Anchors.Faces, func(face anchor.Face) bool {
+		k := ringKind{s, face}
+		return s.Graph.Mask(node, at)&k.Mask != 0 && k.matters() && k.copies(node, targets[at])
+	})
+}
+
 // withNext returns at most limit of a node's edges, changed so that its one edge to a copy leads to next. That
 // edge comes first, since the last are given up when room is short.
 func (k ringKind) withNext(node, next uint32, edges []graph.Edge, limit int) []graph.Edge {
