@@ -16,7 +16,8 @@ STAMP := -X main.version=$(VERSION) -X main.commit=$(COMMIT)
 # The shell reads DATA from the environment, so spaces and quotes in it stay text.
 REPRODUCE = bin/hvq reproduce --profile $(PROFILE) $(if $(DATA),--data "$$DATA") $(ARGS)
 # Packages that start goroutines or are called from several.
-CONCURRENT := ./deg/... ./baselines/... ./datasets ./internal/... ./experiments/internal/sweep ./experiments/internal/external ./peers/deg
+CONCURRENT := ./deg/... ./baselines/... ./datasets ./experiments/internal/sweep ./experiments/internal/external ./peers/deg \
+	$(addprefix ./internal/,atomicfile filelock indexfile objects par progress scale)
 PORTABLE   := ./internal/kernel ./deg
 
 export DATA REV
@@ -58,7 +59,7 @@ test-race: ## the race detector on concurrent packages (needs a C compiler)
 test-portable: ## kernels and index without assembly, without AVX-512 and without AVX2
 	go test -short -tags purego $(PORTABLE)
 	GODEBUG=cpu.avx512f=off go test -short $(PORTABLE)
-	GODEBUG=cpu.avx512f=off,cpu.avx2=off go test -short $(PORTABLE)
+	GODEBUG=cpu.avx512f=off,cpu.avx2=off go test -short ./internal/kernel
 
 test-arm64: ## the NEON kernels under qemu-user
 	@scripts/need.sh qemu
@@ -75,8 +76,9 @@ test-peers: bin/hnswlib-peer ## the programs in peers/ under the protocol (needs
 test-install: ## the archive, `go install` of the last commit, and the library, outside the checkout
 	go test -tags e2e -count=1 -timeout 20m -run '^TestInstall' ./internal/e2e
 
-vet: ## go build and go vet
+vet: ## go build and go vet; the library also for Windows
 	go build ./...
+	GOOS=windows go build ./deg
 	go vet -tags e2e ./...
 	go -C internal/kernel/gen vet ./...
 

@@ -116,6 +116,7 @@ func (s *mergingSearcher) merge(q Query) {
 // settled reports whether the beam's top k is what it was at the last call.
 func (s *mergingSearcher) settled(k int) bool {
 	nodes := s.beam.Nodes()
-	s.top, s.was = append(s.was[:0], nodes[:min(k, len(nodes))]...), s.top
+	s.top, s.was = s.was, s.top
+	s.top = append(s.top[:0], nodes[:min(k, len(nodes))]...)
 	return slices.Equal(s.top, s.was)
 }

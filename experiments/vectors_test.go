@@ -31,7 +31,8 @@ max = 150
 func sparseShops(rows int) string {
 	lines := strings.SplitAfter(shopsCSV(rows, 1), "\n")
 	for i := 1; i <= rows; i += 4 {
-		lines[i] = lines[i][strings.Index(lines[i], ","):]
+		_, rest, _ := strings.Cut(lines[i], ",")
+		lines[i] = "," + rest
 	}
 	return strings.Join(lines, "")
 }

@@ -92,7 +92,7 @@ func TestWhatAnArchiveLacksOrCannotGiveIsNamed(t *testing.T) {
 func TestNoCutOfAnArchivePasses(t *testing.T) {
 	for file, name := range map[string]string{"testdata/hdf5/packed.h5": "train", "testdata/hdf5/user_block.h5": "train", tensors: "f32"} {
 		whole := content(t, file)
-		for n := range len(whole) {
+		for n := range whole {
 			if _, err := readBytes(file, name, whole[:n]); err == nil {
 				t.Fatalf("%s was read from its first %d bytes", file, n)
 			}

@@ -103,7 +103,7 @@ func (p *pageChecker) unpackInto(room []byte, codec schema.CompressionCodec, pac
 	case schema.Lz4Raw:
 		n, err := lz4.UncompressBlock(packed, room)
 		return room[:max(0, n)], err
-	case schema.Lz4: //nolint:staticcheck // older writers use it
+	case schema.Lz4:
 		return unpackLegacyLZ4(room, packed)
 	case schema.Snappy:
 		if n, err := snappy.DecodedLen(packed); err != nil || n > len(room) {

@@ -80,7 +80,7 @@ type legacyLZ4 struct {
 	frame int
 }
 
-func (legacyLZ4) CompressionCodec() schema.CompressionCodec { return schema.Lz4 } //nolint:staticcheck // older writers use it
+func (legacyLZ4) CompressionCodec() schema.CompressionCodec { return schema.Lz4 }
 
 func (c legacyLZ4) Encode(dst, src []byte) ([]byte, error) {
 	if c.frame == 0 {

@@ -116,7 +116,7 @@ func (c *parquetColumn) scanRows(visit func(row int, values []parquet.Value) err
 }
 
 func (c *parquetColumn) scanValues(visit func([]parquet.Value) error) error {
-	if c.usesCodec(schema.Lz4) { //nolint:staticcheck // older writers use it
+	if c.usesCodec(schema.Lz4) {
 		return c.scanLegacy(visit)
 	}
 	return scanPages(c.leaf.Pages(), visit)

@@ -115,8 +115,10 @@ func TestWordVectorsGiveRowsAndWords(t *testing.T) {
 }
 
 func TestListCellsInEveryNotationGiveTheSameRows(t *testing.T) {
-	for _, list := range []string{"[[%g, %g, %g]]", "[[%g %g %g]]", "(%g, %g, %g)", "{%g,%g,%g}", "{{%g,%g,%g}}", "[(%g, %g, %g)]",
-		"[np.float32(%g), np.float64(%g), np.float16(%g)]", "(np.float32(%g), np.float32(%g), np.float32(%g))"} {
+	for _, list := range []string{
+		"[[%g, %g, %g]]", "[[%g %g %g]]", "(%g, %g, %g)", "{%g,%g,%g}", "{{%g,%g,%g}}", "[(%g, %g, %g)]",
+		"[np.float32(%g), np.float64(%g), np.float16(%g)]", "(np.float32(%g), np.float32(%g), np.float32(%g))",
+	} {
 		wantRows(t, write(t, "a.csv", "name,v\n"+gridLines(`ant,"`+list+`"`))+":v", grid('f'))
 		wantRows(t, write(t, "a.tsv", gridLines("ant\t"+list))+":#2", grid('f'))
 		wantRows(t, write(t, "a.txt", gridLines(list)), grid('f'))

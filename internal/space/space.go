@@ -12,8 +12,12 @@ const (
 	MaxModalities = 8
 	// MaxDim is the largest dimension of a vector.
 	MaxDim = 1 << 16
-	// MinNormaliser and MaxNormaliser keep a normalised distance finite in float32.
-	MinNormaliser, MaxNormaliser = 1e-18, 1e18
+)
+
+// These limits keep a normalised distance finite in float32.
+const (
+	MinNormaliser = 1e-18
+	MaxNormaliser = 1e18
 )
 
 // Space holds the vectors of all objects. An object is named by its row.

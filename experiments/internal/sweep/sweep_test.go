@@ -107,7 +107,7 @@ func TestEveryRoundGivesTheTrueRateWhateverRanBeforeAndWhicheverSliceItTook(t *t
 			}
 		}
 	}
-	if first := cpu.turns[:3]; slices.Equal(slices.Repeat(first, 4), cpu.turns[:12]) {
+	if first := cpu.turns[:3]; slices.Equal(slices.Repeat(first, len(cpu.turns))[:len(cpu.turns)], cpu.turns) {
 		t.Error("the turns come in one order")
 	}
 }
