@@ -104,7 +104,7 @@ bench-against: ## this tree's deg against an earlier commit's, as in REV=28a31e9
 	$(if $(REV),,$(error name the commit to compare with, as in REV=$(RELEASE)))
 	@scripts/build-against.sh "$$REV" $(RELEASE)
 	@$(MAKE) --no-print-directory build
-	bin/hvq run bin/against/against.toml $(ARGS)
+	bin/hvq run bin/against/against.toml bin/against/against-k100.toml $(ARGS)
 
 bench-calibrate: build ## check the timing itself: equal methods must draw, and a slowed one must lose; TRIALS=20
 	go build -trimpath -buildvcs=false -o bin/deg-peer ./peers/deg

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: build-against.sh REV RELEASE
 # Builds peers/deg on this tree as bin/deg-peer and on the commit REV as bin/deg-peer-old, and writes
-# bin/against/against.toml, which is configs/bench/against.toml with that commit's name filled in.
+# configs/bench/against*.toml to bin/against with that commit's name filled in.
 # RELEASE is the oldest commit that the driver compiles on.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -28,5 +28,7 @@ if grep -qs '^type Term ' "$old"/deg/*.go && grep -qs '^func ReadOptional(' "$ol
 	tags=
 fi
 build "$old" "$PWD/bin/deg-peer-old" "$tags"
-sed "/^#/!s/REV/$commit/g" configs/bench/against.toml >bin/against/against.toml
+for config in configs/bench/against*.toml; do
+	sed "/^#/!s/REV/$commit/g" "$config" >"bin/against/${config##*/}"
+done
 git --no-pager log -1 --format='bin/deg-peer-old is commit %h: %s' "$commit" --

@@ -50,7 +50,7 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 	for _, name := range configs.Figures() {
 		all = append(all, must(config.Parse(name+".toml", must(configs.FS.ReadFile(name+".toml")))))
 	}
-	for _, name := range []string{"peers.toml", "million.toml", "against.toml", "calibrate.toml", "many-vectors.toml"} {
+	for _, name := range []string{"peers.toml", "million.toml", "against.toml", "against-k100.toml", "ends.toml", "calibrate.toml", "many-vectors.toml"} {
 		all = append(all, must(config.Load(filepath.Join("..", "..", "..", "configs", "bench", name))))
 	}
 	for _, name := range configs.Profiles() {
