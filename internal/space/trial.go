@@ -16,6 +16,7 @@ type trial struct {
 	threads int
 	// groups holds, for each test query, its row and then its nearest rows in order.
 	groups [][]uint32
+	copies [][]float32 // each worker's room for the rows of a group
 }
 
 const (
@@ -37,7 +38,7 @@ func newTrial(m *Modality, threads int) *trial {
 			kernel.L2Batch(m.Row(id), m.Rows, part, squares[q][i*slab:][:len(part)])
 		}
 	})
-	t := &trial{m: m, threads: threads}
+	t := &trial{m: m, threads: threads, copies: make([][]float32, par.Threads(threads))}
 	for q, id := range queries {
 		group := []uint32{id}
 		for _, i := range smallest(squares[q], trialNeighbours+1)[1:] {
@@ -64,7 +65,7 @@ func smallest(values []float32, count int) []int {
 
 func (t *trial) run(c Codec) (mean outcome) {
 	each := make([]outcome, len(t.groups))
-	par.All(t.threads, len(t.groups), func(_, i int) { each[i] = t.judge(c, t.groups[i]) })
+	par.All(t.threads, len(t.groups), func(worker, i int) { each[i] = t.judge(c, t.groups[i], &t.copies[worker]) })
 	for _, o := range each {
 		mean.spread += o.spread * o.spread / float64(len(each))
 		mean.escapes += o.escapes / float64(len(each))
@@ -73,11 +74,12 @@ func (t *trial) run(c Codec) (mean outcome) {
 	return mean
 }
 
-func (t *trial) judge(c Codec, group []uint32) outcome {
-	m := Modality{Schema: Schema{Max: 1}, Dim: t.m.Dim, Rows: make([]float32, 0, trialNeighbours*t.m.Dim)}
+func (t *trial) judge(c Codec, group []uint32, room *[]float32) outcome {
+	m := Modality{Schema: Schema{Max: 1}, Dim: t.m.Dim, Rows: (*room)[:0]}
 	for _, id := range group[1:] {
 		m.Rows = append(m.Rows, t.m.Row(id)...)
 	}
+	*room = m.Rows
 	m.Codes = &Codes{Codec: c, Rows: make([]byte, m.Len()*c.Stride())}
 	m.Codes.Encode(&m, 0, 1)
 
