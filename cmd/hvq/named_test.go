@@ -147,6 +147,9 @@ func TestNamedVectorsAnswerLikeAScanThroughAllChanges(t *testing.T) {
 	wantScan(t, "search i.hvq --vector where=q.csv:lon,lat --weights where=3,text=0", objects, queries, [][3]float64{{0, 0, 1}}, all)
 	putKeys(t, "allow.txt", append(slices.Clone(objects[50:70]), item{key: "unknown"}))
 	wantScan(t, search+" --allow-keys allow.txt", objects[50:70], queries, weights, all)
+	if _, _, stderr := runLine(t, search+" --allow-keys allow.txt"); !strings.Contains(stderr, `lacks 1 of its 21 keys, such as "unknown"`) {
+		t.Errorf("an unknown key gives %q", stderr)
+	}
 
 	putKeys(t, "from.txt", objects[:3])
 	putFile(t, "from_ids.txt", "0\n1\n2\n")

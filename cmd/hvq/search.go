@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/par"
@@ -118,6 +119,10 @@ func (c *searchCmd) readFilter(index *deg.Index, d description, warnings io.Writ
 		ids := index.IDs(keys...)
 		if err == nil && len(ids) == 0 {
 			fmt.Fprintf(warnings, "warning: %s holds no keys of the index, so nothing can be found\n", c.AllowKeys)
+		} else if len(ids) < len(keys) {
+			// Keys are compared byte for byte, so another encoding or a stray space would lose them unnoticed.
+			first := keys[slices.IndexFunc(keys, func(key string) bool { return len(index.IDs(key)) == 0 })]
+			fmt.Fprintf(warnings, "warning: %s: the index lacks %d of its %d keys, such as %q\n", c.AllowKeys, len(keys)-len(ids), len(keys), first)
 		}
 		return deg.AllowIDs(ids), err
 	}
