@@ -119,12 +119,8 @@ func (ix *Index) checkKeys(b Batch) error {
 
 // checkDistinct names a value that occurs twice by a format with one verb.
 func checkDistinct[T uint64 | string](format string, values []T) error {
-	rowOf := make(map[T]int, len(values))
-	for row, value := range values {
-		if first, ok := rowOf[value]; ok {
-			return fmt.Errorf("%w: rows %d and %d both have %s", ErrDuplicateID, first, row, fmt.Sprintf(format, value))
-		}
-		rowOf[value] = row
+	if first, row, ok := input.Repeat(values); ok {
+		return fmt.Errorf("%w: rows %d and %d both have %s", ErrDuplicateID, first, row, fmt.Sprintf(format, values[row]))
 	}
 	return nil
 }

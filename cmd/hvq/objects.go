@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/input"
 )
 
 // objectFiles are the inputs of build and add. The ids and the keys may be "".
@@ -77,12 +78,8 @@ func (o objectFiles) checkCounts(b deg.Batch, vectorSpec string, rows int) error
 
 // checkDistinct names a value that occurs twice by a format with one verb.
 func checkDistinct[T uint64 | string](file fileFlag, format string, values []T) error {
-	rowOf := make(map[T]int, len(values))
-	for row, value := range values {
-		if first, seen := rowOf[value]; seen {
-			return fmt.Errorf("%s: rows %d and %d (counting from 0) both have the %s; give each object its own", file, first, row, fmt.Sprintf(format, value))
-		}
-		rowOf[value] = row
+	if first, row, ok := input.Repeat(values); ok {
+		return fmt.Errorf("%s: rows %d and %d (counting from 0) both have the %s; give each object its own", file, first, row, fmt.Sprintf(format, values[row]))
 	}
 	return nil
 }

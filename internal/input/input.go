@@ -134,3 +134,15 @@ func values(metric space.Metric, v []float32) error {
 	}
 	return nil
 }
+
+// Repeat returns the first row whose value an earlier row has, and that earlier row.
+func Repeat[T uint64 | string](values []T) (earlier, row int, ok bool) {
+	rowOf := make(map[T]int, len(values))
+	for row, value := range values {
+		if earlier, ok := rowOf[value]; ok {
+			return earlier, row, true
+		}
+		rowOf[value] = row
+	}
+	return 0, 0, false
+}
