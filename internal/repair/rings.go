@@ -28,6 +28,9 @@ func Rings(s *objects.Store, first int) {
 		}
 		edits := 0
 		k.divide(groups[leading], face.Modalities&(face.Modalities-1), func(copies []uint32) {
+			if len(copies) == 1 && first == 0 {
+				return // most nodes: no ring to make or to join
+			}
 			for node, next := range k.ring(copies, first) {
 				if edits += arith.Bit(k.setNext(&draft, node, next)); edits == graph.MaxBatch {
 					s.PublishInSteps(apply)
