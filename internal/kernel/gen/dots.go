@@ -48,7 +48,21 @@ func dot7(w width) codeReader {
 }
 
 func dot4AVX2(w width) codeReader {
-	ones, mask := w.splat(0x0001_0001), w.splat(lowNibbles)
+	ones := w.splat(0x0001_0001)
+	return nibbleReader(w, func(products, acc VecVirtual) { addWordProducts(ones, products, acc) })
+}
+
+// dot4Short sums in 16 bits, which holds four blocks and saves a third of the
+// multiplications.
+func dot4Short(w width) codeReader {
+	reader := nibbleReader(w, func(products, acc VecVirtual) { VPADDW(products, acc, acc) })
+	reader.words = true
+	return reader
+}
+
+// nibbleReader gives add the products of a block of each row, in 16-bit lanes.
+func nibbleReader(w width, add func(products, acc VecVirtual)) codeReader {
+	mask := w.splat(lowNibbles)
 	return codeReader{perByte: 2, step: func(q Mem, rows []Mem, accs []VecVirtual) {
 		first, second := w.load(q), w.load(q.Offset(block/2))
 		for r, row := range rows {
@@ -56,23 +70,7 @@ func dot4AVX2(w width) codeReader {
 			VPMADDUBSW(first, low, low)
 			VPMADDUBSW(second, high, high)
 			VPADDW(high, low, low)
-			addWordProducts(ones, low, accs[r])
-		}
-	}}
-}
-
-// dot4Short sums in 16 bits, which holds four blocks and saves a third of the
-// multiplications.
-func dot4Short(w width) codeReader {
-	mask := w.splat(lowNibbles)
-	return codeReader{perByte: 2, words: true, step: func(q Mem, rows []Mem, accs []VecVirtual) {
-		first, second := w.load(q), w.load(q.Offset(block/2))
-		for r, row := range rows {
-			low, high := nibbles(row, mask)
-			VPMADDUBSW(first, low, low)
-			VPMADDUBSW(second, high, high)
-			VPADDW(high, low, low)
-			VPADDW(low, accs[r], accs[r])
+			add(low, accs[r])
 		}
 	}}
 }
