@@ -102,11 +102,16 @@ func (w *worker) pruneAgain(node uint32, prune pruning, more ...uint32) {
 
 // chooseEdges replaces a node's edges by those that pruning leaves of the candidates.
 func (w *worker) chooseEdges(node uint32, candidates []uint32, prune pruning) {
+	w.lineUp(node, candidates)
+	w.edges = prune(&w.pruner, w.table, w.edges[:0])
+	w.setEdges(node, w.edges)
+}
+
+// lineUp fills the table with some candidates of a node, best first.
+func (w *worker) lineUp(node uint32, candidates []uint32) {
 	w.aimAt(node)
 	w.beam.Measure(w.table, candidates)
 	w.ix.method.order(w, len(candidates))
-	w.edges = prune(&w.pruner, w.table, w.edges[:0])
-	w.setEdges(node, w.edges)
 }
 
 // setEdges replaces the edges of the node whose candidates are in the table, but keeps those that chain its copies.

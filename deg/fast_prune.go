@@ -64,9 +64,7 @@ func (p *pruner) thin(edges []graph.Edge) []graph.Edge {
 func (w *worker) thinAgain(node uint32, e graph.Edge) {
 	g, row := w.edit(node)
 	w.nodes = append(append(w.nodes[:0], g.Targets(row)...), e.To)
-	w.aimAt(node)
-	w.beam.Measure(w.table, w.nodes)
-	w.ix.method.order(w, len(w.nodes))
+	w.lineUp(node, w.nodes)
 	w.edges = w.edges[:0]
 	for _, id := range w.table.IDs {
 		mask := e.Mask

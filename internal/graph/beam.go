@@ -167,7 +167,7 @@ func (b *Beam) together() int {
 // prefetchEdges asks for the edges that the next step follows.
 func (b *Beam) prefetchEdges() {
 	p, g := &b.pool, b.walk.graph
-	p.peek()
+	p.peek() // moves the cursor to the next node
 	left := b.together()
 	for at, end := p.cursor, min(len(p.entries), p.width); left > 0 && at < end; at++ {
 		if e := p.entries[at]; e&expanded == 0 {
