@@ -67,8 +67,7 @@ func BenchmarkCodeBatch(b *testing.B) {
 	for _, dim := range []int{64, 256, 768} {
 		q, rows := integers[int8](r, dim, -127, 127), Alloc[byte](batchSize*dim)
 		fillPattern(rows, 0)
-		benchLevels(b, fmt.Sprint("bits=7/dim=", dim), func() { Dot7Batch(q, rows, dim, ids, out) })
-		benchLevels(b, fmt.Sprint("bits=4/dim=", dim), func() { Dot4Batch(q, rows, dim/2, ids, out) })
+		benchLevels(b, fmt.Sprint("dim=", dim), func() { Dot7Batch(q, rows, dim, ids, out) })
 	}
 }
 

@@ -61,15 +61,9 @@ func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []
 	}
 }
 
-func (l level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
-	switch {
-	case l >= levelVNNI:
-		dot4BatchVNNI(q, rows, stride, ids, out)
-	case l >= levelAVX2:
-		dot4BatchAVX2(q, rows, stride, ids, out)
-	default:
-		dot4BatchGo(q, rows, stride, ids, out)
-	}
+// dot4Batch needs no assembly here, where the levels that have any fuse it into estimate.
+func (level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+	dot4BatchGo(q, rows, stride, ids, out)
 }
 
 func (l level) estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) bool {
@@ -199,5 +193,16 @@ func (l level) insertSorted(keys []uint64, key uint64) int {
 		return insertSortedAVX2(keys, key)
 	default:
 		return insertSortedGo(keys, key)
+	}
+}
+
+func (l level) selectMasked(dst, values, masks []uint32, wanted uint32) int {
+	switch {
+	case l >= levelAVX512:
+		return selectAVX512(dst, values, masks, wanted)
+	case l >= levelAVX2:
+		return selectAVX2(dst, values, masks, wanted)
+	default:
+		return selectGo(dst, values, masks, wanted)
 	}
 }

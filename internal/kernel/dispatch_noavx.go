@@ -52,4 +52,8 @@ func (level) insertSorted(keys []uint64, key uint64) int {
 	return insertSortedGo(keys, key)
 }
 
+func (level) selectMasked(dst, values, masks []uint32, wanted uint32) int {
+	return selectGo(dst, values, masks, wanted)
+}
+
 func (level) countLess(_, _ []uint32) bool { return false }

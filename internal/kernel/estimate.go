@@ -21,7 +21,7 @@ type Estimator struct {
 	Offset                   int32
 	Bias, Step, Floor, Scale float32
 
-	// Code is the q of Dot4Batch if Nibbles is set, and otherwise of Dot7Batch.
+	// Code is as the q of Dot7Batch. With Nibbles, the rows hold 4-bit codes as Unpack4 reads them.
 	Code    []int8
 	Nibbles bool
 }

@@ -27,7 +27,10 @@ func eachFormat(t *testing.T, test func(*testing.T, codeFormat)) {
 	whole := func(row []byte, j int) int { return int(row[j]) }
 	nibble := func(row []byte, j int) int { return int(row[j/64*32+j%32] >> (j / 32 % 2 * 4) & 15) }
 	t.Run("7bit", func(t *testing.T) { test(t, codeFormat{127, 1, 127, groupLengths, whole, Dot7Batch, Unpack7}) })
-	t.Run("4bit", func(t *testing.T) { test(t, codeFormat{15, 2, 255, blockLengths, nibble, Dot4Batch, Unpack4}) })
+	dot4Batch := func(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+		active.dot4Batch(q, rows, stride, ids, out)
+	}
+	t.Run("4bit", func(t *testing.T) { test(t, codeFormat{15, 2, 255, blockLengths, nibble, dot4Batch, Unpack4}) })
 }
 
 // checkDots scores batches of every size up to 12 from three rows.

@@ -63,15 +63,6 @@ func Dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	active.dot7Batch(q, rows, stride, ids, out)
 }
 
-// Dot4Batch is Dot7Batch for 4-bit codes. Each 32 bytes of a row hold 64
-// dimensions: the first 32 in the low nibbles, the rest in the high ones.
-// len(q) is a multiple of 64 and at most twice the stride.
-func Dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
-	require(len(q)%block == 0 && len(q)/2 <= stride && len(ids) == len(out), "kernel.Dot4Batch: inconsistent lengths")
-	require(rowsFit(ids, stride, len(q)/2, len(rows)), "kernel.Dot4Batch: id out of range")
-	active.dot4Batch(q, rows, stride, ids, out)
-}
-
 // Unpack7 sets dst[j] to 2*code[j]-127 and returns the sum of dst. len(dst) is
 // a multiple of 8; code may be longer, and its bytes are at most 127.
 func Unpack7(dst []int8, code []byte) (sum int32) {
@@ -79,9 +70,10 @@ func Unpack7(dst []int8, code []byte) (sum int32) {
 	return active.unpack7(dst, code)
 }
 
-// Unpack4 sets dst[j] to 2*nibble-15, with the nibbles laid out as for
-// Dot4Batch, and returns the sum of dst. len(dst) is a multiple of 64; code may
-// be longer than the half of it that is read.
+// Unpack4 sets dst[j] to 2*nibble-15 and returns the sum of dst. Each 32 bytes
+// of code hold 64 dimensions: the first 32 in the low nibbles, the rest in the
+// high ones. len(dst) is a multiple of 64; code may be longer than the half of it
+// that is read.
 func Unpack4(dst []int8, code []byte) (sum int32) {
 	require(len(dst)%block == 0 && len(dst)/2 <= len(code), "kernel.Unpack4: inconsistent lengths")
 	return active.unpack4(dst, code)

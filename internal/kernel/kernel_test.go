@@ -24,10 +24,6 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 		"Dot7Batch short out":   func() { Dot7Batch(q[:64], b, 64, zero, nil) },
 		"Dot7Batch partial row": func() { Dot7Batch(q[:64], b[:135], 72, []uint32{1}, out[:1]) },
 		"Dot7Batch wraparound":  func() { Dot7Batch(q[:64], b, math.MaxInt/2+1, []uint32{4}, out[:1]) },
-		"Dot4Batch ragged":      func() { Dot4Batch(q[:32], b, 64, zero, out[:1]) },
-		"Dot4Batch stride":      func() { Dot4Batch(q[:64], b, -32, zero, out[:1]) },
-		"Dot4Batch short out":   func() { Dot4Batch(q[:64], b, 32, zero, nil) },
-		"Dot4Batch partial row": func() { Dot4Batch(q[:64], b[:71], 40, []uint32{1}, out[:1]) },
 		"Unpack7 ragged":        func() { Unpack7(q[:7], b) },
 		"Unpack7 short code":    func() { Unpack7(q[:8], b[:7]) },
 		"Unpack4 ragged":        func() { Unpack4(q[:32], b) },
@@ -49,6 +45,9 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 		"Estimate id":           func() { Estimate(&Estimator{Code: q[:64]}, b, 72, []uint32{3}, f[:1], f[1:2]) },
 		"Estimate stride":       func() { Estimate(&Estimator{Code: q[:256], Nibbles: true}, b, 64, zero, f[:1], f[1:2]) },
 		"Estimate prior":        func() { Estimate(&Estimator{Code: q[:64]}, b, 72, zero, nil, f[:1]) },
+		"Select ragged":         func() { Select(make([]uint32, group), zero, zero, 1) },
+		"Select short dst":      func() { Select(nil, zero, zero, 1) },
+		"Select short masks":    func() { Select(make([]uint32, SelectGroup), zero, nil, 1) },
 		"InsertSorted ragged":   func() { InsertSorted(make([]uint64, 4), 1) },
 		"Prefetch negative":     func() { Prefetch(f, 128, zero, -1) },
 		"Alloc negative":        func() { Alloc[byte](-1) },
@@ -88,7 +87,6 @@ func callAllWithLocals() {
 	Mix(x[:], y[:])
 	L2Batch(x[:], y[:], ids[:], x[:group])
 	Dot7Batch(q, code[:], block, ids[:], sums[:])
-	Dot4Batch(q, code[:], block, ids[:], sums[:])
 	Unpack7(q, code[:])
 	Unpack4(q, code[:])
 	Project(matrix[:], words[:], sums[:])
@@ -97,6 +95,7 @@ func callAllWithLocals() {
 	Prefetch(x[:], block, ids[:], block)
 	PrefetchRow(x[:])
 	InsertSorted(new([group]uint64)[:], 1)
+	Select(new([SelectGroup]uint32)[:], ids[:], ids[:], 1)
 	Estimate(&Estimator{Code: matrix[:block]}, code[:], block, ids[:], x[:group], y[:group])
 	NegativeMasks(&Weights{Dim: 1, Count: 64}, x[:group], new([group]uint64)[:])
 }

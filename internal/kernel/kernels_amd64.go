@@ -35,12 +35,6 @@ func dot7BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 func dot7BatchVNNI(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 
 //go:noescape
-func dot4BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
-
-//go:noescape
-func dot4BatchVNNI(q []int8, rows []byte, stride int, ids []uint32, out []int32)
-
-//go:noescape
 func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
 
 //go:noescape
@@ -93,6 +87,12 @@ func insertSortedAVX2(keys []uint64, key uint64) (at int)
 
 //go:noescape
 func insertSortedAVX512(keys []uint64, key uint64) (at int)
+
+//go:noescape
+func selectAVX2(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)
+
+//go:noescape
+func selectAVX512(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)
 
 //go:noescape
 func prefetch(rows []byte, stride int, ids []uint32, size int)

@@ -1072,301 +1072,6 @@ done4:
 	VZEROUPPER
 	RET
 
-// func dot4BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
-// Requires: AVX, AVX2, CMOV
-TEXT ·dot4BatchAVX2(SB), NOSPLIT, $0-104
-	MOVL         $0x00010001, AX
-	VMOVD        AX, X0
-	VPBROADCASTD X0, Y0
-	MOVL         $0x0f0f0f0f, AX
-	VMOVD        AX, X1
-	VPBROADCASTD X1, Y1
-	MOVQ         q_base+0(FP), AX
-	MOVQ         q_len+8(FP), CX
-	SHRQ         $0x01, CX
-	MOVQ         rows_base+24(FP), DX
-	MOVQ         stride+48(FP), BX
-	MOVQ         ids_base+56(FP), SI
-	MOVQ         ids_len+64(FP), DI
-	XORQ         R8, R8
-	CMPQ         DI, $0x04
-	JLT          few
-
-	// The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.
-	SUBQ $0x04, DI
-
-group:
-	CMPQ    R8, DI
-	CMOVQGT DI, R8
-	XORQ    R9, R9
-	VPXOR   Y2, Y2, Y2
-	VPXOR   Y3, Y3, Y3
-	VPXOR   Y4, Y4, Y4
-	VPXOR   Y5, Y5, Y5
-	MOVL    (SI)(R8*4), R10
-	IMULQ   BX, R10
-	ADDQ    DX, R10
-	MOVL    4(SI)(R8*4), R11
-	IMULQ   BX, R11
-	ADDQ    DX, R11
-	MOVL    8(SI)(R8*4), R12
-	IMULQ   BX, R12
-	ADDQ    DX, R12
-	MOVL    12(SI)(R8*4), R13
-	IMULQ   BX, R13
-	ADDQ    DX, R13
-	CMPQ    R9, CX
-	JGE     done2
-
-loop1:
-	VMOVUPS    (AX)(R9*2), Y6
-	VMOVUPS    32(AX)(R9*2), Y7
-	VMOVUPS    (R10)(R9*1), Y8
-	VPSRLW     $0x04, Y8, Y9
-	VPAND      Y1, Y8, Y8
-	VPAND      Y1, Y9, Y9
-	VPMADDUBSW Y6, Y8, Y8
-	VPMADDUBSW Y7, Y9, Y9
-	VPADDW     Y9, Y8, Y8
-	VPMADDWD   Y0, Y8, Y8
-	VPADDD     Y8, Y2, Y2
-	VMOVUPS    (R11)(R9*1), Y8
-	VPSRLW     $0x04, Y8, Y9
-	VPAND      Y1, Y8, Y8
-	VPAND      Y1, Y9, Y9
-	VPMADDUBSW Y6, Y8, Y8
-	VPMADDUBSW Y7, Y9, Y9
-	VPADDW     Y9, Y8, Y8
-	VPMADDWD   Y0, Y8, Y8
-	VPADDD     Y8, Y3, Y3
-	VMOVUPS    (R12)(R9*1), Y8
-	VPSRLW     $0x04, Y8, Y9
-	VPAND      Y1, Y8, Y8
-	VPAND      Y1, Y9, Y9
-	VPMADDUBSW Y6, Y8, Y8
-	VPMADDUBSW Y7, Y9, Y9
-	VPADDW     Y9, Y8, Y8
-	VPMADDWD   Y0, Y8, Y8
-	VPADDD     Y8, Y4, Y4
-	VMOVUPS    (R13)(R9*1), Y8
-	VPSRLW     $0x04, Y8, Y9
-	VPAND      Y1, Y8, Y8
-	VPAND      Y1, Y9, Y9
-	VPMADDUBSW Y6, Y8, Y8
-	VPMADDUBSW Y7, Y9, Y9
-	VPADDW     Y9, Y8, Y8
-	VPMADDWD   Y0, Y8, Y8
-	VPADDD     Y8, Y5, Y5
-	ADDQ       $0x00000020, R9
-	CMPQ       R9, CX
-	JLT        loop1
-
-done2:
-	VPUNPCKLDQ   Y3, Y2, Y6
-	VPUNPCKHDQ   Y3, Y2, Y2
-	VPADDD       Y2, Y6, Y6
-	VPUNPCKLDQ   Y5, Y4, Y2
-	VPUNPCKHDQ   Y5, Y4, Y4
-	VPADDD       Y4, Y2, Y2
-	VPUNPCKLQDQ  Y2, Y6, Y3
-	VPUNPCKHQDQ  Y2, Y6, Y6
-	VPADDD       Y6, Y3, Y3
-	VEXTRACTF128 $0x01, Y3, X2
-	VPADDD       X3, X2, X2
-	MOVQ         out_base+80(FP), R9
-	VMOVUPS      X2, (R9)(R8*4)
-	CMPQ         R8, DI
-	LEAQ         4(R8), R8
-	JLT          group
-	VZEROUPPER
-	RET
-
-few:
-	CMPQ R8, DI
-	JGE  done4
-
-loop3:
-	XORQ  R9, R9
-	VPXOR Y2, Y2, Y2
-	MOVL  (SI)(R8*4), R10
-	IMULQ BX, R10
-	ADDQ  DX, R10
-	CMPQ  R9, CX
-	JGE   done6
-
-loop5:
-	VMOVUPS    (AX)(R9*2), Y3
-	VMOVUPS    32(AX)(R9*2), Y4
-	VMOVUPS    (R10)(R9*1), Y5
-	VPSRLW     $0x04, Y5, Y6
-	VPAND      Y1, Y5, Y5
-	VPAND      Y1, Y6, Y6
-	VPMADDUBSW Y3, Y5, Y5
-	VPMADDUBSW Y4, Y6, Y6
-	VPADDW     Y6, Y5, Y5
-	VPMADDWD   Y0, Y5, Y5
-	VPADDD     Y5, Y2, Y2
-	ADDQ       $0x00000020, R9
-	CMPQ       R9, CX
-	JLT        loop5
-
-done6:
-	VEXTRACTF128 $0x01, Y2, X3
-	VPADDD       X2, X3, X3
-	VPERMILPS    $0x4e, X3, X2
-	VPADDD       X2, X3, X3
-	VPERMILPS    $0xb1, X3, X2
-	VPADDD       X2, X3, X3
-	MOVQ         out_base+80(FP), R9
-	VMOVSS       X3, (R9)(R8*4)
-	ADDQ         $0x00000001, R8
-	CMPQ         R8, DI
-	JLT          loop3
-
-done4:
-	VZEROUPPER
-	RET
-
-// func dot4BatchVNNI(q []int8, rows []byte, stride int, ids []uint32, out []int32)
-// Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV
-TEXT ·dot4BatchVNNI(SB), NOSPLIT, $0-104
-	VMOVUPS      nibbleShifts<>+0(SB), Z0
-	MOVL         $0x0f0f0f0f, AX
-	VMOVD        AX, X1
-	VPBROADCASTD X1, Z1
-	MOVQ         q_base+0(FP), AX
-	MOVQ         q_len+8(FP), CX
-	SHRQ         $0x01, CX
-	MOVQ         rows_base+24(FP), DX
-	MOVQ         stride+48(FP), BX
-	MOVQ         ids_base+56(FP), SI
-	MOVQ         ids_len+64(FP), DI
-	XORQ         R8, R8
-	CMPQ         DI, $0x04
-	JLT          few
-
-	// The last group moves back to overlap its neighbour, which saves a hard-to-predict tail loop.
-	SUBQ $0x04, DI
-
-group:
-	CMPQ    R8, DI
-	CMOVQGT DI, R8
-	XORQ    R9, R9
-	VPXORD  Z2, Z2, Z2
-	VPXORD  Z3, Z3, Z3
-	VPXORD  Z4, Z4, Z4
-	VPXORD  Z5, Z5, Z5
-	MOVL    (SI)(R8*4), R10
-	IMULQ   BX, R10
-	ADDQ    DX, R10
-	MOVL    4(SI)(R8*4), R11
-	IMULQ   BX, R11
-	ADDQ    DX, R11
-	MOVL    8(SI)(R8*4), R12
-	IMULQ   BX, R12
-	ADDQ    DX, R12
-	MOVL    12(SI)(R8*4), R13
-	IMULQ   BX, R13
-	ADDQ    DX, R13
-	CMPQ    R9, CX
-	JGE     done2
-
-loop1:
-	VMOVUPS         (AX)(R9*2), Z6
-	VBROADCASTI64X4 (R10)(R9*1), Z7
-	VPSRLVQ         Z0, Z7, Z7
-	VPANDD          Z1, Z7, Z7
-	VPDPBUSD        Z6, Z7, Z2
-	VBROADCASTI64X4 (R11)(R9*1), Z7
-	VPSRLVQ         Z0, Z7, Z7
-	VPANDD          Z1, Z7, Z7
-	VPDPBUSD        Z6, Z7, Z3
-	VBROADCASTI64X4 (R12)(R9*1), Z7
-	VPSRLVQ         Z0, Z7, Z7
-	VPANDD          Z1, Z7, Z7
-	VPDPBUSD        Z6, Z7, Z4
-	VBROADCASTI64X4 (R13)(R9*1), Z7
-	VPSRLVQ         Z0, Z7, Z7
-	VPANDD          Z1, Z7, Z7
-	VPDPBUSD        Z6, Z7, Z5
-	ADDQ            $0x00000020, R9
-	CMPQ            R9, CX
-	JLT             loop1
-
-done2:
-	VPUNPCKLDQ    Z3, Z2, Z6
-	VPUNPCKHDQ    Z3, Z2, Z2
-	VPADDD        Z2, Z6, Z6
-	VPUNPCKLDQ    Z5, Z4, Z7
-	VPUNPCKHDQ    Z5, Z4, Z4
-	VPADDD        Z4, Z7, Z7
-	VPUNPCKLQDQ   Z7, Z6, Z8
-	VPUNPCKHQDQ   Z7, Z6, Z6
-	VPADDD        Z6, Z8, Z8
-	VEXTRACTF64X4 $0x01, Z8, Y6
-	VPADDD        Y8, Y6, Y6
-	VEXTRACTF128  $0x01, Y6, X7
-	VPADDD        X6, X7, X7
-	MOVQ          out_base+80(FP), R9
-	VMOVUPS       X7, (R9)(R8*4)
-	CMPQ          R8, DI
-	LEAQ          4(R8), R8
-	JLT           group
-	VZEROUPPER
-	RET
-
-few:
-	CMPQ R8, DI
-	JGE  done4
-
-loop3:
-	XORQ   R9, R9
-	VPXORD Z2, Z2, Z2
-	MOVL   (SI)(R8*4), R10
-	IMULQ  BX, R10
-	ADDQ   DX, R10
-	CMPQ   R9, CX
-	JGE    done6
-
-loop5:
-	VMOVUPS         (AX)(R9*2), Z3
-	VBROADCASTI64X4 (R10)(R9*1), Z4
-	VPSRLVQ         Z0, Z4, Z4
-	VPANDD          Z1, Z4, Z4
-	VPDPBUSD        Z3, Z4, Z2
-	ADDQ            $0x00000020, R9
-	CMPQ            R9, CX
-	JLT             loop5
-
-done6:
-	VEXTRACTF64X4 $0x01, Z2, Y3
-	VPADDD        Y2, Y3, Y3
-	VEXTRACTF128  $0x01, Y3, X4
-	VPADDD        X3, X4, X4
-	VPERMILPS     $0x4e, X4, X3
-	VPADDD        X3, X4, X4
-	VPERMILPS     $0xb1, X4, X3
-	VPADDD        X3, X4, X4
-	MOVQ          out_base+80(FP), R9
-	VMOVSS        X4, (R9)(R8*4)
-	ADDQ          $0x00000001, R8
-	CMPQ          R8, DI
-	JLT           loop3
-
-done4:
-	VZEROUPPER
-	RET
-
-DATA nibbleShifts<>+0(SB)/8, $0x0000000000000000
-DATA nibbleShifts<>+8(SB)/8, $0x0000000000000000
-DATA nibbleShifts<>+16(SB)/8, $0x0000000000000000
-DATA nibbleShifts<>+24(SB)/8, $0x0000000000000000
-DATA nibbleShifts<>+32(SB)/8, $0x0000000000000004
-DATA nibbleShifts<>+40(SB)/8, $0x0000000000000004
-DATA nibbleShifts<>+48(SB)/8, $0x0000000000000004
-DATA nibbleShifts<>+56(SB)/8, $0x0000000000000004
-GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $64
-
 // func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
 // Requires: AVX, AVX2, CMOV
 TEXT ·estimate7AVX2(SB), NOSPLIT, $0-140
@@ -2398,6 +2103,16 @@ done4:
 	VZEROUPPER
 	RET
 
+DATA nibbleShifts<>+0(SB)/8, $0x0000000000000000
+DATA nibbleShifts<>+8(SB)/8, $0x0000000000000000
+DATA nibbleShifts<>+16(SB)/8, $0x0000000000000000
+DATA nibbleShifts<>+24(SB)/8, $0x0000000000000000
+DATA nibbleShifts<>+32(SB)/8, $0x0000000000000004
+DATA nibbleShifts<>+40(SB)/8, $0x0000000000000004
+DATA nibbleShifts<>+48(SB)/8, $0x0000000000000004
+DATA nibbleShifts<>+56(SB)/8, $0x0000000000000004
+GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $64
+
 // func projectAVX2(matrix []int8, x []int16, out []int32)
 // Requires: AVX, AVX2
 TEXT ·projectAVX2(SB), NOSPLIT, $0-72
@@ -3204,6 +2919,382 @@ done2:
 	MOVQ DX, at+32(FP)
 	VZEROUPPER
 	RET
+
+// func selectAVX2(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·selectAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         values_base+24(FP), DX
+	MOVQ         masks_base+48(FP), BX
+	MOVQ         values_len+32(FP), SI
+	MOVL         wanted+72(FP), DI
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Y0
+	VMOVD        SI, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x00000008, SI
+	VMOVD        SI, X2
+	VPBROADCASTD X2, Y2
+	VMOVUPS      selectAVX2Lanes<>+0(SB), Y3
+	XORQ         SI, SI
+	XORQ         DI, DI
+	VPXOR        Y4, Y4, Y4
+	LEAQ         selectOrders<>+0(SB), R8
+	CMPQ         SI, CX
+	JGE          done2
+
+loop1:
+	VPCMPGTD     Y3, Y1, Y5
+	VPMASKMOVD   (BX)(SI*4), Y5, Y6
+	VPMASKMOVD   (DX)(SI*4), Y5, Y5
+	VPAND        Y0, Y6, Y6
+	VPCMPEQD     Y4, Y6, Y6
+	VMOVMSKPS    Y6, R9
+	XORQ         $0x000000ff, R9
+	VPBROADCASTD (R8)(R9*4), Y6
+	VPSLLD       $0x02, Y3, Y7
+	VPSRLVD      Y7, Y6, Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPS      Y5, (AX)(DI*4)
+	POPCNTQ      R9, R9
+	ADDQ         R9, DI
+	VPSUBD       Y2, Y1, Y1
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, CX
+	JLT          loop1
+
+done2:
+	MOVQ DI, n+80(FP)
+	VZEROUPPER
+	RET
+
+DATA selectAVX2Lanes<>+0(SB)/4, $0x00000000
+DATA selectAVX2Lanes<>+4(SB)/4, $0x00000001
+DATA selectAVX2Lanes<>+8(SB)/4, $0x00000002
+DATA selectAVX2Lanes<>+12(SB)/4, $0x00000003
+DATA selectAVX2Lanes<>+16(SB)/4, $0x00000004
+DATA selectAVX2Lanes<>+20(SB)/4, $0x00000005
+DATA selectAVX2Lanes<>+24(SB)/4, $0x00000006
+DATA selectAVX2Lanes<>+28(SB)/4, $0x00000007
+GLOBL selectAVX2Lanes<>(SB), RODATA|NOPTR, $32
+
+DATA selectOrders<>+0(SB)/4, $0x00000000
+DATA selectOrders<>+4(SB)/4, $0x00000000
+DATA selectOrders<>+8(SB)/4, $0x00000001
+DATA selectOrders<>+12(SB)/4, $0x00000010
+DATA selectOrders<>+16(SB)/4, $0x00000002
+DATA selectOrders<>+20(SB)/4, $0x00000020
+DATA selectOrders<>+24(SB)/4, $0x00000021
+DATA selectOrders<>+28(SB)/4, $0x00000210
+DATA selectOrders<>+32(SB)/4, $0x00000003
+DATA selectOrders<>+36(SB)/4, $0x00000030
+DATA selectOrders<>+40(SB)/4, $0x00000031
+DATA selectOrders<>+44(SB)/4, $0x00000310
+DATA selectOrders<>+48(SB)/4, $0x00000032
+DATA selectOrders<>+52(SB)/4, $0x00000320
+DATA selectOrders<>+56(SB)/4, $0x00000321
+DATA selectOrders<>+60(SB)/4, $0x00003210
+DATA selectOrders<>+64(SB)/4, $0x00000004
+DATA selectOrders<>+68(SB)/4, $0x00000040
+DATA selectOrders<>+72(SB)/4, $0x00000041
+DATA selectOrders<>+76(SB)/4, $0x00000410
+DATA selectOrders<>+80(SB)/4, $0x00000042
+DATA selectOrders<>+84(SB)/4, $0x00000420
+DATA selectOrders<>+88(SB)/4, $0x00000421
+DATA selectOrders<>+92(SB)/4, $0x00004210
+DATA selectOrders<>+96(SB)/4, $0x00000043
+DATA selectOrders<>+100(SB)/4, $0x00000430
+DATA selectOrders<>+104(SB)/4, $0x00000431
+DATA selectOrders<>+108(SB)/4, $0x00004310
+DATA selectOrders<>+112(SB)/4, $0x00000432
+DATA selectOrders<>+116(SB)/4, $0x00004320
+DATA selectOrders<>+120(SB)/4, $0x00004321
+DATA selectOrders<>+124(SB)/4, $0x00043210
+DATA selectOrders<>+128(SB)/4, $0x00000005
+DATA selectOrders<>+132(SB)/4, $0x00000050
+DATA selectOrders<>+136(SB)/4, $0x00000051
+DATA selectOrders<>+140(SB)/4, $0x00000510
+DATA selectOrders<>+144(SB)/4, $0x00000052
+DATA selectOrders<>+148(SB)/4, $0x00000520
+DATA selectOrders<>+152(SB)/4, $0x00000521
+DATA selectOrders<>+156(SB)/4, $0x00005210
+DATA selectOrders<>+160(SB)/4, $0x00000053
+DATA selectOrders<>+164(SB)/4, $0x00000530
+DATA selectOrders<>+168(SB)/4, $0x00000531
+DATA selectOrders<>+172(SB)/4, $0x00005310
+DATA selectOrders<>+176(SB)/4, $0x00000532
+DATA selectOrders<>+180(SB)/4, $0x00005320
+DATA selectOrders<>+184(SB)/4, $0x00005321
+DATA selectOrders<>+188(SB)/4, $0x00053210
+DATA selectOrders<>+192(SB)/4, $0x00000054
+DATA selectOrders<>+196(SB)/4, $0x00000540
+DATA selectOrders<>+200(SB)/4, $0x00000541
+DATA selectOrders<>+204(SB)/4, $0x00005410
+DATA selectOrders<>+208(SB)/4, $0x00000542
+DATA selectOrders<>+212(SB)/4, $0x00005420
+DATA selectOrders<>+216(SB)/4, $0x00005421
+DATA selectOrders<>+220(SB)/4, $0x00054210
+DATA selectOrders<>+224(SB)/4, $0x00000543
+DATA selectOrders<>+228(SB)/4, $0x00005430
+DATA selectOrders<>+232(SB)/4, $0x00005431
+DATA selectOrders<>+236(SB)/4, $0x00054310
+DATA selectOrders<>+240(SB)/4, $0x00005432
+DATA selectOrders<>+244(SB)/4, $0x00054320
+DATA selectOrders<>+248(SB)/4, $0x00054321
+DATA selectOrders<>+252(SB)/4, $0x00543210
+DATA selectOrders<>+256(SB)/4, $0x00000006
+DATA selectOrders<>+260(SB)/4, $0x00000060
+DATA selectOrders<>+264(SB)/4, $0x00000061
+DATA selectOrders<>+268(SB)/4, $0x00000610
+DATA selectOrders<>+272(SB)/4, $0x00000062
+DATA selectOrders<>+276(SB)/4, $0x00000620
+DATA selectOrders<>+280(SB)/4, $0x00000621
+DATA selectOrders<>+284(SB)/4, $0x00006210
+DATA selectOrders<>+288(SB)/4, $0x00000063
+DATA selectOrders<>+292(SB)/4, $0x00000630
+DATA selectOrders<>+296(SB)/4, $0x00000631
+DATA selectOrders<>+300(SB)/4, $0x00006310
+DATA selectOrders<>+304(SB)/4, $0x00000632
+DATA selectOrders<>+308(SB)/4, $0x00006320
+DATA selectOrders<>+312(SB)/4, $0x00006321
+DATA selectOrders<>+316(SB)/4, $0x00063210
+DATA selectOrders<>+320(SB)/4, $0x00000064
+DATA selectOrders<>+324(SB)/4, $0x00000640
+DATA selectOrders<>+328(SB)/4, $0x00000641
+DATA selectOrders<>+332(SB)/4, $0x00006410
+DATA selectOrders<>+336(SB)/4, $0x00000642
+DATA selectOrders<>+340(SB)/4, $0x00006420
+DATA selectOrders<>+344(SB)/4, $0x00006421
+DATA selectOrders<>+348(SB)/4, $0x00064210
+DATA selectOrders<>+352(SB)/4, $0x00000643
+DATA selectOrders<>+356(SB)/4, $0x00006430
+DATA selectOrders<>+360(SB)/4, $0x00006431
+DATA selectOrders<>+364(SB)/4, $0x00064310
+DATA selectOrders<>+368(SB)/4, $0x00006432
+DATA selectOrders<>+372(SB)/4, $0x00064320
+DATA selectOrders<>+376(SB)/4, $0x00064321
+DATA selectOrders<>+380(SB)/4, $0x00643210
+DATA selectOrders<>+384(SB)/4, $0x00000065
+DATA selectOrders<>+388(SB)/4, $0x00000650
+DATA selectOrders<>+392(SB)/4, $0x00000651
+DATA selectOrders<>+396(SB)/4, $0x00006510
+DATA selectOrders<>+400(SB)/4, $0x00000652
+DATA selectOrders<>+404(SB)/4, $0x00006520
+DATA selectOrders<>+408(SB)/4, $0x00006521
+DATA selectOrders<>+412(SB)/4, $0x00065210
+DATA selectOrders<>+416(SB)/4, $0x00000653
+DATA selectOrders<>+420(SB)/4, $0x00006530
+DATA selectOrders<>+424(SB)/4, $0x00006531
+DATA selectOrders<>+428(SB)/4, $0x00065310
+DATA selectOrders<>+432(SB)/4, $0x00006532
+DATA selectOrders<>+436(SB)/4, $0x00065320
+DATA selectOrders<>+440(SB)/4, $0x00065321
+DATA selectOrders<>+444(SB)/4, $0x00653210
+DATA selectOrders<>+448(SB)/4, $0x00000654
+DATA selectOrders<>+452(SB)/4, $0x00006540
+DATA selectOrders<>+456(SB)/4, $0x00006541
+DATA selectOrders<>+460(SB)/4, $0x00065410
+DATA selectOrders<>+464(SB)/4, $0x00006542
+DATA selectOrders<>+468(SB)/4, $0x00065420
+DATA selectOrders<>+472(SB)/4, $0x00065421
+DATA selectOrders<>+476(SB)/4, $0x00654210
+DATA selectOrders<>+480(SB)/4, $0x00006543
+DATA selectOrders<>+484(SB)/4, $0x00065430
+DATA selectOrders<>+488(SB)/4, $0x00065431
+DATA selectOrders<>+492(SB)/4, $0x00654310
+DATA selectOrders<>+496(SB)/4, $0x00065432
+DATA selectOrders<>+500(SB)/4, $0x00654320
+DATA selectOrders<>+504(SB)/4, $0x00654321
+DATA selectOrders<>+508(SB)/4, $0x06543210
+DATA selectOrders<>+512(SB)/4, $0x00000007
+DATA selectOrders<>+516(SB)/4, $0x00000070
+DATA selectOrders<>+520(SB)/4, $0x00000071
+DATA selectOrders<>+524(SB)/4, $0x00000710
+DATA selectOrders<>+528(SB)/4, $0x00000072
+DATA selectOrders<>+532(SB)/4, $0x00000720
+DATA selectOrders<>+536(SB)/4, $0x00000721
+DATA selectOrders<>+540(SB)/4, $0x00007210
+DATA selectOrders<>+544(SB)/4, $0x00000073
+DATA selectOrders<>+548(SB)/4, $0x00000730
+DATA selectOrders<>+552(SB)/4, $0x00000731
+DATA selectOrders<>+556(SB)/4, $0x00007310
+DATA selectOrders<>+560(SB)/4, $0x00000732
+DATA selectOrders<>+564(SB)/4, $0x00007320
+DATA selectOrders<>+568(SB)/4, $0x00007321
+DATA selectOrders<>+572(SB)/4, $0x00073210
+DATA selectOrders<>+576(SB)/4, $0x00000074
+DATA selectOrders<>+580(SB)/4, $0x00000740
+DATA selectOrders<>+584(SB)/4, $0x00000741
+DATA selectOrders<>+588(SB)/4, $0x00007410
+DATA selectOrders<>+592(SB)/4, $0x00000742
+DATA selectOrders<>+596(SB)/4, $0x00007420
+DATA selectOrders<>+600(SB)/4, $0x00007421
+DATA selectOrders<>+604(SB)/4, $0x00074210
+DATA selectOrders<>+608(SB)/4, $0x00000743
+DATA selectOrders<>+612(SB)/4, $0x00007430
+DATA selectOrders<>+616(SB)/4, $0x00007431
+DATA selectOrders<>+620(SB)/4, $0x00074310
+DATA selectOrders<>+624(SB)/4, $0x00007432
+DATA selectOrders<>+628(SB)/4, $0x00074320
+DATA selectOrders<>+632(SB)/4, $0x00074321
+DATA selectOrders<>+636(SB)/4, $0x00743210
+DATA selectOrders<>+640(SB)/4, $0x00000075
+DATA selectOrders<>+644(SB)/4, $0x00000750
+DATA selectOrders<>+648(SB)/4, $0x00000751
+DATA selectOrders<>+652(SB)/4, $0x00007510
+DATA selectOrders<>+656(SB)/4, $0x00000752
+DATA selectOrders<>+660(SB)/4, $0x00007520
+DATA selectOrders<>+664(SB)/4, $0x00007521
+DATA selectOrders<>+668(SB)/4, $0x00075210
+DATA selectOrders<>+672(SB)/4, $0x00000753
+DATA selectOrders<>+676(SB)/4, $0x00007530
+DATA selectOrders<>+680(SB)/4, $0x00007531
+DATA selectOrders<>+684(SB)/4, $0x00075310
+DATA selectOrders<>+688(SB)/4, $0x00007532
+DATA selectOrders<>+692(SB)/4, $0x00075320
+DATA selectOrders<>+696(SB)/4, $0x00075321
+DATA selectOrders<>+700(SB)/4, $0x00753210
+DATA selectOrders<>+704(SB)/4, $0x00000754
+DATA selectOrders<>+708(SB)/4, $0x00007540
+DATA selectOrders<>+712(SB)/4, $0x00007541
+DATA selectOrders<>+716(SB)/4, $0x00075410
+DATA selectOrders<>+720(SB)/4, $0x00007542
+DATA selectOrders<>+724(SB)/4, $0x00075420
+DATA selectOrders<>+728(SB)/4, $0x00075421
+DATA selectOrders<>+732(SB)/4, $0x00754210
+DATA selectOrders<>+736(SB)/4, $0x00007543
+DATA selectOrders<>+740(SB)/4, $0x00075430
+DATA selectOrders<>+744(SB)/4, $0x00075431
+DATA selectOrders<>+748(SB)/4, $0x00754310
+DATA selectOrders<>+752(SB)/4, $0x00075432
+DATA selectOrders<>+756(SB)/4, $0x00754320
+DATA selectOrders<>+760(SB)/4, $0x00754321
+DATA selectOrders<>+764(SB)/4, $0x07543210
+DATA selectOrders<>+768(SB)/4, $0x00000076
+DATA selectOrders<>+772(SB)/4, $0x00000760
+DATA selectOrders<>+776(SB)/4, $0x00000761
+DATA selectOrders<>+780(SB)/4, $0x00007610
+DATA selectOrders<>+784(SB)/4, $0x00000762
+DATA selectOrders<>+788(SB)/4, $0x00007620
+DATA selectOrders<>+792(SB)/4, $0x00007621
+DATA selectOrders<>+796(SB)/4, $0x00076210
+DATA selectOrders<>+800(SB)/4, $0x00000763
+DATA selectOrders<>+804(SB)/4, $0x00007630
+DATA selectOrders<>+808(SB)/4, $0x00007631
+DATA selectOrders<>+812(SB)/4, $0x00076310
+DATA selectOrders<>+816(SB)/4, $0x00007632
+DATA selectOrders<>+820(SB)/4, $0x00076320
+DATA selectOrders<>+824(SB)/4, $0x00076321
+DATA selectOrders<>+828(SB)/4, $0x00763210
+DATA selectOrders<>+832(SB)/4, $0x00000764
+DATA selectOrders<>+836(SB)/4, $0x00007640
+DATA selectOrders<>+840(SB)/4, $0x00007641
+DATA selectOrders<>+844(SB)/4, $0x00076410
+DATA selectOrders<>+848(SB)/4, $0x00007642
+DATA selectOrders<>+852(SB)/4, $0x00076420
+DATA selectOrders<>+856(SB)/4, $0x00076421
+DATA selectOrders<>+860(SB)/4, $0x00764210
+DATA selectOrders<>+864(SB)/4, $0x00007643
+DATA selectOrders<>+868(SB)/4, $0x00076430
+DATA selectOrders<>+872(SB)/4, $0x00076431
+DATA selectOrders<>+876(SB)/4, $0x00764310
+DATA selectOrders<>+880(SB)/4, $0x00076432
+DATA selectOrders<>+884(SB)/4, $0x00764320
+DATA selectOrders<>+888(SB)/4, $0x00764321
+DATA selectOrders<>+892(SB)/4, $0x07643210
+DATA selectOrders<>+896(SB)/4, $0x00000765
+DATA selectOrders<>+900(SB)/4, $0x00007650
+DATA selectOrders<>+904(SB)/4, $0x00007651
+DATA selectOrders<>+908(SB)/4, $0x00076510
+DATA selectOrders<>+912(SB)/4, $0x00007652
+DATA selectOrders<>+916(SB)/4, $0x00076520
+DATA selectOrders<>+920(SB)/4, $0x00076521
+DATA selectOrders<>+924(SB)/4, $0x00765210
+DATA selectOrders<>+928(SB)/4, $0x00007653
+DATA selectOrders<>+932(SB)/4, $0x00076530
+DATA selectOrders<>+936(SB)/4, $0x00076531
+DATA selectOrders<>+940(SB)/4, $0x00765310
+DATA selectOrders<>+944(SB)/4, $0x00076532
+DATA selectOrders<>+948(SB)/4, $0x00765320
+DATA selectOrders<>+952(SB)/4, $0x00765321
+DATA selectOrders<>+956(SB)/4, $0x07653210
+DATA selectOrders<>+960(SB)/4, $0x00007654
+DATA selectOrders<>+964(SB)/4, $0x00076540
+DATA selectOrders<>+968(SB)/4, $0x00076541
+DATA selectOrders<>+972(SB)/4, $0x00765410
+DATA selectOrders<>+976(SB)/4, $0x00076542
+DATA selectOrders<>+980(SB)/4, $0x00765420
+DATA selectOrders<>+984(SB)/4, $0x00765421
+DATA selectOrders<>+988(SB)/4, $0x07654210
+DATA selectOrders<>+992(SB)/4, $0x00076543
+DATA selectOrders<>+996(SB)/4, $0x00765430
+DATA selectOrders<>+1000(SB)/4, $0x00765431
+DATA selectOrders<>+1004(SB)/4, $0x07654310
+DATA selectOrders<>+1008(SB)/4, $0x00765432
+DATA selectOrders<>+1012(SB)/4, $0x07654320
+DATA selectOrders<>+1016(SB)/4, $0x07654321
+DATA selectOrders<>+1020(SB)/4, $0x76543210
+GLOBL selectOrders<>(SB), RODATA|NOPTR, $1024
+
+// func selectAVX512(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)
+// Requires: AVX, AVX512F, POPCNT
+TEXT ·selectAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         values_base+24(FP), DX
+	MOVQ         masks_base+48(FP), BX
+	MOVQ         values_len+32(FP), SI
+	MOVL         wanted+72(FP), DI
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Z0
+	VMOVD        SI, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x00000010, SI
+	VMOVD        SI, X2
+	VPBROADCASTD X2, Z2
+	VMOVUPS      selectAVX512Lanes<>+0(SB), Z3
+	XORQ         SI, SI
+	XORQ         DI, DI
+	CMPQ         SI, CX
+	JGE          done2
+
+loop1:
+	VPCMPGTD      Z3, Z1, K1
+	VPTESTMD      (BX)(SI*4), Z0, K1, K1
+	VMOVDQU32.Z   (DX)(SI*4), K1, Z4
+	VPCOMPRESSD.Z Z4, K1, Z4
+	KMOVW         K1, R8
+	VMOVUPS       Z4, (AX)(DI*4)
+	POPCNTQ       R8, R8
+	ADDQ          R8, DI
+	VPSUBD        Z2, Z1, Z1
+	ADDQ          $0x00000010, SI
+	CMPQ          SI, CX
+	JLT           loop1
+
+done2:
+	MOVQ DI, n+80(FP)
+	VZEROUPPER
+	RET
+
+DATA selectAVX512Lanes<>+0(SB)/4, $0x00000000
+DATA selectAVX512Lanes<>+4(SB)/4, $0x00000001
+DATA selectAVX512Lanes<>+8(SB)/4, $0x00000002
+DATA selectAVX512Lanes<>+12(SB)/4, $0x00000003
+DATA selectAVX512Lanes<>+16(SB)/4, $0x00000004
+DATA selectAVX512Lanes<>+20(SB)/4, $0x00000005
+DATA selectAVX512Lanes<>+24(SB)/4, $0x00000006
+DATA selectAVX512Lanes<>+28(SB)/4, $0x00000007
+DATA selectAVX512Lanes<>+32(SB)/4, $0x00000008
+DATA selectAVX512Lanes<>+36(SB)/4, $0x00000009
+DATA selectAVX512Lanes<>+40(SB)/4, $0x0000000a
+DATA selectAVX512Lanes<>+44(SB)/4, $0x0000000b
+DATA selectAVX512Lanes<>+48(SB)/4, $0x0000000c
+DATA selectAVX512Lanes<>+52(SB)/4, $0x0000000d
+DATA selectAVX512Lanes<>+56(SB)/4, $0x0000000e
+DATA selectAVX512Lanes<>+60(SB)/4, $0x0000000f
+GLOBL selectAVX512Lanes<>(SB), RODATA|NOPTR, $64
 
 // func prefetch(rows []byte, stride int, ids []uint32, size int)
 // Requires: CMOV, MMX+

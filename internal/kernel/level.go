@@ -1,5 +1,7 @@
 package kernel
 
+import "slices"
+
 // level is an instruction set. Its methods pick a kernel by a branch, because a
 // call through a func value would make every argument escape to the heap.
 type level uint8
@@ -26,7 +28,7 @@ func (l level) agreesWithTwins() bool {
 	// Five rows make two groups, and fewer than four take another path.
 	ids := []uint32{2, 0, 3, 1, 2}
 	return l.floatsAgree(ids) && l.codesAgree(ids) && l.codesAgree(ids[:1]) && l.projectionAgrees() &&
-		l.estimatesAgree(ids) && l.estimatesAgree(ids[:1]) && l.insertionAgrees() && l.masksAgree()
+		l.estimatesAgree(ids) && l.estimatesAgree(ids[:1]) && l.insertionAgrees() && l.selectionAgrees() && l.masksAgree()
 }
 
 func (l level) floatsAgree(ids []uint32) bool {
@@ -101,6 +103,14 @@ func (l level) insertionAgrees() bool {
 	}
 	want := got
 	return l.insertSorted(got[:], 5) == insertSortedGo(want[:], 5) && got == want
+}
+
+func (l level) selectionAgrees() bool {
+	var values, got, want [2 * SelectGroup]uint32
+	fillPattern(values[:], 0)
+	some := values[:len(values)-3]
+	n := l.selectMasked(got[:], some, some, 4)
+	return n == selectGo(want[:], some, some, 4) && slices.Equal(got[:n], want[:n])
 }
 
 func (l level) masksAgree() bool {

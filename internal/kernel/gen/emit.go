@@ -80,8 +80,14 @@ func (w width) store(r Register, m Mem) {
 
 // splat returns a register with bits in each 32-bit lane.
 func (w width) splat(bits uint32) VecVirtual {
-	word, low, r := GP32(), XMM(), w.register()
+	word := GP32()
 	MOVL(U32(bits), word)
+	return w.broadcast(word)
+}
+
+// broadcast returns a register with word in each 32-bit lane.
+func (w width) broadcast(word Register) VecVirtual {
+	low, r := XMM(), w.register()
 	VMOVD(word, low)
 	VPBROADCASTD(low, r)
 	return r

@@ -20,8 +20,6 @@ func main() {
 
 	dotBatch("dot7BatchAVX2", ymm, dot7)
 	dotBatch("dot7BatchVNNI", zmm, dot7)
-	dotBatch("dot4BatchAVX2", ymm, dot4AVX2)
-	dotBatch("dot4BatchVNNI", zmm, dot4VNNI)
 	estimate("estimate7AVX2", ymm, dot7)
 	estimate("estimate7VNNI", zmm, dot7)
 	estimate("estimate4AVX2", ymm, dot4AVX2)
@@ -41,6 +39,8 @@ func main() {
 	countLess()
 	insertSorted("insertSortedAVX2", ymm)
 	insertSorted("insertSortedAVX512", zmm)
+	selectMasked("selectAVX2", ymm)
+	selectMasked("selectAVX512", zmm)
 
 	prefetch()
 	prefetchRow()

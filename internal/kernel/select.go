@@ -1,0 +1,24 @@
+package kernel
+
+// SelectGroup is the number of values that Select takes in a step.
+const SelectGroup = 2 * group
+
+// SelectRoom returns the length of a dst that Select can fill from up to n values.
+func SelectRoom(n int) int { return (n + SelectGroup - 1) / SelectGroup * SelectGroup }
+
+// Select copies to dst, in order, each values[i] whose masks[i] has a bit in
+// common with wanted, and returns how many there are. It may overwrite the rest
+// of dst, whose length is a multiple of SelectGroup and at least len(values).
+// That length alone decides the number of steps, which makes it easy to predict.
+func Select(dst, values, masks []uint32, wanted uint32) (n int) {
+	require(len(dst)%SelectGroup == 0 && len(values) <= len(dst) && len(values) == len(masks), "kernel.Select: inconsistent lengths")
+	return active.selectMasked(dst, values, masks, wanted)
+}
+
+func selectGo(dst, values, masks []uint32, wanted uint32) (n int) {
+	for i, value := range values {
+		dst[n] = value
+		n += int((uint64(masks[i]&wanted) + 1<<32 - 1) >> 32)
+	}
+	return n
+}

@@ -1,0 +1,22 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"testing"
+)
+
+func TestSelectAgreesWithAFilter(t *testing.T) {
+	sweep(t, multiples(1, 100), 4, func(r *rand.Rand, n int) func(*fence) {
+		return func(f *fence) {
+			values, masks, wanted := make([]uint32, n), make([]uint32, n), uint32(1)<<r.IntN(32)|1<<r.IntN(32)
+			var want []uint32
+			for i := range values {
+				if values[i], masks[i] = r.Uint32(), r.Uint32()&r.Uint32(); masks[i]&wanted != 0 {
+					want = append(want, values[i])
+				}
+			}
+			dst := place(f, make([]uint32, SelectRoom(n)+r.IntN(2)*SelectGroup))
+			same(f, "selected", dst[:Select(dst, place(f, values), place(f, masks), wanted)], want)
+		}
+	})
+}
