@@ -4,8 +4,6 @@ package deg
 
 import (
 	"math"
-
-	"github.com/hvq/hvq/internal/graph"
 )
 
 // greedyParetoSearch keeps the first Pareto layers of all that it has seen, and looks at the neighbours of the
@@ -31,7 +29,7 @@ func (w *worker) greedyParetoSearch() {
 		for i := range l.pool {
 			if c := &l.pool[i]; c.layer == nearest && !c.explored {
 				c.explored = true
-				w.beam.Measure(w.table, w.visited.AddNeighbours(s.Graph, c.id, graph.Always))
+				w.beam.Measure(w.table, w.visited.Add(s.Graph.Targets(c.id)))
 			}
 		}
 	}

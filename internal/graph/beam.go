@@ -25,16 +25,18 @@ type Beam struct {
 	// Remember makes the beam keep the distance of all that it scores, as Widen needs.
 	Remember bool
 
-	spare   int // how many nodes a wide beam on codes keeps at least
-	visited Visited
-	pool    pool
-	seen    []entry // while Remember is set
-	within  []entry
-	nodes   []uint32
-	results []Result
-	exact   space.Table
-	weighed []float32
-	walk    walk
+	spare      int // how many nodes a wide beam on codes keeps at least
+	visited    Visited
+	pool       pool
+	seen       []entry // while Remember is set
+	neighbours []uint32
+	within     []entry
+	measured   Visited // in float32, before a search was widened
+	nodes      []uint32
+	results    []Result
+	exact      space.Table
+	weighed    []float32
+	walk       walk
 }
 
 // Budget limits a walk, in units of one scored object.
@@ -86,7 +88,7 @@ func (b *Beam) Restart(width int) {
 	const batch = 32
 	for end := len(b.weighed); end > 0; end -= batch {
 		start := max(0, end-batch)
-		b.offer(b.Log.IDs[start:end], b.weighed[start:end])
+		b.admit(b.withinBound(b.Log.IDs[start:end], b.weighed[start:end])...)
 	}
 }
 
@@ -118,7 +120,7 @@ func (b *Beam) scan(nodes []uint32) {
 		now := nodes[:min(batch, len(nodes))]
 		nodes = nodes[len(now):]
 		b.Prefetch(nodes[:min(batch, len(nodes))])
-		b.score(now)
+		b.admit(b.score(now)...)
 	}
 }
 
@@ -129,30 +131,31 @@ func (b *Beam) Walk(g *Graph, active uint64) { b.WalkWithin(g, active, Budget{To
 func (b *Beam) WalkWithin(g *Graph, active uint64, budget Budget) {
 	b.walk = walk{graph: g, active: active, left: budget, coded: b.Estimates()}
 	for {
-		first := len(b.visited.members)
 		if b.walk.gaveUp = b.Scored > b.walk.left.Total; b.walk.gaveUp || !b.expand() {
 			break
 		}
-		nodes := b.visited.members[first:]
+		nodes := b.visited.Add(b.neighbours)
 		b.Prefetch(nodes)
-		b.score(nodes)
 		b.prefetchEdges()
+		entries := b.score(nodes)
+		b.prefetchEdgesOfNearer(entries)
+		b.admit(entries...)
 	}
 	if b.K == 0 {
 		b.walk = walk{}
 	}
 }
 
-// expand visits the neighbours of the next nodes, and reports whether there were any such nodes.
+// expand lists the neighbours of the next nodes, and reports whether there were any such nodes.
 func (b *Beam) expand() bool {
 	w, count := &b.walk, 0
-	for ; count < b.together(); count++ {
+	for b.neighbours = b.neighbours[:0]; count < b.together(); count++ {
 		node, ok := b.pool.pop()
 		if !ok {
 			break
 		}
 		w.left.Total -= w.left.PerStep
-		b.visited.AddNeighbours(w.graph, node, w.active)
+		b.neighbours = w.graph.AppendActive(b.neighbours, node, w.active)
 	}
 	return count > 0
 }
@@ -164,7 +167,7 @@ func (b *Beam) together() int {
 	return min(most, 1+b.pool.cursor/2*arith.Bit(b.walk.coded))
 }
 
-// prefetchEdges asks for the edges that the next step follows.
+// prefetchEdges asks for the edges that the next step follows, unless this step finds nearer nodes.
 func (b *Beam) prefetchEdges() {
 	p, g := &b.pool, b.walk.graph
 	p.peek() // moves the cursor to the next node
@@ -180,24 +183,37 @@ func (b *Beam) prefetchEdges() {
 	}
 }
 
+// prefetchEdgesOfNearer asks for the edges of those new entries that the next step is likely to expand.
+func (b *Beam) prefetchEdgesOfNearer(entries []entry) {
+	p, limit := &b.pool, ^entry(0)
+	if at := min(p.cursor+b.together(), p.width-1); at < len(p.entries) {
+		limit = p.entries[at]
+	}
+	for _, e := range entries {
+		if e < limit {
+			b.walk.graph.Prefetch(e.node())
+		}
+	}
+}
+
 // GaveUp reports whether the walk ran out of its budget, in WalkWithin or when Results took it up again.
 func (b *Beam) GaveUp() bool { return b.walk.gaveUp }
 
-// score offers nodes to the pool.
-func (b *Beam) score(nodes []uint32) {
+// score scores nodes, and returns those that are within the bound.
+func (b *Beam) score(nodes []uint32) []entry {
 	if len(nodes) == 0 {
-		return
+		return nil
 	}
 	b.Scored += len(nodes)
 	kept, distances := b.Score(nodes, b.pool.bound)
 	for i := 0; b.Remember && i < len(kept); i++ {
 		b.seen = append(b.seen, newEntry(kept[i], distances[i]))
 	}
-	b.offer(kept, distances)
+	return b.withinBound(kept, distances)
 }
 
-// offer admits the nodes that are within the bound.
-func (b *Beam) offer(nodes []uint32, distances []float32) {
+// withinBound returns the nodes that are within the bound. The slice is valid until its next call.
+func (b *Beam) withinBound(nodes []uint32, distances []float32) []entry {
 	// Which nodes are within the bound is hard to predict, so they are picked out without a branch.
 	within, n := kernel.Resize(b.within, len(distances)), 0
 	for i, d := range distances {
@@ -205,17 +221,17 @@ func (b *Beam) offer(nodes []uint32, distances []float32) {
 		n += arith.Bit(d < b.pool.bound)
 	}
 	b.within = within
-	for _, e := range within[:n] {
-		b.admit(e)
-	}
+	return within[:n]
 }
 
-// admit adds a node to the pool.
-func (b *Beam) admit(e entry) {
-	if b.Accept != nil && !b.Accept(e.node()) {
-		b.pool.waiting.push(e)
-	} else {
-		b.pool.insert(e)
+// admit adds nodes to the pool.
+func (b *Beam) admit(entries ...entry) {
+	for _, e := range entries {
+		if b.Accept != nil && !b.Accept(e.node()) {
+			b.pool.waiting.push(e)
+		} else {
+			b.pool.insert(e)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ package graph
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/hvq/hvq/internal/kernel"
 )
@@ -67,6 +68,24 @@ func (g *Graph) Prefetch(node uint32) { kernel.PrefetchRow(g.row(node)) }
 func (g *Graph) Targets(node uint32) []uint32 {
 	row := g.row(node)
 	return row[1 : 1+row[0]]
+}
+
+// AppendActive appends the targets of those edges of a node whose masks meet active. An edge that does so in both
+// words of its mask comes twice.
+func (g *Graph) AppendActive(nodes []uint32, node uint32, active uint64) []uint32 {
+	row := g.row(node)
+	targets := row[1 : 1+row[0]]
+	if g.MaskWords == 0 {
+		return append(nodes, targets...)
+	}
+	for word := range g.MaskWords {
+		if wanted := uint32(active >> (32 * word)); wanted != 0 {
+			n, room := len(nodes), kernel.SelectRoom(g.Cap)
+			nodes = slices.Grow(nodes, room)
+			nodes = nodes[:n+kernel.Select(nodes[n:n+room], targets, row[1+(1+word)*g.Cap:][:len(targets)], wanted)]
+		}
+	}
+	return nodes
 }
 
 // Mask returns the mask of the i-th edge of a node.

@@ -29,7 +29,8 @@ const (
 	assuredLoss  = 0.01
 	maxLoss      = 0.7
 
-	// A beam this many times as wide is tried before float32, unless the expected loss is hopeless.
+	// A beam this many times as wide is tried before float32, unless the expected loss exceeds what is tolerated by
+	// hopelessLoss.
 	widening     = 3
 	hopelessLoss = 0.3
 )
@@ -56,10 +57,12 @@ func (b *Beam) settleOnCodes(k int) bool {
 	width := b.pool.width
 	narrowness := assuredWidth / float32(width)
 	tolerated := min(maxLoss, assuredLoss*narrowness*narrowness*max(1, narrowness))
-	loss := b.rerank(k, tolerated)
-	if loss > tolerated && loss < hopelessLoss {
-		if b.spare *= 2; b.resume(widening * width) {
-			loss = b.rerank(k, tolerated)
+	var errors noise
+	b.results = b.results[:0]
+	loss := b.rerank(b.pool.sorted(), k, tolerated, &errors)
+	if loss > tolerated && loss < tolerated+hopelessLoss {
+		if entries, ok := b.widenOnCodes(); ok {
+			loss = b.rerank(entries, k, tolerated, &errors)
 		}
 	}
 	if loss <= tolerated || b.GaveUp() {
@@ -70,23 +73,32 @@ func (b *Beam) settleOnCodes(k int) bool {
 	return false
 }
 
-// rerank measures nodes in the order of their estimates, and returns the share of the answers that the codes
+// widenOnCodes walks on with a wider beam once the whole pool has been measured, and returns the new pool's other
+// entries. It fails if the walk's budget does not allow that.
+func (b *Beam) widenOnCodes() (unmeasured []entry, ok bool) {
+	b.measured.Reset(b.visited.Room())
+	b.measured.Add(b.nodesOf(b.pool.sorted()))
+	if b.spare *= 2; !b.resume(widening * b.pool.width) {
+		return nil, false
+	}
+	b.within = append(b.within[:0], b.pool.sorted()...)
+	return slices.DeleteFunc(b.within, func(e entry) bool { return b.measured.Has(e.node()) }), true
+}
+
+// rerank measures entries of the pool in the order of their estimates, and returns the share of the answers that the codes
 // may be expected to have cost. It takes the more care over that share if it is above tolerated.
 //
 // Each node shows how far off the estimates are, and rerank stops where the next is too many deviations
 // behind the k-th to overtake it, and all the rest together would cost no more than is tolerated. A wider beam asks
 // for more deviations.
-func (b *Beam) rerank(k int, tolerated float32) (loss float32) {
-	entries := b.pool.sorted()
-	b.results = b.results[:0]
-	if len(entries) == 0 {
+func (b *Beam) rerank(entries []entry, k int, tolerated float32, errors *noise) (loss float32) {
+	if b.pool.len() == 0 {
 		return 0
 	}
-	var errors noise
 	deviations := float32(1 + math.Log2(float64(b.pool.width)/float64(k))/2)
 	step := max(rerankStep, k/16)
-	for n := min(max(k, minReranked), len(entries)); n > 0; {
-		b.measure(entries[:n], k, &errors)
+	for n := min(max(k-len(b.results), minReranked), len(entries)); n > 0; {
+		b.measure(entries[:n], k, errors)
 		entries = entries[n:]
 		limit := b.results[len(b.results)-1].Distance - errors.shift()
 		if n = min(step, len(entries)); overtakers(entries, limit, errors.deviation()) <= tolerated*float32(k) {
@@ -97,11 +109,11 @@ func (b *Beam) rerank(k int, tolerated float32) (loss float32) {
 		}
 	}
 	// The first few nodes can understate the noise. If that would matter, the others are measured too.
-	caution := 1 + 2*minReranked/float32(b.pool.len()-len(entries))
+	caution := 1 + 2*minReranked/float32(errors.count)
 	if loss = b.expectedLoss(errors.shift(), caution*errors.deviation()); loss <= tolerated {
 		return loss
 	}
-	if b.measure(entries, k, &errors); b.pool.len() < b.pool.size {
+	if b.measure(entries, k, errors); b.pool.len() < b.pool.size {
 		return 0
 	}
 	return b.expectedLoss(errors.shift(), errors.deviation())

@@ -7,7 +7,6 @@ import "slices"
 type Visited struct {
 	bits    []uint64
 	members []uint32
-	active  []uint32
 }
 
 // Reset empties the set and makes room for the nodes below n.
@@ -37,28 +36,8 @@ func (v *Visited) Add(nodes []uint32) []uint32 {
 	return members[start:n]
 }
 
-// AddNeighbours is Add for the targets of those edges of a node whose masks meet active.
-func (v *Visited) AddNeighbours(g *Graph, node uint32, active uint64) []uint32 {
-	row := g.row(node)
-	targets := row[1 : 1+row[0]]
-	if g.MaskWords == 0 {
-		return v.Add(targets)
-	}
-	if len(v.active) < 2*len(targets) {
-		v.active = make([]uint32, 2*g.Cap)
-	}
-	// An edge that is picked for both words is added once.
-	picked, n := v.active, 0
-	for word := range g.MaskWords {
-		wanted := uint32(active >> (32 * word))
-		if wanted == 0 {
-			continue
-		}
-		masks := row[1+(1+word)*g.Cap:][:len(targets)]
-		for i, to := range targets {
-			picked[n] = to
-			n += int((uint64(masks[i]&wanted) + 1<<32 - 1) >> 32)
-		}
-	}
-	return v.Add(picked[:n])
-}
+// Room returns a number that all nodes which the set can hold are below.
+func (v *Visited) Room() int { return 64 * len(v.bits) }
+
+// Has reports whether the set holds a node.
+func (v *Visited) Has(node uint32) bool { return v.bits[node>>6]>>(node&63)&1 != 0 }

@@ -20,7 +20,7 @@ func AppendBypass(nodes []uint32, s *objects.Store, visited *graph.Visited, node
 	visited.Reset(s.Len())
 	through := slices.Clone(visited.Add([]uint32{node}))
 	for i, direct := 0, 0; i < len(through) && (i <= direct || len(nodes) < enough); i++ {
-		for _, next := range visited.AddNeighbours(s.Graph, through[i], graph.Always) {
+		for _, next := range visited.Add(s.Graph.Targets(through[i])) {
 			if s.Live(next) {
 				nodes = append(nodes, next)
 			} else {

@@ -97,7 +97,7 @@ func (p *Probe) AimAtRow(m *Modality, id uint32) {
 
 // How much of a float32 row is asked for ahead; the batch kernel fetches the rest. A walk may not need the row at
 // all, while a rerank reads few rows and all of each.
-const headInWalk, headInRerank = 32, 128
+const headInWalk, headInRerank = 32, 64
 
 // Prefetch starts loading what Score will read.
 func (p *Probe) Prefetch(ids []uint32) {
