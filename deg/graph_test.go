@@ -99,7 +99,7 @@ func TestEachVariantSwapsExactlyItsPart(t *testing.T) {
 		got := reflect.ValueOf(methodOf(Options{Preset: PresetPaper, Variant: variant}, 2))
 		for i := range got.NumField() {
 			name := got.Type().Field(i).Name
-			if differs := got.Field(i).Pointer() != whole.Field(i).Pointer(); differs != slices.Contains(strings.Fields(part), name) {
+			if differs := fmt.Sprint(got.Field(i)) != fmt.Sprint(whole.Field(i)); differs != slices.Contains(strings.Fields(part), name) {
 				t.Errorf("%s: %s differs: %v", variant, name, differs)
 			}
 		}
@@ -208,5 +208,24 @@ func TestDiameterIsWithinTwoPercent(t *testing.T) {
 		if got := Diameter(v); got < 0.98*want || got > 1.00001*want {
 			t.Errorf("dimension %d: %v, want %v", dim, got, want)
 		}
+	}
+}
+
+func TestASearchByLocationStartsNearIt(t *testing.T) {
+	b := wideBatch(9, 8100)
+	built := mustBuild(t, rowsOf(b, 0, 8000), Options{M: 12, EfConstruction: 30})
+	scored := func(ix *Index) (sum int) {
+		s := ix.NewSearcher()
+		for i := 8000; i < b.S.Len(); i++ {
+			_, err := s.Search(Query{E: b.E.Row(i), S: b.S.Row(i), K: 1, Ef: 1})
+			succeed(t, err)
+			sum += s.Scored() - len(ix.store.Seeds)
+		}
+		return sum
+	}
+	near, opened := scored(built), scored(mustOpen(t, Open, mustSave(t, built)))
+	built.method.startNearby = false
+	if fromSeeds := scored(built); near != opened || 4*near > 3*fromSeeds {
+		t.Errorf("searches score %d objects, %d in the opened index, and %d from the seeds alone", near, opened, fromSeeds)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/hvq/hvq/internal/categories"
+	"github.com/hvq/hvq/internal/nearby"
 	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -16,6 +17,7 @@ type Index struct {
 	method     method
 	store      *objects.Store
 	categories categories.Lists
+	nearby     nearby.Trees
 	searchers  sync.Pool
 
 	// One write runs at a time and holds writer throughout. The rest belongs to it.
@@ -107,7 +109,7 @@ func (ix *Index) Close() error {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
 	err := ix.store.Close()
-	ix.categories.Refresh(ix.store)
+	ix.refreshEntrances()
 	ix.workers, ix.centroid, ix.unsettled = nil, nil, 0
 	return err
 }

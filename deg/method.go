@@ -21,6 +21,8 @@ type method struct {
 	makeRoom roomMaking
 	// seeds chooses where searches start, from the present seeds and some new nodes.
 	seeds func(ix *Index, nodes []uint32) []uint32
+	// startNearby makes searches start near the query too, where a vector has few dimensions.
+	startNearby bool
 	// connect gives every node a way in.
 	connect func(s *objects.Store)
 	// reseed, if set, replaces the seeds once the graph stands.
@@ -38,6 +40,7 @@ func methodOf(o Options, vectors int) method {
 	if o.Preset == PresetFast {
 		m.candidates, m.seeds, m.connect = (*worker).sharedBeams, landmarkSeeds, repair.ReachabilityFromNearby
 		m.prune, m.finalPrune = (*pruner).pruneEvenly, (*pruner).pruneBothWays
+		m.startNearby = true
 	}
 	if vectors != 2 {
 		// Masks over more weights leave more edges to prune, so the growing graph gets the cheaper steps.
@@ -54,6 +57,6 @@ var variants = map[Variant]func(*method){
 	VariantNone:     func(m *method) { m.prune, m.finalPrune, m.makeRoom = (*pruner).keepFirst, (*pruner).keepFirst, nil },
 	VariantStatic:   func(m *method) { m.active = func(*anchor.Set, *space.Weights) uint64 { return graph.Always } },
 	VariantGreedy:   func(m *method) { m.candidates = (*worker).oneBeam },
-	VariantCentroid: func(m *method) { m.reseed = centroidSeeds },
-	VariantRandom:   func(m *method) { m.reseed = randomSeeds },
+	VariantCentroid: func(m *method) { m.reseed, m.startNearby = centroidSeeds, false },
+	VariantRandom:   func(m *method) { m.reseed, m.startNearby = randomSeeds, false },
 }

@@ -99,6 +99,10 @@ func (s *Searcher) walk(budget graph.Budget) (results []graph.Result, ok bool) {
 	}
 	b.Start(store.Len(), r.Ef)
 	s.entrance.Enter(b, &s.ix.categories, store, &r.point, r.Ef)
+	if s.ix.method.startNearby {
+		s.nodes = s.ix.nearby.Append(s.nodes[:0], store, &r.point)
+		b.Enter(s.nodes)
+	}
 	b.Enter(store.Seeds)
 	b.WalkWithin(store.Graph, s.ix.method.active(store.Anchors, b.Weights()), budget)
 	if b.GaveUp() || b.Found() < min(r.K, store.LiveCount()) {

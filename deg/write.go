@@ -114,7 +114,7 @@ func (ix *Index) settle() {
 	}
 	s.Compact()
 	repair.Rings(s, 0)
-	ix.categories.Refresh(s)
+	ix.refreshEntrances()
 	if !asPublished {
 		s.SetSeeds(repair.SeedMissedClusters(s, ix.method.seeds(ix, slices.Clone(s.Seeds))))
 	}
@@ -125,6 +125,13 @@ func (ix *Index) settle() {
 	}
 	ix.unsettled = 0
 	ix.workers = nil // their scratch space has grown with the largest write
+}
+
+// refreshEntrances brings up to date where searches start besides the seeds.
+func (ix *Index) refreshEntrances() {
+	if ix.categories.Refresh(ix.store); ix.method.startNearby {
+		ix.nearby.Refresh(ix.store)
+	}
 }
 
 // bypassHidden replaces the edges and the seeds that lead to hidden nodes.
