@@ -212,12 +212,17 @@ func TestDiameterIsWithinTwoPercent(t *testing.T) {
 }
 
 func TestASearchByLocationStartsNearIt(t *testing.T) {
-	b := wideBatch(9, 8100)
-	built := mustBuild(t, rowsOf(b, 0, 8000), Options{M: 12, EfConstruction: 30})
+	if testing.Short() {
+		t.Skip("it takes many objects to make the way from the seeds long")
+	}
+	const n = 40_000
+	rng := rand.New(rand.NewPCG(9, 9))
+	b := Batch{E: randomVectors(rng, n+100, 2), S: randomVectors(rng, n+100, 2)}
+	built := mustBuild(t, rowsOf(b, 0, n), Options{M: 12, EfConstruction: 20})
 	scored := func(ix *Index) (sum int) {
 		s := ix.NewSearcher()
-		for i := 8000; i < b.S.Len(); i++ {
-			_, err := s.Search(Query{E: b.E.Row(i), S: b.S.Row(i), K: 1, Ef: 1})
+		for i := n; i < b.S.Len(); i++ {
+			_, err := s.Search(Query{E: b.E.Row(i), S: b.S.Row(i), K: 4, Ef: 4})
 			succeed(t, err)
 			sum += s.Scored() - len(ix.store.Seeds)
 		}
