@@ -25,7 +25,7 @@ type Beam struct {
 	// Remember makes the beam keep the distance of all that it scores, as Widen needs.
 	Remember bool
 
-	spare      int // how many nodes a wide beam on codes keeps at least
+	reranked   int // K, as it was when the beam was aimed
 	visited    Visited
 	pool       pool
 	seen       []entry // while Remember is set
@@ -57,7 +57,7 @@ type walk struct {
 // Aim points the beam at a query, as Scorer.Aim does. Set K first: a caller that raises it afterwards, to gather
 // Nodes, pays for no spare ones that only Results would use.
 func (b *Beam) Aim(sp *space.Space, q *space.Query, coded bool) {
-	b.spare = 3 * b.K
+	b.reranked = b.K
 	b.Scorer.Aim(sp, q, coded)
 }
 
@@ -71,13 +71,21 @@ func (b *Beam) Start(n, width int) {
 func (b *Beam) resetPool(width int) {
 	size := width
 	if width >= assuredWidth && b.Estimates() {
-		// Some of the K nearest have estimates behind the K-th. The rerank needs them, though the walk does not.
-		size = max(width, b.spare)
+		size = sizeForRerank(width, b.reranked)
 	}
 	b.pool.reset(size, width, max(b.K, width/4, 1))
 	if b.pool.scorer = nil; b.K > 0 {
 		b.pool.scorer = &b.Scorer
 	}
+}
+
+// sizeForRerank returns how many nodes a wide beam on codes keeps for k answers. Some of the k nearest have estimates
+// far behind the k-th. The rerank needs them, though the walk does not.
+func sizeForRerank(width, k int) int {
+	if 3*k > maxSorted {
+		return width + 2*k // a large pool expands all that it keeps, so room is dear
+	}
+	return max(width, min(3*k*width/assuredWidth, maxSorted))
 }
 
 // Restart begins again from the Scorer's log, after a change of weights. No logged node is scored twice.

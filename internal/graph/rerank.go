@@ -22,9 +22,9 @@ const (
 	rerankStep  = 4  // nodes between two looks at the noise, for a small k
 	maxInserted = 64 // a larger step is merged by sorting
 
-	// At assuredWidth, codes may be expected to cost a search this share of its answers. For a wider beam the
-	// share falls with the square of the width. A narrower one asks for speed, and its share rises with the cube, up
-	// to maxLoss.
+	// At assuredWidth, codes may be expected to cost a search this share of its answers. Beyond it, and beyond twice
+	// the number of answers, the share falls with the square of the width. A narrower beam asks for speed, and its share
+	// rises with the cube, up to maxLoss.
 	assuredWidth = 100
 	assuredLoss  = 0.01
 	maxLoss      = 0.7
@@ -56,6 +56,9 @@ func (b *Beam) Results(k int) []Result {
 func (b *Beam) settleOnCodes(k int) bool {
 	width := b.pool.width
 	narrowness := assuredWidth / float32(width)
+	if narrowness < 1 {
+		narrowness = min(1, max(narrowness, float32(2*k)/float32(width)))
+	}
 	tolerated := min(maxLoss, assuredLoss*narrowness*narrowness*max(1, narrowness))
 	var errors noise
 	b.results = b.results[:0]
@@ -78,7 +81,7 @@ func (b *Beam) settleOnCodes(k int) bool {
 func (b *Beam) widenOnCodes() (unmeasured []entry, ok bool) {
 	b.measured.Reset(b.visited.Room())
 	b.measured.Add(b.nodesOf(b.pool.sorted()))
-	if b.spare *= 2; !b.resume(widening * b.pool.width) {
+	if !b.resume(widening * b.pool.width) {
 		return nil, false
 	}
 	b.within = append(b.within[:0], b.pool.sorted()...)
