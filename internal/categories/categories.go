@@ -99,23 +99,15 @@ func (e *Entrance) Enter(walk *graph.Beam, l *Lists, s *objects.Store, q *space.
 			if commonShare*len(members) >= s.Len() {
 				most = enteredIfCommon
 			}
-			if e.appendLive(s, members[:min(most, len(members))]...); len(e.nodes) >= enteredPerEf*ef {
+			if e.nodes = s.AppendLive(e.nodes, members[:min(most, len(members))]...); len(e.nodes) >= enteredPerEf*ef {
 				break
 			}
 		}
 		for node := c.covered; node < s.Len(); node++ {
-			e.appendLive(s, uint32(node))
+			e.nodes = s.AppendLive(e.nodes, uint32(node))
 		}
 		walk.Scored += e.beam.Scored
 		walk.Enter(e.nodes)
-	}
-}
-
-func (e *Entrance) appendLive(s *objects.Store, nodes ...uint32) {
-	for _, node := range nodes {
-		if int(node) < s.Len() && s.Live(node) {
-			e.nodes = append(e.nodes, node)
-		}
 	}
 }
 

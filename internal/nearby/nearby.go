@@ -40,13 +40,8 @@ func (t *Trees) Refresh(s *objects.Store) {
 func (t *Trees) Append(nodes []uint32, s *objects.Store, q *space.Query) []uint32 {
 	t.once.Do(func() { t.trees = plant(s) })
 	for _, tree := range t.trees {
-		if q.Weights[tree.modality] == 0 {
-			continue
-		}
-		for _, node := range tree.leaf(q.Rows[tree.modality]) {
-			if int(node) < s.Len() && s.Live(node) {
-				nodes = append(nodes, node)
-			}
+		if q.Weights[tree.modality] != 0 {
+			nodes = s.AppendLive(nodes, tree.leaf(q.Rows[tree.modality])...)
 		}
 	}
 	return nodes

@@ -64,6 +64,16 @@ func (s *Store) AnyHidden() bool { return s.hiddenCount > 0 }
 // LiveNodes lists the live nodes in rising order.
 func (s *Store) LiveNodes() []uint32 { return slices.DeleteFunc(graph.Range(0, s.Len()), s.Hidden) }
 
+// AppendLive appends those of the candidates that are live nodes. They may date from before a compaction.
+func (s *Store) AppendLive(nodes []uint32, candidates ...uint32) []uint32 {
+	for _, node := range candidates {
+		if int(node) < s.Len() && s.Live(node) {
+			nodes = append(nodes, node)
+		}
+	}
+	return nodes
+}
+
 // Delete hides the objects with these ids, and returns how many there were.
 func (s *Store) Delete(ids []uint64) (deleted int, err error) {
 	if err := s.MakeWritable(); err != nil {
