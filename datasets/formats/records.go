@@ -72,7 +72,9 @@ func scanRecords(s stream, d dialect, visit func(record) error) error {
 	if d.delimiter == ' ' {
 		next = d.spacedRecords(lines)
 	}
+	var garbage garbageMeter
 	for atTop := true; ; {
+		garbage.add(lines.record.bytes)
 		lines.record = recordSize{}
 		rec, err := next()
 		if errors.Is(err, io.EOF) {
