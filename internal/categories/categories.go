@@ -8,7 +8,6 @@ package categories
 import (
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/objects"
@@ -18,8 +17,7 @@ import (
 // Lists holds the nodes of each modality of categories, by their vectors. It is not saved, and only suggests where
 // a walk starts, so it may lag behind the writes. The zero value finds its lists on first use.
 type Lists struct {
-	once  sync.Once
-	lists []*list
+	lists objects.Derived[[]*list]
 }
 
 type list struct {
@@ -30,19 +28,8 @@ type list struct {
 	covered  int            // later nodes are in no group
 }
 
-func (l *Lists) get(s *objects.Store) []*list {
-	l.once.Do(func() { l.lists = find(s) })
-	return l.lists
-}
-
 // Refresh finds the lists anew, ahead of the searches. It is for the store's writer.
-func (l *Lists) Refresh(s *objects.Store) {
-	found := find(s)
-	s.Publish(func() {
-		l.once.Do(func() {})
-		l.lists = found
-	})
-}
+func (l *Lists) Refresh(s *objects.Store) { l.lists.Replace(s, find(s)) }
 
 func find(s *objects.Store) (found []*list) {
 	nodes := s.LiveNodes()
@@ -72,7 +59,7 @@ const (
 
 // Cost returns about how many objects Entrance.Enter scores.
 func (l *Lists) Cost(s *objects.Store, w *space.Weights, ef int) (scored int) {
-	for _, c := range l.get(s) {
+	for _, c := range l.lists.Get(s, find) {
 		if w[c.modality] > 0 {
 			scored += len(c.firsts) + max(0, s.Len()-c.covered) + enteredPerEf*ef
 		}
@@ -89,7 +76,7 @@ type Entrance struct {
 // Enter gives a walk the members of the categories nearest to its query, in each modality that has weight, and
 // the nodes that are too new to have a category.
 func (e *Entrance) Enter(walk *graph.Beam, l *Lists, s *objects.Store, q *space.Query, ef int) {
-	for _, c := range l.get(s) {
+	for _, c := range l.lists.Get(s, find) {
 		if q.Weights[c.modality] == 0 {
 			continue
 		}

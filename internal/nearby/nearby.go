@@ -7,7 +7,6 @@ package nearby
 import (
 	"cmp"
 	"slices"
-	"sync"
 
 	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/objects"
@@ -23,23 +22,15 @@ const (
 // Trees holds a tree for each modality of few dimensions. It is not saved, and only suggests where a walk starts, so
 // it may lag behind the writes. The zero value plants its trees on first use.
 type Trees struct {
-	once  sync.Once
-	trees []*tree
+	trees objects.Derived[[]*tree]
 }
 
 // Refresh plants the trees anew, ahead of the searches. It is for the store's writer.
-func (t *Trees) Refresh(s *objects.Store) {
-	planted := plant(s)
-	s.Publish(func() {
-		t.once.Do(func() {})
-		t.trees = planted
-	})
-}
+func (t *Trees) Refresh(s *objects.Store) { t.trees.Replace(s, plant(s)) }
 
 // Append appends some live nodes that lie near the query, for each tree whose modality has weight.
 func (t *Trees) Append(nodes []uint32, s *objects.Store, q *space.Query) []uint32 {
-	t.once.Do(func() { t.trees = plant(s) })
-	for _, tree := range t.trees {
+	for _, tree := range t.trees.Get(s, plant) {
 		if q.Weights[tree.modality] != 0 {
 			nodes = s.AppendLive(nodes, tree.leaf(q.Rows[tree.modality])...)
 		}
