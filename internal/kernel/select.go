@@ -1,5 +1,7 @@
 package kernel
 
+import "github.com/hvq/hvq/internal/arith"
+
 // SelectGroup is the number of values that Select takes in a step.
 const SelectGroup = 2 * group
 
@@ -18,7 +20,7 @@ func Select(dst, values, masks []uint32, wanted uint32) (n int) {
 func selectGo(dst, values, masks []uint32, wanted uint32) (n int) {
 	for i, value := range values {
 		dst[n] = value
-		n += int((uint64(masks[i]&wanted) + 1<<32 - 1) >> 32)
+		n += arith.Bit(masks[i]&wanted != 0)
 	}
 	return n
 }
