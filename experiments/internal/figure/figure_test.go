@@ -112,6 +112,21 @@ func TestCurvesHaveAPanelPerIntervalAndNameWhatIsOutsideTheView(t *testing.T) {
 	}
 }
 
+func TestAPanelsTitleShowsEveryWeight(t *testing.T) {
+	var sweeps []sweep
+	for heavy := range 8 {
+		weights := slices.Repeat([]string{"0.036"}, 8)
+		weights[heavy] = "0.75"
+		sweeps = append(sweeps, sweep{Label: "a", QPS: 1000, Weights: strings.Join(weights, " ")})
+	}
+	text := shownText(t, spec.Plot{}, curvetest.Result("f", sweeps...))
+	for _, s := range sweeps {
+		if want := "w = " + strings.ReplaceAll(s.Weights, " ", ", "); !strings.Contains(text, want) {
+			t.Errorf("no panel is titled %q: %s", want, text)
+		}
+	}
+}
+
 func TestUnreachedRecallIsNeverShownAsASpeed(t *testing.T) {
 	r := curvetest.Result("f", sweep{Label: "a", QPS: 3333, Recalls: []float64{0.9}})
 	for _, p := range everyKind[2:] {

@@ -3,6 +3,7 @@ package figure
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -72,7 +73,22 @@ func (t trace) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-func (p panel) draw(c draw.Canvas) {
+const (
+	titleLineHeight vg.Length = 15
+	yAxisRoom                 = 8 * gap // of a panel's width, which its title does not reach over
+)
+
+// titleLines breaks a title that is too long for a panel, such as eight weights, once.
+func (p panel) titleLines(width vg.Length) []string {
+	lines := wrap(headingText, p.title, width-yAxisRoom)
+	if len(lines) > 2 {
+		return []string{lines[0], fit(headingText, strings.Join(lines[1:], " "), width-yAxisRoom)}
+	}
+	return lines
+}
+
+// draw puts the title's last line at the top of c, and an earlier one above it.
+func (p panel) draw(c draw.Canvas, title []string) {
 	chart := plot.New()
 	chart.BackgroundColor = nil
 	p.x.apply(&chart.X)
@@ -94,7 +110,9 @@ func (p panel) draw(c draw.Canvas) {
 	upright := noteText
 	upright.Rotation, upright.XAlign, upright.YAlign = math.Pi/2, text.XCenter, text.YTop
 	c.FillText(upright, vg.Point{X: c.Min.X, Y: data.Center().Y}, p.y.title)
-	write(c, headingText, data.Center().X, data.Max.Y+rowHeight/2, text.XCenter, fit(headingText, p.title, data.Size().X))
+	for i, line := range title {
+		write(c, headingText, data.Center().X, data.Max.Y+rowHeight/2+vg.Length(len(title)-1-i)*titleLineHeight, text.XCenter, line)
+	}
 }
 
 func (a axis) apply(to *plot.Axis) {
@@ -118,12 +136,17 @@ func grid(panels []panel) block {
 	case 2, 4:
 		columns, height = 2, 290
 	}
+	tiles := draw.Tiles{Rows: 1, Cols: columns, PadX: 2 * gap}
+	width := (contentWidth+tiles.PadX)/vg.Length(columns) - tiles.PadX
 	var rows []block
 	for row := range slices.Chunk(panels, columns) {
+		titles := each(row, func(p panel) []string { return p.titleLines(width) })
+		if slices.ContainsFunc(titles, func(lines []string) bool { return len(lines) > 1 }) {
+			rows = append(rows, space(titleLineHeight))
+		}
 		rows = append(rows, space(gap), block{height, func(c draw.Canvas) {
-			tiles := draw.Tiles{Rows: 1, Cols: columns, PadX: 2 * gap}
 			for i, p := range row {
-				p.draw(tiles.At(c, i, 0))
+				p.draw(tiles.At(c, i, 0), titles[i])
 			}
 		}})
 	}
