@@ -3,6 +3,7 @@ package deg_test
 import (
 	"flag"
 	"fmt"
+	"os"
 	"runtime"
 	"strings"
 	"testing"
@@ -79,6 +80,9 @@ func TestTheGoldenFileOfNamedVectorsAnswersAsAScanDoes(t *testing.T) {
 	c.axes[0] = c.src.axes(110, 160)
 	b, queries := c.draw(0, 400), c.queries(27)
 	if *writeGolden {
+		if _, err := os.Stat(path); err == nil {
+			t.Fatalf("%s exists, and a golden file never changes; name a new one", path)
+		}
 		ix, err := deg.Build(t.Context(), b, deg.Options{Fields: c.fields, M: 16})
 		must(t, err)
 		must(t, ix.Save(path))
