@@ -107,6 +107,8 @@ func (a *array) demand(n int) string {
 	return fmt.Sprintf("%s of %s and %d MiB", count(n, "task"), count(a.cpus, "CPU"), a.memoryMiB)
 }
 
+func (a *array) jobName(o Options) string { return "hvq-" + a.name + o.tag() }
+
 func (a *array) scriptName() string { return a.name + ".sh" }
 
 // logName and exitName take the task's index as text, or a placeholder that expands to it.

@@ -11,7 +11,7 @@ import (
 type taskID struct{ job, index string }
 
 // entry is a task's line in the queue.
-type entry struct{ state, reason string }
+type entry struct{ state, name, reason string }
 
 // queue is what the controller knows of the user's jobs.
 type queue struct {
@@ -37,10 +37,20 @@ func (c cluster) queue(ctx context.Context, tag string) (queue, error) {
 		}
 		q.busy = q.busy || endStates[f[2]] == ""
 		if strings.HasSuffix(f[3], tag) {
-			q.tasks[taskID{job: f[0], index: f[1]}] = entry{state: f[2], reason: f[4]}
+			q.tasks[taskID{job: f[0], index: f[1]}] = entry{state: f[2], name: f[3], reason: f[4]}
 		}
 	}
 	return q, nil
+}
+
+// size counts the listed tasks of a job.
+func (q queue) size(job string) (n int) {
+	for id := range q.tasks {
+		if id.job == job {
+			n++
+		}
+	}
+	return n
 }
 
 // activeJobs lists the jobs with a task that has not ended and is not being cleaned up.

@@ -67,7 +67,7 @@ exit "$status"
 
 func (a *array) directives(o Options) []string {
 	d := []string{
-		"job-name=hvq-" + a.name + o.tag(),
+		"job-name=" + a.jobName(o),
 		fmt.Sprintf("array=0-%d", len(a.tasks)-1),
 		"nodes=1",
 		"ntasks=1",

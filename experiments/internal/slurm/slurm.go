@@ -36,8 +36,8 @@ type Stage struct {
 
 // Run submits the stages and waits until their last task has ended. If a task does not succeed,
 // the rest of its stage still runs, later stages are cancelled, and the error is a [*TasksError].
-// A full queue is waited out. Any other refusal cancels what was submitted a moment before, but lets
-// earlier waves finish. When ctx ends, everything that was submitted is cancelled.
+// A full queue or a silent controller is waited out. Any other refusal cancels what was submitted a moment
+// before, but lets earlier waves finish. When ctx ends, everything that was submitted is cancelled.
 func Run(ctx context.Context, o Options, stages []Stage) error {
 	return run(ctx, cluster{command: execute}, o, stages)
 }
@@ -97,6 +97,7 @@ type submission struct {
 	arrays  []*array
 	dir     string // holds this submission's scripts, logs and exit files
 	waves   waves
+	earlier []string // ended jobs of earlier runs that the queue still lists
 }
 
 // refuseSecondRun keeps jobs that outlived their submitter from being doubled.
@@ -108,6 +109,9 @@ func (s *submission) refuseSecondRun(ctx context.Context) error {
 	if ids := q.activeJobs(); len(ids) > 0 {
 		return fmt.Errorf("jobs of an earlier run in %s are still queued or running: wait for them, or run `%s`",
 			s.options.Dir, s.cluster.cancelCommand(ids))
+	}
+	for id := range q.tasks {
+		s.earlier = append(s.earlier, id.job)
 	}
 	return nil
 }

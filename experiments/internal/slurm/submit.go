@@ -16,7 +16,7 @@ import (
 var (
 	// queueFull matches the limits of a QOS or an association, by the reason that sbatch prints (the
 	// sentence after it is the same for a time limit), and then the cluster's MaxJobCount.
-	queueFull = regexp.MustCompile(`(Max|Grp)SubmitJob|failed: (Resource temporarily unavailable|Unable to create job record)`)
+	queueFull = regexp.MustCompile(`(Max|Grp)SubmitJob|MaxJobCount|failed: (Resource temporarily unavailable|Unable to create job record)`)
 	// ownLimit matches the limits that only the user's own jobs can fill.
 	ownLimit = regexp.MustCompile(`QOSMaxSubmitJobPerUserLimit|AssocMaxSubmitJobLimit`)
 )
@@ -29,9 +29,14 @@ type waves struct {
 	room    int   // tasks of this run that were queued when the queue was last full
 	barred  int   // consecutive looks at which the user had no job and could submit none
 	refusal error // what ended the submitting early
+
+	open    *offer // nil if sbatch's last call is settled
+	silent  int    // consecutive calls of sbatch without an answer
+	doubted bool   // there has been such a call
 }
 
-// submitAll chains the arrays by dependencies, so that they need no submitter, until the queue is full.
+// submitAll chains the arrays by dependencies, so that they need no submitter, until the queue is full
+// or sbatch gets no answer.
 func (s *submission) submitAll(ctx context.Context) error {
 	s.waves.room = math.MaxInt
 	for _, a := range s.arrays {
@@ -42,6 +47,8 @@ func (s *submission) submitAll(ctx context.Context) error {
 		err := s.submit(ctx, a, 0, len(a.tasks), options...)
 		if isFull(err) {
 			s.logf("the queue is full (%v)", err)
+		}
+		if isFull(err) || isUnanswered(err) {
 			s.logf("the rest is submitted in waves as places come free: keep this command running")
 			return nil
 		}
@@ -78,18 +85,35 @@ func (s *submission) submit(ctx context.Context, a *array, first, n int, options
 	options = append(options, fmt.Sprintf("--array=%d-%d", first, first+n-1))
 	// Killing sbatch half-way could leave a job whose id nobody knows.
 	id, err := s.cluster.submit(context.WithoutCancel(ctx), s.dir, a, options, s.options.overridden())
-	if err != nil {
-		return &refusedError{fmt.Sprintf("%s (%s)", filepath.Join(s.dir, a.scriptName()), a.demand(n)), err}
+	if err == nil {
+		s.accept(a, first, n, id)
+		return nil
 	}
+	err = &refusedError{fmt.Sprintf("%s (%s)", filepath.Join(s.dir, a.scriptName()), a.demand(n)), err}
+	if !isUnanswered(err) {
+		s.waves.silent = 0
+		return err
+	}
+	s.logf("%v; looking for the job in the queue", err)
+	s.waves.open, s.waves.doubted = &offer{array: a, first: first, n: n}, true
+	s.waves.silent++
+	return err
+}
+
+// accept notes the job that holds n tasks of a, from index first.
+func (s *submission) accept(a *array, first, n int, id string) {
+	s.waves.silent = 0
 	for _, t := range a.tasks[first : first+n] {
 		t.jobID = id
 	}
 	s.logf("submitted job %s: %s, %s", id, a.name, a.demand(n))
-	return nil
 }
 
 // refill submits a wave. A refusal that no wait can cure ends the submitting, and leaves the queued tasks to finish.
 func (s *submission) refill(ctx context.Context, q queue) {
+	if s.waves.open != nil {
+		return
+	}
 	err := s.submitWave(ctx)
 	if !q.busy && s.queued() == 0 && ownLimit.MatchString(slurmWords(err)) {
 		s.waves.barred++
@@ -99,12 +123,12 @@ func (s *submission) refill(ctx context.Context, q queue) {
 	switch {
 	case s.waves.barred >= barredLooks:
 		err = fmt.Errorf("%w; you have no other job, so this account or QOS allows you none: choose another", err)
-	case err == nil || isFull(err) || ctx.Err() != nil:
+	case err == nil || isFull(err) || isUnanswered(err) && s.waves.silent < failedLooks || ctx.Err() != nil:
 		return
 	default:
 		s.logf("%v; waiting for the tasks that are queued", err)
 	}
-	s.waves.refusal = err
+	s.waves.refusal, s.waves.open = err, nil
 	for _, a := range s.arrays {
 		for _, t := range a.tasks {
 			if t.unsent() {
@@ -128,8 +152,10 @@ func (s *submission) submitWave(ctx context.Context) error {
 		switch err := s.submit(ctx, a, first, n); {
 		case isFull(err) && n > 1:
 			size, refused = n/2, true
-		case err != nil:
+		case isFull(err):
 			s.waves.room = s.queued()
+			return err
+		case err != nil:
 			return err
 		case n < size:
 			size -= n

@@ -24,6 +24,7 @@ var fullAnswers = []string{
 	policyAnswer("QOSGrpSubmitJobsLimit"), policyAnswer("AssocGrpSubmitJobsLimit"), policyAnswer("MaxSubmitJobsPerAccount"),
 	"sbatch: error: Slurm temporarily unable to accept job, sleeping and retrying; " + submissionFailed + "Resource temporarily unavailable",
 	"sbatch: error: Slurm job queue full, sleeping and retrying; " + submissionFailed + "Unable to create job record, try again",
+	submissionFailed + "MaxJobCount limit reached",
 }
 
 // limited refuses with answer what would take the pending tasks above *limit, and counts the calls of sbatch.

@@ -48,6 +48,7 @@ func (s *submission) wait(ctx context.Context) error {
 		}
 		failures = 0
 		s.explainWaits(q, told)
+		s.settle(ctx, q)
 		s.update(ctx, q)
 		s.refill(ctx, q)
 		if ctx.Err() != nil {
