@@ -5,8 +5,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -21,7 +21,7 @@ type walker interface {
 	// walk restarts a beam that is aimed at point, and fills it with the nearest objects that a search of
 	// width q.Ef finds: at least the best q.K of them. It adds its work to the beam's count.
 	walk(b *graph.Beam, point *space.Query, q Query)
-	// widen is walk with a larger q.Ef, for a beam that remembers the last walk.
+	// widen is walk with a larger q.Ef, for a beam that has logged the last walk.
 	widen(b *graph.Beam, point *space.Query, q Query)
 }
 
@@ -44,7 +44,7 @@ func newBuilder(ctx context.Context, d Data, o Options) (*builder, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.M, o.EfConstruction = cmp.Or(o.M, defaults.GraphM), cmp.Or(o.EfConstruction, defaults.EfConstruction)
+	o.M, o.EfConstruction = cmp.Or(o.M, input.PaperM), cmp.Or(o.EfConstruction, input.DefaultEfConstruction)
 	b := &builder{opts: o, parts: 1, space: sp}
 	if o.Codes {
 		start := time.Now()

@@ -117,7 +117,7 @@ func (w *coderWalker) measure(handle, _ []float32) float32 {
 // walk asks for q.Ef results, since only their number makes the library search further. Its heaps can
 // evict a near object in place of the farthest, so the answer is taken from all that it scored.
 func (w *coderWalker) walk(b *graph.Beam, point *space.Query, q Query) {
-	w.point, w.weights, w.seen = point, *b.Weights(), w.seen[:0]
+	w.point, w.weights, w.seen = point, point.Weights, w.seen[:0]
 	w.view.EfSearch = min(max(q.Ef, w.buildWidth), w.space.Len())
 	w.view.Search(queryHandle, q.Ef)
 	scored := b.Scored + len(w.seen)

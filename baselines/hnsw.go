@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -36,9 +36,9 @@ func (h *hnsw) newLinks(l int) int {
 
 // newHNSW returns the layers of n objects, without edges.
 func newHNSW(n, m int, seed uint64) *hnsw {
-	scale, salt := 1/math.Log(float64(upperLinks(m))), arith.Hash(seed)
+	scale, salt := 1/math.Log(float64(upperLinks(m))), kernel.Hash(seed)
 	level := func(node uint32) int {
-		uniform := float64(arith.Hash(salt+uint64(node))>>11+1) / (1 << 53)
+		uniform := float64(kernel.Hash(salt+uint64(node))>>11+1) / (1 << 53)
 		return int(-math.Log(uniform) * scale)
 	}
 	upper := slices.DeleteFunc(graph.Range(0, n), func(node uint32) bool { return level(node) == 0 })
@@ -102,7 +102,7 @@ func (h *hnsw) walk(b *graph.Beam, _ *space.Query, q Query) {
 
 // widen goes on from where the last walk ended, so no object is scored twice.
 func (h *hnsw) widen(b *graph.Beam, _ *space.Query, q Query) {
-	b.Widen(q.Ef)
+	b.Restart(q.Ef)
 	b.Walk(h.layers[0], graph.Always)
 }
 

@@ -110,7 +110,7 @@ func TestAWidenedWalkScoresNoObjectTwice(t *testing.T) {
 	q.Alpha = 1
 	s := search{space: spaceOf(d)}
 	s.begin(q)
-	s.beam.Remember = true
+	s.beam.Logging = true
 	h.searchLayer(&s.beam, h.layers[0], h.entry[:], q.Ef)
 	q.Ef = n
 	h.widen(&s.beam, nil, q)

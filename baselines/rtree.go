@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -112,7 +112,7 @@ func (s *rtreeSearcher) visit(node int, points []located) {
 	}
 	halves := [2][]located{points[:len(points)/2], points[len(points)/2:]}
 	distances := [2]float64{s.toBox(2*node + 1), s.toBox(2*node + 2)}
-	nearer := arith.Bit(distances[1] < distances[0])
+	nearer := kernel.Bit(distances[1] < distances[0])
 	for _, child := range [2]int{nearer, 1 - nearer} {
 		if distances[child] < s.nearest[0].distance {
 			s.visit(2*node+1+child, halves[child])
@@ -137,7 +137,7 @@ func (s *rtreeSearcher) replaceFarthest(n neighbour) {
 	heap, at := s.nearest, 0
 	for child := 1; child < len(heap); at, child = child, 2*child+1 {
 		if child+1 < len(heap) {
-			child += arith.Bit(heap[child+1].distance > heap[child].distance)
+			child += kernel.Bit(heap[child+1].distance > heap[child].distance)
 		}
 		if heap[child].distance <= n.distance {
 			break

@@ -51,6 +51,7 @@ type source struct {
 	modality int
 	walker   walker // nil if there is a tree
 	beam     graph.Beam
+	point    space.Query // the query, with all weight on the modality
 	tree     treeSearcher
 }
 
@@ -72,11 +73,12 @@ func (s *source) appendNearest(rows []uint32, whole *search, q Query, again bool
 	b := &s.beam
 	q.K, b.K, b.Scored = q.Ef, q.Ef, 0
 	if again {
-		s.walker.widen(b, &whole.point, q)
+		s.walker.widen(b, &s.point, q)
 	} else {
 		b.AimAsPartOf(&whole.beam.Scorer, s.modality)
-		b.Remember = whole.widens
-		s.walker.walk(b, &whole.point, q)
+		b.Logging = whole.widens
+		s.point.Rows, s.point.Weights = whole.point.Rows, space.Only(s.modality)
+		s.walker.walk(b, &s.point, q)
 	}
 	whole.beam.Scored += b.Scored
 	return append(rows, b.Nodes()...)

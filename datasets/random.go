@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 )
 
 // hash maps words to 64 well-mixed bits. Drawing item i as
@@ -12,7 +12,7 @@ import (
 func hash(words ...uint64) uint64 {
 	var h uint64
 	for _, w := range words {
-		h = arith.Hash(h + w)
+		h = kernel.Hash(h + w)
 	}
 	return h
 }

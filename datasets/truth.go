@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/input"
 )
 
@@ -79,7 +78,7 @@ func (s *Set) TruthFor(ctx context.Context, weightings []Weighting, o TruthOptio
 
 // newTruth draws the weights, and leaves the answers open.
 func newTruth(rulers []ruler, w Weighting, o TruthOptions) *Truth {
-	t := &Truth{rulers: rulers, k: min(cmp.Or(o.K, defaults.K), rulers[0].Base.Len())}
+	t := &Truth{rulers: rulers, k: min(cmp.Or(o.K, input.DefaultK), rulers[0].Base.Len())}
 	for q := range rulers[0].Query.Len() {
 		weights := w.draw(len(rulers), o.Seed, q)
 		t.Alphas, t.Weights = append(t.Alphas, weights[0]), append(t.Weights, weights)

@@ -47,7 +47,7 @@ func (b Batch) columnsToBuild(o Options) []Column {
 }
 
 // check returns the batch in the order of the index's vectors, or the first reason why it cannot be added. The
-// caller is the writer, or holds the read lock.
+// caller is the writer, or within the store's View.
 func (ix *Index) check(b Batch) (checked objects.Batch, err error) {
 	if checked, err = ix.checkColumns(b.columns()); err != nil {
 		return checked, err
@@ -60,7 +60,7 @@ func (ix *Index) check(b Batch) (checked objects.Batch, err error) {
 		err = fmt.Errorf("%w: %d keys for %d rows", ErrShape, len(b.Keys), n)
 	case n > MaxObjects-ix.store.Len():
 		err = fmt.Errorf("%w: %d more objects would pass the limit of %d", ErrShape, n, MaxObjects)
-	case b.IDs == nil && uint64(n) > math.MaxUint64-ix.store.NextID:
+	case b.IDs == nil && uint64(n) > math.MaxUint64-ix.store.NextID():
 		err = fmt.Errorf("%w: no ids are left above the highest in use; give the ids", ErrOption)
 	case n > 0:
 		err = cmp.Or(checkDistinct("id %d", b.IDs), ix.checkKeys(b))
@@ -69,7 +69,7 @@ func (ix *Index) check(b Batch) (checked objects.Batch, err error) {
 }
 
 func (ix *Index) checkColumns(columns []Column) (b objects.Batch, err error) {
-	sp := ix.store.Space
+	sp := ix.store.Space()
 	b.Vectors = make([][]float32, len(sp.Modalities))
 	for i, c := range columns {
 		at := sp.Find(c.Name)
@@ -96,7 +96,7 @@ func (ix *Index) checkColumns(columns []Column) (b objects.Batch, err error) {
 }
 
 func (ix *Index) checkKeys(b Batch) error {
-	switch keyed := len(ix.store.Keys) > 0; {
+	switch keyed := ix.store.HasKeys(); {
 	case keyed && b.Keys == nil:
 		return fmt.Errorf("%w: the objects in the index have keys, so new ones need keys too", ErrShape)
 	case b.Keys == nil:
@@ -109,7 +109,7 @@ func (ix *Index) checkKeys(b Batch) error {
 			return fmt.Errorf("%w: the key of row %d is empty", ErrValue, row)
 		}
 		if b.IDs != nil && ix.store.Len() > 0 {
-			if id, ok := ix.store.IDsByKey()[key]; ok && id != b.IDs[row] {
+			if id, ok := ix.store.IDOf(key); ok && id != b.IDs[row] {
 				return fmt.Errorf("%w: row %d gives the key %q to id %d, but id %d has it; delete that first", ErrDuplicateID, row, key, b.IDs[row], id)
 			}
 		}

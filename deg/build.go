@@ -21,7 +21,7 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 		s.SetCap(ix.opts.M + ix.opts.M/2)
 		defer ix.trim(ctx)
 	}
-	done, seedsBefore := 0, s.Seeds
+	done, seedsBefore := 0, s.Seeds()
 	edges := make([][]graph.Edge, min(len(nodes), graph.MaxBatch))
 	together := min(max(1, s.LiveCount()/4), maxTogether)
 	for batch := range graph.BatchesOfAtLeast(nodes, together) {
@@ -31,7 +31,7 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 		if err != nil {
 			return
 		}
-		ix.link(batch, edges, makeRoom, repair.KeepSeeds(ix.method.seeds(ix, slices.Concat(s.Seeds, batch)), seedsBefore))
+		ix.link(batch, edges, makeRoom, repair.KeepSeeds(ix.method.seeds(ix, slices.Concat(s.Seeds(), batch)), seedsBefore))
 		if done += len(batch); ix.opts.Progress != nil {
 			ix.opts.Progress(done, len(nodes))
 		}
@@ -56,12 +56,7 @@ func (w *worker) newEdges(node uint32, peers []uint32, prune pruning, edges []gr
 // link gives batch[i] the edges edges[i] and their targets the reverse edges, and reveals the batch.
 func (ix *Index) link(batch []uint32, edges [][]graph.Edge, makeRoom roomMaking, seeds []uint32) {
 	s, workers := ix.store, ix.allWorkers()
-	s.PublishInSteps(func(pause func()) {
-		for i, node := range batch {
-			s.Graph.Set(node, edges[i])
-			pause()
-		}
-	})
+	s.SetEdges(batch, edges)
 	yielder := s.Yielder(len(workers))
 	graph.Reverse(len(workers), batch, edges, func(w int, node uint32, e graph.Edge) {
 		// A triangle looks the same from both ends of its longest side, so until the node is pruned again the
@@ -71,13 +66,9 @@ func (ix *Index) link(batch []uint32, edges [][]graph.Edge, makeRoom roomMaking,
 		}
 		yielder.Yield(w)
 	})
-	s.PublishInSteps(func(pause func()) {
-		ix.applyDrafts(pause)
-		s.Seeds = seeds
-		for _, node := range batch {
-			s.Reveal(node)
-		}
-	})
+	ix.applyDrafts()
+	s.SetSeeds(seeds)
+	s.Reveal(batch)
 }
 
 // trim prunes all nodes once more and gives the spare room back. Once ctx is done it merely cuts the rows.

@@ -6,7 +6,6 @@ package deg
 import (
 	"math"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/kernel"
 )
@@ -21,7 +20,7 @@ func (w *worker) sharedBeams() {
 	for i := range w.spread {
 		b.SetWeights(&w.spread[i])
 		b.Restart(width)
-		b.Walk(s.Graph, s.Anchors.Active(&w.spread[i]))
+		b.Walk(s.Graph(), s.Anchors().Active(&w.spread[i]))
 		w.ranks.bounds = append(w.ranks.bounds, b.Bound())
 	}
 	w.keepWithinBounds()
@@ -30,7 +29,7 @@ func (w *worker) sharedBeams() {
 // oneBeam finds candidates as an index for equal weights alone would.
 func (w *worker) oneBeam() {
 	w.startLog(w.ix.opts.EfConstruction)
-	w.beam.Walk(w.ix.store.Graph, graph.Always)
+	w.beam.Walk(w.ix.store.Graph(), graph.Always)
 	w.ranks.bounds = append(w.ranks.bounds[:0], w.beam.Bound())
 	w.keepWithinBounds()
 }
@@ -40,7 +39,7 @@ func (w *worker) startLog(width int) {
 	b.Logging = true
 	b.SetWeights(&w.spread[0])
 	b.Start(w.ix.store.Len(), width)
-	b.Enter(w.ix.store.Seeds)
+	b.Enter(w.ix.store.Seeds())
 }
 
 // ranks is the scratch space for choosing and ordering candidates by their distances at the spread of weights.
@@ -61,7 +60,7 @@ func (w *worker) keepWithinBounds() {
 	for i, bound := range r.bounds {
 		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
 		for place, d := range r.distances {
-			r.places[place] |= uint32(arith.Bit(d <= bound))
+			r.places[place] |= uint32(kernel.Bit(d <= bound))
 		}
 	}
 	n := 0

@@ -12,7 +12,7 @@ func (w *worker) greedyParetoSearch() {
 	s, l := w.ix.store, &w.layers
 	l.reset()
 	w.visited.Reset(s.Len())
-	w.beam.Measure(w.table, w.visited.Add(s.Seeds))
+	w.beam.Measure(w.table, w.visited.Add(s.Seeds()))
 	for {
 		l.add(w.table, w.ix.opts.EfConstruction)
 		nearest := int32(math.MaxInt32)
@@ -29,7 +29,7 @@ func (w *worker) greedyParetoSearch() {
 		for i := range l.pool {
 			if c := &l.pool[i]; c.layer == nearest && !c.explored {
 				c.explored = true
-				w.beam.Measure(w.table, w.visited.Add(s.Graph.Targets(c.id)))
+				w.beam.Measure(w.table, w.visited.Add(s.Graph().Targets(c.id)))
 			}
 		}
 	}

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -31,20 +31,20 @@ func mustBuild(t *testing.T, b Batch, o Options) *Index {
 // unreached counts the nodes that a plain search from the seeds misses at one anchor.
 func unreached(ix *Index, bit int) int {
 	seen := map[uint32]bool{}
-	for stack := slices.Clone(ix.store.Seeds); len(stack) > 0; {
+	for stack := slices.Clone(ix.store.Seeds()); len(stack) > 0; {
 		node := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if seen[node] {
 			continue
 		}
 		seen[node] = true
-		for i, to := range ix.store.Graph.Targets(node) {
-			if ix.store.Graph.Mask(node, i)>>bit&1 != 0 {
+		for i, to := range ix.store.Graph().Targets(node) {
+			if ix.store.Graph().Mask(node, i)>>bit&1 != 0 {
 				stack = append(stack, to)
 			}
 		}
 	}
-	return len(ix.store.IDs) - len(seen)
+	return ix.store.Len() - len(seen)
 }
 
 func TestEveryObjectIsReachableAtEveryAnchor(t *testing.T) {
@@ -61,17 +61,17 @@ func TestEveryObjectIsReachableAtEveryAnchor(t *testing.T) {
 		}
 		ix := mustBuild(t, b, o)
 		check := func(when string) {
-			for bit := range ix.store.Anchors.Count {
+			for bit := range ix.store.Anchors().Count {
 				if n := unreached(ix, bit); n > 0 {
-					t.Fatalf("%+v, %s: %d objects cannot be reached at %v", o, when, n, ix.store.Anchors.At(bit))
+					t.Fatalf("%+v, %s: %d objects cannot be reached at %v", o, when, n, ix.store.Anchors().At(bit))
 				}
 			}
-			if ix.store.Graph.Cap != o.M {
-				t.Fatalf("%+v, %s: rows hold %d edges", o, when, ix.store.Graph.Cap)
+			if ix.store.Graph().Cap != o.M {
+				t.Fatalf("%+v, %s: rows hold %d edges", o, when, ix.store.Graph().Cap)
 			}
 		}
 		check("built")
-		if _, err := ix.Delete(ix.store.IDs[150:450:450]...); err != nil {
+		if _, err := ix.Delete(idRange(150, 450)...); err != nil {
 			t.Fatal(err)
 		}
 		check("half deleted")
@@ -82,7 +82,7 @@ func TestOneSeedGivesOneGraphOnAnyNumberOfThreads(t *testing.T) {
 	b := randomBatch(2, 900)
 	for _, preset := range []Preset{PresetFast, PresetPaper} {
 		build := func(threads int, seed uint64) []uint32 {
-			return mustBuild(t, b, Options{Preset: preset, M: 12, EfConstruction: 30, Threads: threads, Seed: seed}).store.Graph.Words
+			return mustBuild(t, b, Options{Preset: preset, M: 12, EfConstruction: 30, Threads: threads, Seed: seed}).store.Graph().Words
 		}
 		one := build(1, 5)
 		if !slices.Equal(one, build(3, 5)) || slices.Equal(one, build(1, 6)) {
@@ -112,7 +112,7 @@ func TestVariantsShowInWhatIsBuilt(t *testing.T) {
 		return mustBuild(t, b, Options{Preset: PresetPaper, M: 24, EfConstruction: 60, Variant: v})
 	}
 	whole := build("")
-	sameGraph := func(ix *Index) bool { return slices.Equal(ix.store.Graph.Words, whole.store.Graph.Words) }
+	sameGraph := func(ix *Index) bool { return slices.Equal(ix.store.Graph().Words, whole.store.Graph().Words) }
 	scored := func(ix *Index) (sum int) {
 		s := ix.NewSearcher()
 		for i := range 50 {
@@ -124,13 +124,13 @@ func TestVariantsShowInWhatIsBuilt(t *testing.T) {
 		return sum
 	}
 
-	if ix := build(VariantStatic); !sameGraph(ix) || !slices.Equal(ix.store.Seeds, whole.store.Seeds) || scored(ix) <= scored(whole) {
+	if ix := build(VariantStatic); !sameGraph(ix) || !slices.Equal(ix.store.Seeds(), whole.store.Seeds()) || scored(ix) <= scored(whole) {
 		t.Error("static must search the same graph from the same seeds along more edges")
 	}
-	if ix := build(VariantGreedy); sameGraph(ix) || !slices.Equal(ix.store.Seeds, whole.store.Seeds) {
+	if ix := build(VariantGreedy); sameGraph(ix) || !slices.Equal(ix.store.Seeds(), whole.store.Seeds()) {
 		t.Error("greedy must give another graph with the same seeds")
 	}
-	if ix := build(VariantRandom); !sameGraph(ix) || len(ix.store.Seeds) != len(whole.store.Seeds) || slices.Equal(ix.store.Seeds, whole.store.Seeds) {
+	if ix := build(VariantRandom); !sameGraph(ix) || len(ix.store.Seeds()) != len(whole.store.Seeds()) || slices.Equal(ix.store.Seeds(), whole.store.Seeds()) {
 		t.Error("random must search the same graph from as many other seeds")
 	}
 	centroid := build(VariantCentroid)
@@ -140,9 +140,9 @@ func TestVariantsShowInWhatIsBuilt(t *testing.T) {
 	checkFrontier(t, centroid, 1)
 	checkFrontier(t, whole, -1)
 	none := build(VariantNone)
-	for node := range uint32(len(none.store.IDs)) {
-		edges := none.store.Graph.AppendEdges(nil, node)
-		if len(edges) != 24 || slices.ContainsFunc(edges, func(e graph.Edge) bool { return e.Mask != none.store.Anchors.All }) {
+	for node := range uint32(none.store.Len()) {
+		edges := none.store.Graph().AppendEdges(nil, node)
+		if len(edges) != 24 || slices.ContainsFunc(edges, func(e graph.Edge) bool { return e.Mask != none.store.Anchors().All }) {
 			t.Fatalf("none must keep M edges that are always active, not %x", edges)
 		}
 	}
@@ -156,8 +156,8 @@ func checkFrontier(t *testing.T, ix *Index, sign float32) {
 	for _, p := range peel(points)[0] {
 		want = append(want, p.id)
 	}
-	if !slices.Equal(ix.store.Seeds, want) {
-		t.Errorf("seeds are %v, want %v", ix.store.Seeds, want)
+	if !slices.Equal(ix.store.Seeds(), want) {
+		t.Errorf("seeds are %v, want %v", ix.store.Seeds(), want)
 	}
 }
 
@@ -165,7 +165,7 @@ func checkFrontier(t *testing.T, ix *Index, sign float32) {
 func pointsFrom(ix *Index, q *space.Query, sign float32) []point {
 	var scorer space.Scorer
 	var table space.Table
-	scorer.Aim(ix.store.Space, q, false)
+	scorer.Aim(ix.store.Space(), q, false)
 	scorer.Measure(scorer.NewTable(&table), ix.store.LiveNodes())
 	return appendPoints(nil, &table, sign)
 }
@@ -177,14 +177,14 @@ func TestGPSFindsTheParetoFrontier(t *testing.T) {
 	for i := range queries.E.Len() {
 		q := space.Query{Weights: space.Alpha(0.5)}
 		q.Rows[0], q.Rows[1] = queries.E.Row(i), queries.S.Row(i)
-		w.beam.Aim(ix.store.Space, &q, false)
+		w.beam.Aim(ix.store.Space(), &q, false)
 		w.beam.NewTable(w.table)
 		w.greedyParetoSearch()
 		all := pointsFrom(ix, &q, 1)
 		for _, p := range all {
 			if !slices.ContainsFunc(all, func(other point) bool { return dominates(other, p) }) {
 				total++
-				found += arith.Bit(slices.Contains(w.table.IDs, p.id))
+				found += kernel.Bit(slices.Contains(w.table.IDs, p.id))
 			}
 		}
 	}
@@ -224,7 +224,7 @@ func TestASearchByLocationStartsNearIt(t *testing.T) {
 		for i := n; i < b.S.Len(); i++ {
 			_, err := s.Search(Query{E: b.E.Row(i), S: b.S.Row(i), K: 4, Ef: 4})
 			succeed(t, err)
-			sum += s.Scored() - len(ix.store.Seeds)
+			sum += s.Scored() - len(ix.store.Seeds())
 		}
 		return sum
 	}

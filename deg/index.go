@@ -13,7 +13,7 @@ import (
 
 // Index is a Dynamic Edge Navigation Graph with its objects. It is safe for concurrent use.
 type Index struct {
-	opts       Options // with defaults filled in; only Threads and Progress ever change
+	opts       Options // with defaults filled in; only Threads and Progress ever change, and they are the writer's
 	method     method
 	store      *objects.Store
 	categories categories.Lists
@@ -76,12 +76,13 @@ func Build(ctx context.Context, b Batch, o Options) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	checked.Borrow, ix.store.Unshared = o.Borrow, true
+	checked.Borrow = o.Borrow
+	ix.store.SetUnshared(true)
 	if err := ix.add(ctx, checked); err != nil {
 		return nil, err
 	}
 	ix.settle()
-	ix.store.Unshared = false
+	ix.store.SetUnshared(false)
 	return ix, nil
 }
 
@@ -92,7 +93,7 @@ func (ix *Index) SetThreads(threads int) error {
 	}
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
-	ix.store.Publish(func() { ix.opts.Threads, ix.workers = threads, nil })
+	ix.opts.Threads, ix.workers = threads, nil
 	return nil
 }
 
@@ -100,7 +101,7 @@ func (ix *Index) SetThreads(threads int) error {
 func (ix *Index) SetProgress(progress func(done, total int)) {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
-	ix.store.Publish(func() { ix.opts.Progress = progress })
+	ix.opts.Progress = progress
 }
 
 // Close releases the index's memory and its mapped file, if it has one, once running calls have ended. Later

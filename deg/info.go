@@ -30,21 +30,24 @@ type FieldInfo struct {
 }
 
 // Info describes the index as it is now.
-func (ix *Index) Info() Info {
+func (ix *Index) Info() (info Info) {
+	ix.store.View(func() { info = ix.info() })
+	return info
+}
+
+func (ix *Index) info() Info {
 	s := ix.store
-	s.RLock()
-	defer s.RUnlock()
 	info := Info{
-		Objects: s.LiveCount(), NextID: s.NextID,
+		Objects: s.LiveCount(), NextID: s.NextID(),
 		Preset: ix.opts.Preset, M: ix.opts.M, EfConstruction: ix.opts.EfConstruction, Threshold: max(0, ix.opts.Threshold),
-		AvgDegree:  float64(s.Graph.Edges()) / float64(max(1, s.Len())),
-		Seeds:      len(s.Seeds),
-		GraphBytes: s.Graph.Bytes() + 4*int64(len(s.Seeds)) + 8*int64(s.Len()),
-		CodeBytes:  s.Space.CodeBytes(),
+		AvgDegree:  float64(s.Graph().Edges()) / float64(max(1, s.Len())),
+		Seeds:      len(s.Seeds()),
+		GraphBytes: s.Graph().Bytes() + 4*int64(len(s.Seeds())) + 8*int64(s.Len()),
+		CodeBytes:  s.Space().CodeBytes(),
 		KeyBytes:   s.KeyBytes(),
 	}
 	for i, f := range ix.fields() {
-		info.VectorBytes += 4 * int64(len(s.Space.Modalities[i].Rows))
+		info.VectorBytes += 4 * int64(len(s.Space().Modalities[i].Rows))
 		switch f.Name {
 		case "e":
 			info.DimE, info.EMax, info.CosineE, info.CodesE = f.Dim, f.Max, f.Metric == MetricCosine, f.Codes
@@ -56,14 +59,13 @@ func (ix *Index) Info() Info {
 }
 
 // Fields describes the vectors of the index, in their order.
-func (ix *Index) Fields() []FieldInfo {
-	ix.store.RLock()
-	defer ix.store.RUnlock()
-	return ix.fields()
+func (ix *Index) Fields() (fields []FieldInfo) {
+	ix.store.View(func() { fields = ix.fields() })
+	return fields
 }
 
 func (ix *Index) fields() (fields []FieldInfo) {
-	for _, m := range ix.store.Space.Modalities {
+	for _, m := range ix.store.Space().Modalities {
 		fields = append(fields, FieldInfo{Field: fieldOf(m.Schema), Codes: m.Codes.String()})
 	}
 	return fields

@@ -42,7 +42,7 @@ func BenchmarkColdMapped(b *testing.B) {
 	for b.Loop() {
 		together += search(openCold(b, path))
 		ix := openCold(b, path)
-		for _, m := range ix.store.Space.Modalities {
+		for _, m := range ix.store.Space().Modalities {
 			m.Guard = unannounced{m.Guard}
 		}
 		oneByOne += search(ix)

@@ -142,7 +142,7 @@ func TestAFirstSmallAddCopiesNoArray(t *testing.T) {
 	built := mustBuild(t, rowsOf(b, 0, n), cheap)
 	for name, ix := range map[string]*Index{"built": built, "opened": mustOpen(t, Open, mustSave(t, built))} {
 		// The graph is smaller than the codes, and they than e.
-		if got, graph := allocatedByAdd(t, ix, rowsOf(b, n, n+1)), ix.store.Graph.Bytes(); got >= graph {
+		if got, graph := allocatedByAdd(t, ix, rowsOf(b, n, n+1)), ix.store.Graph().Bytes(); got >= graph {
 			t.Errorf("%s: one Add allocates %d bytes, and the graph has %d", name, got, graph)
 		}
 	}
@@ -181,19 +181,19 @@ func TestVectorsAreCopiedWhileSearchesRun(t *testing.T) {
 		"mapped":      {mustOpen(t, OpenMapped, mustSave(t, built)), n + 1},
 		"out of room": {built, 2 * n},
 	} {
-		c.ix.store.RLock()
-		before, done := allocatedSoFar(), make(chan error)
-		go func() { done <- c.ix.Add(t.Context(), rowsOf(b, n, c.end)) }()
-		for c.ix.store.TryRLock() { // until Add asks for the lock
-			c.ix.store.RUnlock()
-			time.Sleep(time.Millisecond)
-		}
-		if got, want := allocatedSoFar()-before, int64(4*n*b.E.Dim); got < want {
-			t.Errorf("%s: Add asks for the lock after allocating %d bytes, before it has copied %d", name, got, want)
-		}
-		c.ix.store.RUnlock()
+		done := make(chan error)
+		c.ix.store.View(func() {
+			before, want := allocatedSoFar(), int64(4*n*b.E.Dim)
+			go func() { done <- c.ix.Add(t.Context(), rowsOf(b, n, c.end)) }()
+			for patience := time.Now().Add(time.Minute); allocatedSoFar()-before < want; time.Sleep(time.Millisecond) {
+				if time.Now().After(patience) {
+					t.Errorf("%s: Add waits for the lock before it has copied %d bytes", name, want)
+					return
+				}
+			}
+		})
 		succeed(t, <-done)
-		if !slices.Equal(c.ix.store.Space.Modalities[0].Rows, rowsOf(b, 0, c.end).E.Data) {
+		if !slices.Equal(c.ix.store.Space().Modalities[0].Rows, rowsOf(b, 0, c.end).E.Data) {
 			t.Errorf("%s: the vectors have changed", name)
 		}
 	}

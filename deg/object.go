@@ -14,16 +14,19 @@ type Object struct {
 }
 
 // Get returns the object with this id, or ErrNotFound.
-func (ix *Index) Get(id uint64) (Object, error) {
+func (ix *Index) Get(id uint64) (o Object, err error) {
+	ix.store.View(func() { o, err = ix.get(id) })
+	return o, err
+}
+
+func (ix *Index) get(id uint64) (Object, error) {
 	s := ix.store
-	s.RLock()
-	defer s.RUnlock()
 	node, err := ix.find(id)
 	if err != nil {
 		return Object{}, err
 	}
 	o := Object{ID: id, Key: s.Key(node), Vectors: map[string][]float32{}}
-	for i, m := range s.Space.Modalities {
+	for i, m := range s.Space().Modalities {
 		if v := s.Vector(node, i); v != nil {
 			o.Vectors[m.Name] = v
 		}
@@ -34,9 +37,9 @@ func (ix *Index) Get(id uint64) (Object, error) {
 	return o, nil
 }
 
-// find returns the node of an object. The caller is the writer, or holds the read lock.
+// find returns the node of an object. The caller is the writer, or within the store's View.
 func (ix *Index) find(id uint64) (node uint32, err error) {
-	node, ok := ix.store.Nodes()[id]
+	node, ok := ix.store.Node(id)
 	if !ok {
 		err = fmt.Errorf("%w: the index has no object with id %d", ErrNotFound, id)
 	}
@@ -44,30 +47,27 @@ func (ix *Index) find(id uint64) (node uint32, err error) {
 }
 
 // Len returns the number of objects.
-func (ix *Index) Len() int {
-	ix.store.RLock()
-	defer ix.store.RUnlock()
-	return ix.store.LiveCount()
+func (ix *Index) Len() (n int) {
+	ix.store.View(func() { n = ix.store.LiveCount() })
+	return n
 }
 
 // Contains reports whether the index holds an object with this id.
-func (ix *Index) Contains(id uint64) bool {
-	ix.store.RLock()
-	defer ix.store.RUnlock()
-	_, ok := ix.store.Nodes()[id]
+func (ix *Index) Contains(id uint64) (ok bool) {
+	ix.store.View(func() { _, ok = ix.store.Node(id) })
 	return ok
 }
 
 // IDs returns the ids of the objects with these keys, in order, and leaves out the keys that no object has.
 // It leads from keys to [Index.Get], [Index.Delete], [AllowIDs] and all else that takes ids.
 func (ix *Index) IDs(keys ...string) []uint64 {
-	ix.store.RLock()
-	defer ix.store.RUnlock()
-	ids, known := make([]uint64, 0, len(keys)), ix.store.IDsByKey()
-	for _, key := range keys {
-		if id, ok := known[key]; ok {
-			ids = append(ids, id)
+	ids := make([]uint64, 0, len(keys))
+	ix.store.View(func() {
+		for _, key := range keys {
+			if id, ok := ix.store.IDOf(key); ok {
+				ids = append(ids, id)
+			}
 		}
-	}
+	})
 	return ids
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/input"
 )
 
@@ -108,9 +107,9 @@ func (o Options) Validate() error {
 
 func (o Options) withDefaults(vectors int) Options {
 	o.Preset = cmp.Or(o.Preset, PresetFast)
-	o.M = cmp.Or(o.M, defaults.M(vectors))
-	o.EfConstruction = cmp.Or(o.EfConstruction, defaults.EfConstruction)
-	o.Threshold = cmp.Or(o.Threshold, defaults.Threshold)
+	o.M = cmp.Or(o.M, input.DefaultM(vectors))
+	o.EfConstruction = cmp.Or(o.EfConstruction, input.DefaultEfConstruction)
+	o.Threshold = cmp.Or(o.Threshold, input.DefaultThreshold)
 	if o.Preset == PresetPaper {
 		o.Codes = cmp.Or(o.Codes, CodesOff)
 	}

@@ -5,7 +5,7 @@ package deg
 import (
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -93,7 +93,7 @@ func (l *paretoLayers) withinBorder(points []point) []point {
 	for _, p := range points {
 		beyond := 0
 		for _, b := range l.border {
-			beyond |= arith.Bit(b.e < p.e) & arith.Bit(b.s < p.s)
+			beyond |= kernel.Bit(b.e < p.e) & kernel.Bit(b.s < p.s)
 		}
 		points[n] = p
 		n += 1 - beyond
@@ -102,7 +102,7 @@ func (l *paretoLayers) withinBorder(points []point) []point {
 }
 
 func (l *paretoLayers) merge(points []point) {
-	slices.SortFunc(points, func(a, b point) int { return 1 - 2*arith.Bit(before(a, b)) })
+	slices.SortFunc(points, func(a, b point) int { return 1 - 2*kernel.Bit(before(a, b)) })
 	old := len(l.pool) - 1
 	l.pool = slices.Grow(l.pool, len(points))[:len(l.pool)+len(points)]
 	for i, p := range slices.Backward(points) {
@@ -119,7 +119,7 @@ func (l *paretoLayers) limitTies(most int) {
 	for _, c := range l.pool[n:] {
 		l.pool[n] = c
 		earlier := l.pool[n-most]
-		n += arith.Bit(earlier.s != c.s) | arith.Bit(earlier.e != c.e)
+		n += kernel.Bit(earlier.s != c.s) | kernel.Bit(earlier.e != c.e)
 	}
 	l.pool = l.pool[:n]
 }
@@ -132,7 +132,7 @@ func (l *paretoLayers) assign() {
 		p := l.pool[i].point
 		layer := 0
 		for n := len(tails); n > 0; n /= 2 {
-			layer += (n - n/2) & -arith.Bit(tails[layer+n/2].e < p.e)
+			layer += (n - n/2) & -kernel.Bit(tails[layer+n/2].e < p.e)
 		}
 		for layer < len(tails) && tails[layer].e == p.e && tails[layer].s < p.s {
 			layer++

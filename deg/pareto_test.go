@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -22,7 +22,7 @@ func peel(points []point) (layers [][]point) {
 				layer = append(layer, p)
 			}
 		}
-		slices.SortFunc(layer, func(a, b point) int { return 1 - 2*arith.Bit(before(a, b)) })
+		slices.SortFunc(layer, func(a, b point) int { return 1 - 2*kernel.Bit(before(a, b)) })
 		layers, points = append(layers, layer), rest
 	}
 	return layers

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/hvq/hvq/internal/anchor"
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
@@ -102,7 +101,7 @@ func (p *pruner) pruneByFirst(stretch float32) {
 	for y := 1; y < len(places); y++ {
 		cut := ^cuts[y] & masks[y] & masks[0]
 		cuts[risks], p.atRisk[risks], p.atRiskPlaces[risks] = cut, uint32(y), places[y]
-		risks += arith.Bit(cut != 0)
+		risks += kernel.Bit(cut != 0)
 	}
 	if risks == 0 {
 		return
@@ -153,7 +152,7 @@ func (p *pruner) shorterDetours(ys []uint32, stretch float32, out []uint64) {
 	for i := 0; least == 0 && i < len(ys); i++ {
 		var same anchor.Subset
 		for v, detours := range p.detours.Columns {
-			same |= anchor.Subset(arith.Bit(detours[i] == 0)) << v
+			same |= anchor.Subset(kernel.Bit(detours[i] == 0)) << v
 		}
 		out[i] |= p.anchors.Within(same)
 	}
@@ -173,7 +172,7 @@ func (p *pruner) dropFirstAndSpent() {
 // are: where one modality is far denser than the other, their ranges are all narrow.
 func (p *pruner) worthKeeping(mask uint64) int {
 	if p.threshold == 0 {
-		return arith.Bit(mask != 0)
+		return kernel.Bit(mask != 0)
 	}
-	return arith.Bit(mask != 0) & (arith.Bit(anchor.Width(mask) >= p.threshold) | arith.Bit(mask&p.anchors.Vertices != 0))
+	return kernel.Bit(mask != 0) & (kernel.Bit(anchor.Width(mask) >= p.threshold) | kernel.Bit(mask&p.anchors.Vertices != 0))
 }

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/hvq/hvq/internal/anchor"
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -150,7 +150,7 @@ func TestMasksMatchExactIntervals(t *testing.T) {
 		candidates := allCandidates(sp, 0)
 		edges := uncapped(sp).prune(candidates, nil)
 		for y, spans := range exactRanges(sp, 0, candidates.IDs) {
-			split += arith.Bit(len(spans) > 1)
+			split += kernel.Bit(len(spans) > 1)
 			for bit, a := range alphaGrid {
 				alpha, want, onBorder := float64(a), false, false
 				for _, s := range spans {

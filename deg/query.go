@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -84,14 +83,14 @@ func (r *request) set(sp *space.Space, q *Query) error {
 		return fmt.Errorf("%w: ef is %d; use 1 to %d", ErrOption, q.Ef, MaxEf)
 	case !(q.MaxDistance >= 0):
 		return fmt.Errorf("%w: the greatest distance is %g; use a positive number, or 0 for none", ErrOption, q.MaxDistance)
-	case q.Filter != nil && q.Filter.set.Contains == nil:
+	case q.Filter != nil && q.Filter.contains == nil:
 		return fmt.Errorf("%w: the filter is empty; make it with AllowIDs or AllowFunc", ErrOption)
 	case len(q.Terms) > 0 && (q.E != nil || q.S != nil || q.Alpha != 0):
 		return fmt.Errorf("%w: the query has Terms and also E, S or Alpha; give all its vectors as Terms", ErrOption)
 	}
 	r.Query = *q
-	r.K = cmp.Or(q.K, defaults.K)
-	r.Ef = max(r.K, cmp.Or(q.Ef, defaults.Ef))
+	r.K = cmp.Or(q.K, input.DefaultK)
+	r.Ef = max(r.K, cmp.Or(q.Ef, input.DefaultEf))
 	if len(q.Terms) > 0 {
 		return r.setTerms(sp, q.Terms)
 	}

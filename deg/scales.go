@@ -55,29 +55,48 @@ func CheckScales(b Batch, o Options) ([]Warning, error) {
 // before [Index.Add], which does not check. It compares the batch with a sample of the objects, so its cost does
 // not grow with the index. It changes nothing, and fails where Add would.
 func (ix *Index) CheckScales(b Batch) (warnings []Warning, err error) {
-	ix.store.RLock()
-	checked, err := ix.check(b)
-	ix.store.RUnlock()
+	var checked objects.Batch
+	ix.store.View(func() { checked, err = ix.check(b) })
 	if err != nil {
 		return nil, err
 	}
 	for i, vectors := range checked.Vectors {
-		schema, sample, err := ix.sample(i, scale.SampleSize(checked.Len))
+		sample, err := ix.sample(i, scale.SampleSize(checked.Len))
 		if err != nil {
 			return nil, err
 		}
-		for _, w := range scale.Warnings(schema, vectors, sample.Vectors, sample.Of) {
-			warnings = append(warnings, Warning{WarningKind(w.Kind), schema.Name, w.Rows, w.Columns, w.Normaliser, w.Message})
+		for _, w := range scale.Warnings(sample.schema, vectors, sample.vectors, sample.of) {
+			warnings = append(warnings, Warning{WarningKind(w.Kind), sample.schema.Name, w.Rows, w.Columns, w.Normaliser, w.Message})
 		}
 	}
 	return warnings, nil
 }
 
-func (ix *Index) sample(modality, count int) (space.Schema, objects.Sample, error) {
-	ix.store.RLock()
-	defer ix.store.RUnlock()
-	sample, err := ix.store.Sample(modality, count)
-	return ix.store.Space.Modalities[modality].Schema, sample, err
+// A sample is one vector of some of the objects.
+type sample struct {
+	schema  space.Schema
+	vectors []float32 // row after row, as Get returns them
+	of      int       // about how many objects have this vector
+}
+
+// sample copies one vector of at most count objects, drawn evenly, and leaves out those that lack it.
+func (ix *Index) sample(modality, count int) (drawn sample, err error) {
+	s := ix.store
+	s.View(func() {
+		m, nodes := s.Space().Modalities[modality], s.Sample(count)
+		m.Verify(nodes)
+		present := m.Present(nodes)
+		drawn = sample{
+			schema:  m.Schema,
+			vectors: make([]float32, 0, len(present)*m.InputDim),
+			of:      int(int64(s.LiveCount()) * int64(len(present)) / int64(max(1, len(nodes)))),
+		}
+		for _, node := range present {
+			drawn.vectors = m.AppendVector(drawn.vectors, node)
+		}
+		err = s.Err()
+	})
+	return drawn, err
 }
 
 // NeighbourDistance returns a typical distance between near objects in one named vector, in the unit of its
@@ -87,21 +106,21 @@ func (ix *Index) sample(modality, count int) (space.Schema, objects.Sample, erro
 // Divided by the normaliser, it shows how much the vector weighs among near objects. It costs 101 searches.
 func (ix *Index) NeighbourDistance(vector string) (float64, error) {
 	const sampleSize, width = 101, 32
-	at := ix.store.Space.Find(vector)
+	at := ix.store.Space().Find(vector)
 	if at < 0 {
-		return 0, input.Unknown(vector, ix.store.Space)
+		return 0, input.Unknown(vector, ix.store.Space())
 	}
-	schema, sample, err := ix.sample(at, sampleSize)
-	if err != nil || len(sample.Vectors) == 0 || schema.Max == 0 {
+	sample, err := ix.sample(at, sampleSize)
+	if err != nil || len(sample.vectors) == 0 || sample.schema.Max == 0 {
 		return 0, err
 	}
 	// Scaling a stored row to unit length again may move it by a rounding error.
 	var same float32
-	if schema.Metric == space.Cosine {
-		same = float32(4e-7 / schema.Max)
+	if sample.schema.Metric == space.Cosine {
+		same = float32(4e-7 / sample.schema.Max)
 	}
 	var nearest []float32
-	for row := range slices.Chunk(sample.Vectors, schema.InputDim) {
+	for row := range slices.Chunk(sample.vectors, sample.schema.InputDim) {
 		hits, err := ix.Search(Query{Terms: []Term{{vector, row, 1}}, K: width, Ef: width})
 		if err != nil {
 			return 0, err
@@ -112,5 +131,5 @@ func (ix *Index) NeighbourDistance(vector string) (float64, error) {
 		}
 	}
 	slices.Sort(nearest)
-	return float64(nearest[len(nearest)/2]) * schema.Max, nil
+	return float64(nearest[len(nearest)/2]) * sample.schema.Max, nil
 }

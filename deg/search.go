@@ -41,7 +41,7 @@ func (ix *Index) SearchFrom(id uint64, q Query) ([]Hit, error) {
 			continue
 		}
 		terms[i].Vector = from.Vectors[t.Name]
-		if terms[i].Vector == nil && t.Weight > 0 && ix.store.Space.Find(t.Name) >= 0 {
+		if terms[i].Vector == nil && t.Weight > 0 && ix.store.Space().Find(t.Name) >= 0 {
 			return nil, fmt.Errorf("%w: object %d lacks the vector %s; give the query one, or no weight on it", ErrNotFound, id, t.Name)
 		}
 	}
@@ -49,7 +49,7 @@ func (ix *Index) SearchFrom(id uint64, q Query) ([]Hit, error) {
 
 	s := ix.idleSearcher()
 	defer ix.searchers.Put(s)
-	if err := s.request.set(ix.store.Space, &q); err != nil {
+	if err := s.request.set(ix.store.Space(), &q); err != nil {
 		return nil, err
 	}
 	k := s.request.K

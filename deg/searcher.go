@@ -4,12 +4,10 @@ package deg
 // the query's weights, and stops scoring an object once its first vectors put it out of reach.
 
 import (
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/categories"
-	"github.com/hvq/hvq/internal/defaults"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/kernel"
-	"github.com/hvq/hvq/internal/plan"
 )
 
 // Searcher answers queries for one goroutine. Once its buffers have grown, it allocates nothing.
@@ -35,34 +33,38 @@ func (s *Searcher) Scored() int { return s.beam.Scored }
 
 // Search is [Index.Search], except that the hits are valid only until the next call.
 func (s *Searcher) Search(q Query) ([]Hit, error) {
-	if err := s.request.set(s.ix.store.Space, &q); err != nil {
+	if err := s.request.set(s.ix.store.Space(), &q); err != nil {
 		return nil, err
 	}
 	return s.answer()
 }
 
-func (s *Searcher) answer() ([]Hit, error) {
+func (s *Searcher) answer() (hits []Hit, err error) {
+	s.ix.store.View(func() { hits, err = s.collect() })
+	return hits, err
+}
+
+// collect searches for the request and returns its hits, within the store's View.
+func (s *Searcher) collect() ([]Hit, error) {
 	store, r := s.ix.store, &s.request
-	store.RLock()
-	defer store.RUnlock()
 	if err := store.Err(); err != nil {
 		return nil, err
 	}
 	// A query that scores few objects would not repay turning it into a code.
-	coded := !r.Exact && (r.Filter.listed() == nil || len(r.Filter.listed()) > defaults.Ef)
+	coded := !r.Exact && (r.Filter.listed() == nil || len(r.Filter.listed()) > input.DefaultEf)
 	s.beam.K, s.beam.Scored = r.K, 0
-	s.beam.Aim(store.Space, &r.point, coded)
+	s.beam.Aim(store.Space(), &r.point, coded)
 	s.hits = s.hits[:0]
 	results := s.nearest()
 	for i := range results {
-		kernel.PrefetchRow(store.IDs[results[i].ID:][:1])
+		store.PrefetchID(results[i].ID)
 	}
 	for _, found := range results {
 		if r.MaxDistance > 0 && found.Distance > float32(r.MaxDistance) {
 			break
 		}
 		hit := r.hit(found.Distance, &found.Parts)
-		hit.ID, hit.Key = store.IDs[found.ID], store.Key(found.ID)
+		hit.ID, hit.Key = store.ID(found.ID), store.Key(found.ID)
 		s.hits = append(s.hits, hit)
 	}
 	if err := store.Err(); err != nil {
@@ -78,16 +80,16 @@ func (s *Searcher) nearest() []graph.Result {
 		return s.scan(r.K)
 	}
 	p := s.plan()
-	if p.Walk {
-		if results, ok := s.walk(p.Budget); ok {
+	if p.walk {
+		if results, ok := s.walk(p.budget); ok {
 			return results
 		}
 	}
-	if p.ScanWidth == 0 || !b.Estimates() {
+	if p.scanWidth == 0 || !b.Estimates() {
 		b.DropCodes()
 		return s.scan(r.K)
 	}
-	return s.scan(p.ScanWidth)
+	return s.scan(p.scanWidth)
 }
 
 // walk searches the graph. It fails if the budget runs out, or if it finds fewer than K objects.
@@ -103,8 +105,8 @@ func (s *Searcher) walk(budget graph.Budget) (results []graph.Result, ok bool) {
 		s.nodes = s.ix.nearby.Append(s.nodes[:0], store, &r.point)
 		b.Enter(s.nodes)
 	}
-	b.Enter(store.Seeds)
-	b.WalkWithin(store.Graph, s.ix.method.active(store.Anchors, b.Weights()), budget)
+	b.Enter(store.Seeds())
+	b.WalkWithin(store.Graph(), s.ix.method.active(store.Anchors(), b.Weights()), budget)
 	if b.GaveUp() || b.Found() < min(r.K, store.LiveCount()) {
 		return nil, false
 	}
@@ -114,18 +116,18 @@ func (s *Searcher) walk(budget graph.Budget) (results []graph.Result, ok bool) {
 
 func (s *Searcher) passes(node uint32) bool {
 	store, filter := s.ix.store, s.request.Filter
-	return store.Live(node) && (filter == nil || filter.set.Contains(store.IDs[node]))
+	return store.Live(node) && (filter == nil || filter.contains(store.ID(node)))
 }
 
-func (s *Searcher) plan() plan.Plan {
+func (s *Searcher) plan() plan {
 	store, r := s.ix.store, &s.request
-	if r.Filter == nil && r.Ef <= plan.MaxUnplannedEf {
-		return plan.Unlimited
+	if r.Filter == nil && r.Ef <= maxUnplannedEf {
+		return unlimitedWalk
 	}
-	return plan.For(plan.Search{
-		Objects: store.Len(), Passing: s.countPassing(), K: r.K, Ef: r.Ef,
-		Listed: r.Filter.listed() != nil, InMap: r.Filter != nil && r.Filter.set.InMap,
-	}, &s.beam, func() int { return s.ix.categories.Cost(store, &r.point.Weights, r.Ef) })
+	return workload{
+		objects: store.Len(), passing: s.countPassing(), k: r.K, ef: r.Ef,
+		listed: r.Filter.listed() != nil, inMap: r.Filter != nil && r.Filter.inMap,
+	}.plan(&s.beam, func() int { return s.ix.categories.Cost(store, &r.point.Weights, r.Ef) })
 }
 
 // countPassing estimates how many objects pass the filter.
@@ -139,7 +141,7 @@ func (s *Searcher) countPassing() int {
 	}
 	samples, count := min(256, n/8), 0
 	for i := range uint64(samples) {
-		count += arith.Bit(s.passes(uint32(arith.Hash(i) % uint64(n))))
+		count += kernel.Bit(s.passes(uint32(kernel.Hash(i) % uint64(n))))
 	}
 	return int(int64(count) * int64(n) / int64(max(1, samples)))
 }
@@ -151,9 +153,8 @@ func (s *Searcher) scan(width int) []graph.Result {
 	b.Start(store.Len(), width)
 	s.nodes = s.nodes[:0]
 	if ids := s.request.Filter.listed(); ids != nil {
-		nodes := store.Nodes()
 		for _, id := range ids {
-			if node, ok := nodes[id]; ok {
+			if node, ok := store.Node(id); ok {
 				s.queue(node)
 			}
 		}

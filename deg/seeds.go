@@ -6,8 +6,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -22,7 +22,7 @@ func centroidSeeds(ix *Index) []uint32 { return centroidFrontier(ix, ix.store.Li
 
 // centroidFrontier returns the Pareto frontier of the nodes' distances from the centroid, times sign.
 func centroidFrontier(ix *Index, nodes []uint32, sign float32) []uint32 {
-	sp := ix.store.Space
+	sp := ix.store.Space()
 	if ix.centroid == nil {
 		ix.centroid = &space.Query{Weights: space.Alpha(0.5)}
 		for i, m := range sp.Modalities {
@@ -52,13 +52,13 @@ func landmarkSeeds(ix *Index, nodes []uint32) []uint32 { return ix.lowestHashes(
 
 // randomSeeds returns as many random nodes as there are seeds.
 func randomSeeds(ix *Index) []uint32 {
-	return ix.lowestHashes(ix.store.LiveNodes(), len(ix.store.Seeds))
+	return ix.lowestHashes(ix.store.LiveNodes(), len(ix.store.Seeds()))
 }
 
 // lowestHashes returns the count nodes whose ids hash lowest. Taking it again from the last sample and some new
 // nodes gives a uniform sample of all nodes so far.
 func (ix *Index) lowestHashes(nodes []uint32, count int) []uint32 {
-	ids, salt := ix.store.IDs, arith.Hash(ix.opts.Seed)
-	slices.SortFunc(nodes, func(a, b uint32) int { return cmp.Compare(arith.Hash(ids[a]^salt), arith.Hash(ids[b]^salt)) })
+	id, salt := ix.store.ID, kernel.Hash(ix.opts.Seed)
+	slices.SortFunc(nodes, func(a, b uint32) int { return cmp.Compare(kernel.Hash(id(a)^salt), kernel.Hash(id(b)^salt)) })
 	return slices.Clone(nodes[:min(count, len(nodes))])
 }

@@ -12,7 +12,7 @@ func TestDraftsGiveTheGraphThatWritingInPlaceGives(t *testing.T) {
 		added, err := New(b.E.Dim, b.S.Dim, o)
 		succeed(t, err)
 		succeed(t, added.Add(t.Context(), b))
-		if !slices.Equal(added.store.Graph.Words, mustBuild(t, b, o).store.Graph.Words) {
+		if !slices.Equal(added.store.Graph().Words, mustBuild(t, b, o).store.Graph().Words) {
 			t.Errorf("%s: Add to an empty index and Build give different graphs", preset)
 		}
 	}
@@ -32,9 +32,9 @@ func TestASmallBatchJoinsAtOnceAndLinksAsOneByOne(t *testing.T) {
 	linked := func(ix *Index) float64 {
 		count := 0
 		for node := uint32(n); node < n+more; node++ {
-			hits, err := ix.Search(Query{E: ix.store.Space.Modalities[0].Row(node), S: ix.store.Space.Modalities[1].Row(node), Alpha: 0.5, K: 2, Exact: true})
+			hits, err := ix.Search(Query{E: ix.store.Space().Modalities[0].Row(node), S: ix.store.Space().Modalities[1].Row(node), Alpha: 0.5, K: 2, Exact: true})
 			succeed(t, err)
-			if slices.Contains(ix.store.Graph.Targets(node), ix.store.Nodes()[hits[1].ID]) {
+			if slices.Contains(ix.store.Graph().Targets(node), uint32(hits[1].ID)) {
 				count++
 			}
 		}

@@ -29,7 +29,7 @@ type worker struct {
 // allWorkers returns the writer's workers, one for each thread.
 func (ix *Index) allWorkers() []*worker {
 	for len(ix.workers) < par.Threads(ix.opts.Threads) {
-		w := &worker{ix: ix, spread: anchor.Spread(ix.store.Anchors.Dim), pruner: newPruner(ix.store.Space, ix.opts.M, ix.opts.Threshold)}
+		w := &worker{ix: ix, spread: anchor.Spread(ix.store.Anchors().Dim), pruner: newPruner(ix.store.Space(), ix.opts.M, ix.opts.Threshold)}
 		w.table = &w.beam.Log
 		ix.workers = append(ix.workers, w)
 	}
@@ -38,7 +38,7 @@ func (ix *Index) allWorkers() []*worker {
 
 // aimAt turns the worker to an object, and empties its table.
 func (w *worker) aimAt(node uint32) {
-	w.beam.AimAtRow(w.ix.store.Space, node)
+	w.beam.AimAtRow(w.ix.store.Space(), node)
 	w.beam.NewTable(w.table)
 }
 
@@ -57,7 +57,7 @@ func (ix *Index) forEach(ctx context.Context, n int, body func(w *worker, i int)
 func (ix *Index) rewire(ctx context.Context, nodes []uint32, choose func(w *worker, node uint32)) {
 	for batch := range slices.Chunk(nodes, graph.MaxBatch) {
 		err := ix.forEach(ctx, len(batch), func(w *worker, i int) { choose(w, batch[i]) })
-		ix.store.PublishInSteps(ix.applyDrafts)
+		ix.applyDrafts()
 		if err != nil {
 			return
 		}
@@ -67,9 +67,11 @@ func (ix *Index) rewire(ctx context.Context, nodes []uint32, choose func(w *work
 // edit returns where the worker may read and change a node's edges until applyDrafts: a graph and a node of it.
 func (w *worker) edit(node uint32) (*graph.Graph, uint32) { return w.ix.store.Edit(&w.draft, node) }
 
-// applyDrafts puts the workers' edits in place. It belongs within PublishInSteps.
-func (ix *Index) applyDrafts(pause func()) {
-	for _, w := range ix.workers {
-		w.draft.Apply(ix.store.Graph, pause)
+// applyDrafts puts the workers' edits in place.
+func (ix *Index) applyDrafts() {
+	drafts := make([]*graph.Draft, len(ix.workers))
+	for i, w := range ix.workers {
+		drafts[i] = &w.draft
 	}
+	ix.store.Apply(drafts...)
 }

@@ -37,18 +37,18 @@ func (ix *Index) Replace(ctx context.Context, id uint64, name string, vector []f
 	if err != nil {
 		return err
 	}
-	at := s.Space.Find(name)
+	at := s.Space().Find(name)
 	switch {
 	case at < 0:
-		return input.Unknown(name, s.Space)
-	case len(vector) == 0 && !s.Space.Modalities[at].Optional:
+		return input.Unknown(name, s.Space())
+	case len(vector) == 0 && !s.Space().Modalities[at].Optional:
 		return fmt.Errorf("%w: %s is not optional, so it cannot be removed", ErrShape, name)
 	}
-	if err := input.Rows(&s.Space.Modalities[at].Schema, len(vector), vector); err != nil {
+	if err := input.Rows(&s.Space().Modalities[at].Schema, len(vector), vector); err != nil {
 		return err
 	}
 	b := objects.Batch{Len: 1, IDs: []uint64{id}}
-	for i := range s.Space.Modalities {
+	for i := range s.Space().Modalities {
 		b.Vectors = append(b.Vectors, s.Vector(node, i))
 	}
 	if b.Vectors[at] = nil; len(vector) > 0 {
@@ -116,7 +116,7 @@ func (ix *Index) settle() {
 	repair.Rings(s, 0)
 	ix.refreshEntrances()
 	if !asPublished {
-		s.SetSeeds(repair.SeedMissedClusters(s, ix.method.seeds(ix, slices.Clone(s.Seeds))))
+		s.SetSeeds(repair.SeedMissedClusters(s, ix.method.seeds(ix, slices.Clone(s.Seeds()))))
 	}
 	ix.method.connect(s)
 	if ix.method.reseed != nil {
@@ -145,5 +145,5 @@ func (ix *Index) bypassHidden() {
 	for nodes := range slices.Chunk(s.LiveNodes(), graph.MaxBatch) {
 		seeds = ix.method.seeds(ix, slices.Concat(seeds, nodes))
 	}
-	s.SetSeeds(repair.KeepSeeds(seeds, slices.DeleteFunc(slices.Clone(s.Seeds), s.Hidden)))
+	s.SetSeeds(repair.KeepSeeds(seeds, slices.DeleteFunc(slices.Clone(s.Seeds()), s.Hidden)))
 }

@@ -82,8 +82,8 @@ func (w *writeBench) add(b *testing.B, count, size int, prepare func(*Index, Bat
 // makeSConstant stands in for a second large build.
 func makeSConstant(ix *Index, batch Batch) {
 	clear(batch.S.Data)
-	clear(ix.store.Space.Modalities[1].Rows)
-	ix.store.Space.Modalities[1].Max = 0
+	clear(ix.store.Space().Modalities[1].Rows)
+	ix.store.Space().Modalities[1].Max = 0
 }
 
 func (w *writeBench) delete(b *testing.B) {
@@ -116,13 +116,13 @@ func (w *writeBench) kinds() []writeKind {
 		{name: "no-write", write: func(*testing.B, *Index) { time.Sleep(300 * time.Millisecond) }},
 		{name: "first-add", write: adding(1, nil)},
 		{name: "first-add-out-of-room", write: adding(1, nil), prepare: func(ix *Index) {
-			for _, m := range ix.store.Space.Modalities {
+			for _, m := range ix.store.Space().Modalities {
 				m.Rows = slices.Clip(m.Rows)
 			}
 		}},
 		{name: "first-add-mapped", write: adding(1, nil), mapped: true},
 		{name: "add-a-sixth", write: adding(w.n/6, nil)},
-		{name: "refit-codes", write: adding(1, nil), prepare: func(ix *Index) { ix.store.Untrained = w.n }},
+		{name: "refit-codes", write: func(_ *testing.B, ix *Index) { ix.store.Fit(0, true, 0) }},
 		{name: "replace-and-repair", write: adding(w.period()+w.n/500, w.someIDs(w.period()+w.n/500))},
 		{name: "delete-and-repair", write: deleting(w.someIDs(w.period()))},
 		{name: "delete-two-thirds", write: deleting(w.someIDs(2 * w.n / 3))},

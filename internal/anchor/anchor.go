@@ -9,7 +9,6 @@ import (
 	"math/bits"
 	"sync"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -23,7 +22,7 @@ func (s Subset) Has(modality int) bool { return s>>modality&1 != 0 }
 // Support returns the modalities that have weight.
 func Support(w *space.Weights) (s Subset) {
 	for i, x := range w {
-		s |= Subset(arith.Bit(x > 0)) << i
+		s |= Subset(kernel.Bit(x > 0)) << i
 	}
 	return s
 }

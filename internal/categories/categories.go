@@ -33,7 +33,7 @@ func (l *Lists) Refresh(s *objects.Store) { l.lists.Replace(s, find(s)) }
 
 func find(s *objects.Store) (found []*list) {
 	nodes := s.LiveNodes()
-	for modality, m := range s.Space.Modalities {
+	for modality, m := range s.Space().Modalities {
 		groups := m.Categories(nodes)
 		if groups == nil {
 			continue
@@ -103,7 +103,7 @@ func (e *Entrance) nearest(c *list, s *objects.Store, q *space.Query, count int)
 	b, alone := &e.beam, space.Only(c.modality)
 	inRange, _ := slices.BinarySearch(c.firsts, uint32(s.Len())) // all, except just after a compaction
 	b.K, b.Scored = count, 0
-	b.Aim(s.Space, q, false)
+	b.Aim(s.Space(), q, false)
 	b.SetWeights(&alone)
 	b.Start(s.Len(), count)
 	b.Scan(c.firsts[:inRange])

@@ -2,9 +2,7 @@ package graph
 
 import (
 	"math"
-	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -22,13 +20,10 @@ type Beam struct {
 	K int
 	// Scored counts the objects scored. The caller resets it.
 	Scored int
-	// Remember makes the beam keep the distance of all that it scores, as Widen needs.
-	Remember bool
 
 	reranked   int // K, as it was when the beam was aimed
 	visited    Visited
 	pool       pool
-	seen       []entry // while Remember is set
 	neighbours []uint32
 	within     []entry
 	measured   Visited // in float32, before a search was widened
@@ -64,7 +59,10 @@ func (b *Beam) Aim(sp *space.Space, q *space.Query, coded bool) {
 // Start begins a search that keeps the width nearest of the nodes below n.
 func (b *Beam) Start(n, width int) {
 	b.visited.Reset(n)
-	b.walk, b.seen = walk{}, b.seen[:0]
+	b.walk = walk{}
+	if b.Logging {
+		b.NewTable(&b.Log)
+	}
 	b.resetPool(width)
 }
 
@@ -74,7 +72,8 @@ func (b *Beam) resetPool(width int) {
 		size = sizeForRerank(width, b.reranked)
 	}
 	b.pool.reset(size, width, max(b.K, width/4, 1))
-	if b.pool.scorer = nil; b.K > 0 {
+	b.pool.scorer = nil
+	if b.K > 0 {
 		b.pool.scorer = &b.Scorer
 	}
 }
@@ -88,7 +87,7 @@ func sizeForRerank(width, k int) int {
 	return max(width, min(3*k*width/assuredWidth, maxSorted))
 }
 
-// Restart begins again from the Scorer's log, after a change of weights. No logged node is scored twice.
+// Restart begins again from the Scorer's log, at other weights or another width. No logged node is scored twice.
 func (b *Beam) Restart(width int) {
 	b.resetPool(width)
 	b.weighed = b.Log.Weigh(b.weighed, b.Weights(), 0)
@@ -97,16 +96,6 @@ func (b *Beam) Restart(width int) {
 	for end := len(b.weighed); end > 0; end -= batch {
 		start := max(0, end-batch)
 		b.admit(b.withinBound(b.Log.IDs[start:end], b.weighed[start:end])...)
-	}
-}
-
-// Widen lets a search in one modality that has ended go on at a greater width. No node is scored twice.
-func (b *Beam) Widen(width int) {
-	b.resetPool(width)
-	for _, e := range slices.Backward(b.seen) {
-		if e.distance() < b.pool.bound {
-			b.admit(e)
-		}
 	}
 }
 
@@ -139,7 +128,8 @@ func (b *Beam) Walk(g *Graph, active uint64) { b.WalkWithin(g, active, Budget{To
 func (b *Beam) WalkWithin(g *Graph, active uint64, budget Budget) {
 	b.walk = walk{graph: g, active: active, left: budget, coded: b.Estimates()}
 	for {
-		if b.walk.gaveUp = b.Scored > b.walk.left.Total; b.walk.gaveUp || !b.expand() {
+		b.walk.gaveUp = b.Scored > b.walk.left.Total
+		if b.walk.gaveUp || !b.expand() {
 			break
 		}
 		nodes := b.visited.Add(b.neighbours)
@@ -172,7 +162,7 @@ func (b *Beam) expand() bool {
 // a few. And the more expanded nodes lie ahead of the next, the less a step can change which nodes are worth it.
 func (b *Beam) together() int {
 	const most = 8
-	return min(most, 1+b.pool.cursor/2*arith.Bit(b.walk.coded))
+	return min(most, 1+b.pool.cursor/2*kernel.Bit(b.walk.coded))
 }
 
 // prefetchEdges asks for the edges that the next step follows, unless this step finds nearer nodes.
@@ -214,9 +204,6 @@ func (b *Beam) score(nodes []uint32) []entry {
 	}
 	b.Scored += len(nodes)
 	kept, distances := b.Score(nodes, b.pool.bound)
-	for i := 0; b.Remember && i < len(kept); i++ {
-		b.seen = append(b.seen, newEntry(kept[i], distances[i]))
-	}
 	return b.withinBound(kept, distances)
 }
 
@@ -226,7 +213,7 @@ func (b *Beam) withinBound(nodes []uint32, distances []float32) []entry {
 	within, n := kernel.Resize(b.within, len(distances)), 0
 	for i, d := range distances {
 		within[n] = newEntry(nodes[i], d)
-		n += arith.Bit(d < b.pool.bound)
+		n += kernel.Bit(d < b.pool.bound)
 	}
 	b.within = within
 	return within[:n]

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -197,7 +197,7 @@ func wantNearest(t *testing.T, results []Result, m *space.Modality, q []float32,
 	}
 	limit, right := slices.Sorted(slices.Values(exact))[k-1]*(1+1e-6), 0
 	for _, r := range results {
-		right += arith.Bit(exact[r.ID] <= limit && math.Abs(float64(r.Distance)-math.Sqrt(exact[r.ID])/m.Max) < 1e-5)
+		right += kernel.Bit(exact[r.ID] <= limit && math.Abs(float64(r.Distance)-math.Sqrt(exact[r.ID])/m.Max) < 1e-5)
 	}
 	sorted := slices.IsSortedFunc(results, func(a, b Result) int { return cmp.Compare(a.Distance, b.Distance) })
 	if len(results) != k || right < k-k/100 || !sorted {

@@ -1,6 +1,6 @@
 package graph
 
-import "github.com/hvq/hvq/internal/arith"
+import "github.com/hvq/hvq/internal/kernel"
 
 // heap is a binary heap with its least entry first. container/heap would allocate for every entry.
 type heap []entry
@@ -27,7 +27,7 @@ func (h *heap) replaceFirst(e entry) {
 	entries, at := *h, 0
 	for child := 1; child < len(entries); child = 2*at + 1 {
 		if child+1 < len(entries) {
-			child += arith.Bit(entries[child+1] < entries[child])
+			child += kernel.Bit(entries[child+1] < entries[child])
 		}
 		if e <= entries[child] {
 			break

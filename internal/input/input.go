@@ -1,4 +1,5 @@
-// Package input checks the vectors and names that callers hand to the index and to the baselines.
+// Package input checks the vectors and names that callers hand to the index and to the baselines, and holds
+// the defaults for what they leave out.
 package input
 
 import (

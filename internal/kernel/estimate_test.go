@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/hvq/hvq/internal/arith"
 )
 
 // Of five rows, one is under its floor and one has no bias.
@@ -36,10 +34,10 @@ func TestEstimateFollowsItsFormula(t *testing.T) {
 				e, prior, got := e, normals(r, len(ids)), output[float32](f, len(ids))
 				e.Code = place(f, e.Code)
 				unsure := Estimate(&e, place(f, rows), stride, place(f, ids), place(f, prior), got)
-				doubted := []int32{0, int32(arith.Bit(unsure))}
+				doubted := []int32{0, int32(Bit(unsure))}
 				for i, id := range ids {
-					if doubted[0] |= int32(arith.Bit(id > 2)); id > 2 {
-						same(f, "NaN", []int32{int32(arith.Bit(math.IsNaN(float64(got[i]))))}, []int32{1})
+					if doubted[0] |= int32(Bit(id > 2)); id > 2 {
+						same(f, "NaN", []int32{int32(Bit(math.IsNaN(float64(got[i]))))}, []int32{1})
 					} else {
 						near(f, "distance", got[i], float64(prior[i])+distances[id], 100)
 					}

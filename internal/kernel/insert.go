@@ -1,7 +1,5 @@
 package kernel
 
-import "github.com/hvq/hvq/internal/arith"
-
 const (
 	// KeyGroup is the number of keys that InsertSorted takes in a step.
 	KeyGroup = group
@@ -19,7 +17,7 @@ func InsertSorted[K ~uint64](keys []K, key K) (at int) {
 
 func insertSortedGo(keys []uint64, key uint64) (at int) {
 	for n := len(keys); n > 0; n /= 2 {
-		at += (n - n/2) & -arith.Bit(keys[at+n/2] < key)
+		at += (n - n/2) & -Bit(keys[at+n/2] < key)
 	}
 	if at < len(keys) {
 		copy(keys[at+1:], keys[at:])

@@ -1,7 +1,5 @@
 package kernel
 
-import "github.com/hvq/hvq/internal/arith"
-
 // SelectGroup is the number of values that Select takes in a step.
 const SelectGroup = 2 * group
 
@@ -20,7 +18,7 @@ func Select(dst, values, masks []uint32, wanted uint32) (n int) {
 func selectGo(dst, values, masks []uint32, wanted uint32) (n int) {
 	for i, value := range values {
 		dst[n] = value
-		n += arith.Bit(masks[i]&wanted != 0)
+		n += Bit(masks[i]&wanted != 0)
 	}
 	return n
 }

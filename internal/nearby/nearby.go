@@ -8,7 +8,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -51,13 +51,13 @@ type cut struct {
 }
 
 func plant(s *objects.Store) (trees []*tree) {
-	for modality, m := range s.Space.Modalities {
+	for modality, m := range s.Space().Modalities {
 		if m.Dim > maxDim {
 			continue
 		}
 		t := &tree{modality: modality}
 		for node := range uint32(s.Len()) {
-			if arith.Hash(uint64(node))%sampleShare == 0 && s.Live(node) {
+			if kernel.Hash(uint64(node))%sampleShare == 0 && s.Live(node) {
 				t.nodes = append(t.nodes, node)
 			}
 		}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -25,24 +25,24 @@ func randomStore(t *testing.T, n, dim int) *objects.Store {
 		t.Fatal(err)
 	}
 	for node := range uint32(n) {
-		s.Reveal(node)
+		s.Reveal([]uint32{node})
 	}
 	return s
 }
 
 func queryAt(s *objects.Store, node uint32) *space.Query {
 	q := &space.Query{Weights: space.Only(0)}
-	q.Rows[0] = s.Space.Modalities[0].Row(node)
+	q.Rows[0] = s.Space().Modalities[0].Row(node)
 	return q
 }
 
 func TestASampledObjectLeadsToItself(t *testing.T) {
 	for n := 300; n < 6000; n += 1 + n/20 {
 		s, trees := randomStore(t, n, 1+n%maxDim), new(Trees)
-		m := s.Space.Modalities[0]
+		m := s.Space().Modalities[0]
 		for _, node := range m.Present(s.LiveNodes()) {
 			got := trees.Append(nil, s, queryAt(s, node))
-			sampled := arith.Hash(uint64(node))%sampleShare == 0
+			sampled := kernel.Hash(uint64(node))%sampleShare == 0
 			if len(got) < maxLeaf/2 || len(got) > maxLeaf || slices.Contains(got, node) != sampled || slices.ContainsFunc(got, m.Absent) {
 				t.Fatalf("%d objects: object %d, sampled %t, leads to %v", n, node, sampled, got)
 			}
@@ -53,12 +53,16 @@ func TestASampledObjectLeadsToItself(t *testing.T) {
 func TestAStaleTreeLeadsToNoDeletedObject(t *testing.T) {
 	s, trees := randomStore(t, 2000, 2), new(Trees)
 	trees.Refresh(s)
-	if _, err := s.Delete(slices.Clone(s.IDs[1000:])); err != nil {
+	var ids []uint64
+	for node := uint32(1000); node < 2000; node++ {
+		ids = append(ids, s.ID(node))
+	}
+	if _, err := s.Delete(ids); err != nil {
 		t.Fatal(err)
 	}
 	for _, step := range []func(){func() {}, s.Compact} {
 		step()
-		for _, node := range s.Space.Modalities[0].Present(s.LiveNodes()) {
+		for _, node := range s.Space().Modalities[0].Present(s.LiveNodes()) {
 			if got := trees.Append([]uint32{0}, s, queryAt(s, node)); slices.Max(got) >= 1000 {
 				t.Fatalf("object %d leads to %v", node, got)
 			}

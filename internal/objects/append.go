@@ -24,7 +24,7 @@ type Batch struct {
 func (s *Store) Append(b Batch) error {
 	first, n := s.Len(), s.Len()+b.Len
 	asGiven := make([]bool, len(b.Vectors))
-	for i, m := range s.Space.Modalities {
+	for i, m := range s.space.Modalities {
 		if asGiven[i] = b.Vectors[i] != nil && m.StoresAsGiven(b.Vectors[i]); asGiven[i] && b.Borrow {
 			m.Rows = slices.Clip(b.Vectors[i])
 		}
@@ -33,14 +33,14 @@ func (s *Store) Append(b Batch) error {
 		return err
 	}
 	s.borrowed = b.Borrow
-	for i, m := range s.Space.Modalities {
+	for i, m := range s.space.Modalities {
 		writeRows(m, m.Rows[len(m.Rows):n*m.Dim], b.Vectors[i], asGiven[i])
 	}
-	nextID := s.writeIDs(s.IDs[first:n], &b)
-	keys := append(s.Keys, b.Keys...) //nolint:gocritic // it is published below
-	s.Publish(func() {
+	nextID := s.writeIDs(s.ids[first:n], &b)
+	keys := append(s.keys, b.Keys...) //nolint:gocritic // it is published below
+	s.publish(func() {
 		s.setLen(n)
-		s.Keys, s.NextID = keys, nextID
+		s.keys, s.nextID = keys, nextID
 		s.hideFrom(first)
 	})
 	return nil
@@ -63,13 +63,13 @@ func writeRows(m *space.Modality, room, vectors []float32, asGiven bool) {
 // writeIDs fills ids with those of the batch, and returns the next id after them.
 func (s *Store) writeIDs(ids []uint64, b *Batch) (next uint64) {
 	var known map[string]uint64
-	if len(s.Keys) > 0 {
-		known = s.IDsByKey()
+	if len(s.keys) > 0 {
+		known = s.idsByKey()
 	}
 	if s.Len() > 0 && (b.IDs != nil || known != nil) {
-		s.Nodes() // Reveal needs it to replace an object
+		s.nodes() // Reveal needs it to replace an object
 	}
-	next = s.NextID
+	next = s.nextID
 	for i := range ids {
 		ids[i] = next
 		if b.IDs != nil {
@@ -88,25 +88,25 @@ func (s *Store) writeIDs(ids []uint64, b *Batch) (next uint64) {
 // that half of the objects are new, it fits the codecs afresh and reports that, so they follow the data at a
 // constant cost per object.
 func (s *Store) Fit(first int, compress bool, threads int) (refitted bool) {
-	s.Untrained += s.Len() - first
-	refitted, threads = 2*s.Untrained >= s.Len(), s.backgroundThreads(threads)
-	for _, m := range s.Space.Modalities {
+	s.untrained += s.Len() - first
+	refitted, threads = 2*s.untrained >= s.Len(), s.backgroundThreads(threads)
+	for _, m := range s.space.Modalities {
 		// Until now all vectors were the same, so no edge depends on this normaliser.
 		if m.Max == 0 && m.Varies(first) {
 			if d := m.Diameter(threads); d >= space.MinNormaliser {
-				s.Publish(func() { m.Max = d })
+				s.publish(func() { m.Max = d })
 			}
 		}
 		switch {
 		case refitted && compress:
 			codes := space.Compress(m, threads)
-			s.Publish(func() { m.SetCodes(codes) })
+			s.publish(func() { m.SetCodes(codes) })
 		case m.Codes != nil:
 			m.Codes.Encode(m, first, threads) // no search reads a hidden, unlinked node
 		}
 	}
 	if refitted {
-		s.Untrained = 0
+		s.untrained = 0
 	}
 	return refitted
 }

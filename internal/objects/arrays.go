@@ -24,21 +24,21 @@ func (s *Store) reserve(n int) error {
 	if file == nil {
 		return nil
 	}
-	s.Publish(s.dropFile)
+	s.publish(s.dropFile)
 	return file.close()
 }
 
 // fitArrays moves each array that is not writable, too small for n nodes, or over twice too large.
 func (s *Store) fitArrays(n int) {
 	mapped := s.file != nil
-	for _, m := range s.Space.Modalities {
+	for _, m := range s.space.Modalities {
 		fitArray(s, &m.Rows, n*m.Dim, mapped || s.borrowed)
 		if c := m.Codes; c != nil {
 			fitArray(s, &c.Rows, n*c.Stride(), mapped)
 		}
 	}
-	fitArray(s, &s.Graph.Words, n*s.Graph.Stride(), mapped)
-	fitArray(s, &s.IDs, n, mapped)
+	fitArray(s, &s.graph.Words, n*s.graph.Stride(), mapped)
+	fitArray(s, &s.ids, n, mapped)
 }
 
 // fitArray moves one array, if it must, while searches go on reading the old one.
@@ -49,7 +49,7 @@ func fitArray[T kernel.Plain](s *Store, array *[]T, size int, readOnly bool) {
 	}
 	moved := kernel.AllocWithRoom[T](size)[:len(old)]
 	copyInPieces(moved, old)
-	s.Publish(func() { *array = moved })
+	s.publish(func() { *array = moved })
 }
 
 // copyInPieces is copy for large arrays. One copy cannot be preempted, so a garbage collection that began
@@ -61,17 +61,17 @@ func copyInPieces[T kernel.Plain](dst, src []T) {
 	})
 }
 
-// setLen sets the number of nodes, within the arrays' room, and leaves the keys alone. It belongs within Publish.
+// setLen sets the number of nodes, within the arrays' room, and leaves the keys alone. It belongs within publish.
 func (s *Store) setLen(n int) {
-	for _, m := range s.Space.Modalities {
+	for _, m := range s.space.Modalities {
 		m.SetLen(n)
 	}
-	s.Graph.SetLen(n)
-	s.IDs = s.IDs[:n]
+	s.graph.SetLen(n)
+	s.ids = s.ids[:n]
 }
 
 // SetCap sets how many edges a node's row can hold.
 func (s *Store) SetCap(capacity int) {
-	g := s.Graph.WithCap(capacity)
-	s.Publish(func() { *s.Graph = *g })
+	g := s.graph.WithCap(capacity)
+	s.publish(func() { *s.graph = *g })
 }

@@ -11,24 +11,24 @@ import (
 // frees. No edge and no seed leads to a hidden node any more.
 func (s *Store) Compact() {
 	if !s.AnyHidden() {
-		s.Publish(func() { s.hidden = nil })
+		s.publish(func() { s.hidden = nil })
 		return
 	}
 	n, sources := s.LiveCount(), s.sourcesOfTail()
-	s.PublishInSteps(func(pause func()) { s.fillHoles(sources, pause) })
+	s.publishInSteps(func(pause func()) { s.fillHoles(sources, pause) })
 
-	whole, keys := *s.Graph, s.Keys
-	s.Publish(func() {
+	whole, keys := *s.graph, s.keys
+	s.publish(func() {
 		s.setLen(n)
-		s.Keys, s.hidden, s.hiddenCount = keys[:min(n, len(keys))], nil, 0
+		s.keys, s.hidden, s.hiddenCount = keys[:min(n, len(keys))], nil, 0
 	})
-	clear(keys[len(s.Keys):])
+	clear(keys[len(s.keys):])
 	for node := n; node < whole.Len(); node++ {
 		whole.Set(uint32(node), nil) // later nodes start without edges
 	}
-	room := cap(s.IDs)
+	room := cap(s.ids)
 	s.fitArrays(n)
-	if cap(s.IDs) < room {
+	if cap(s.ids) < room {
 		s.shrinkKeysAndMaps()
 	}
 }
@@ -36,13 +36,13 @@ func (s *Store) Compact() {
 // shrinkKeysAndMaps makes them afresh: a map keeps the memory of deleted entries, and the keys of an opened file
 // share one block.
 func (s *Store) shrinkKeysAndMaps() {
-	keys := make([]string, len(s.Keys))
-	for i, key := range s.Keys {
+	keys := make([]string, len(s.keys))
+	for i, key := range s.keys {
 		keys[i] = strings.Clone(key)
 	}
-	s.Publish(func() { s.Keys = keys })
+	s.publish(func() { s.keys = keys })
 	nodes, ids := s.mapNodes(), s.mapKeys()
-	s.Publish(func() {
+	s.publish(func() {
 		s.nodeOf.replace(nodes)
 		s.idOf.replace(ids)
 	})
@@ -53,7 +53,7 @@ func (s *Store) sourcesOfTail() [][]uint32 {
 	n := uint32(s.LiveCount())
 	sources := make([][]uint32, s.hiddenCount)
 	for _, from := range s.LiveNodes() {
-		for _, to := range s.Graph.Targets(from) {
+		for _, to := range s.graph.Targets(from) {
 			if to >= n {
 				sources[to-n] = append(sources[to-n], from)
 			}
@@ -79,24 +79,24 @@ func (s *Store) fillHoles(sources [][]uint32, pause func()) {
 			if source >= n {
 				source = placeOf[source-n]
 			}
-			replace(s.Graph.Targets(source), node, hole)
+			replace(s.graph.Targets(source), node, hole)
 		}
-		replace(s.Seeds, node, hole)
+		replace(s.seeds, node, hole)
 		pause()
 	}
 }
 
 func (s *Store) move(to, from uint32) {
-	for _, m := range s.Space.Modalities {
+	for _, m := range s.space.Modalities {
 		m.Move(to, from)
 	}
-	s.Graph.Move(to, from)
-	if s.IDs[to] = s.IDs[from]; len(s.Keys) > 0 {
-		s.Keys[to] = s.Keys[from]
+	s.graph.Move(to, from)
+	if s.ids[to] = s.ids[from]; len(s.keys) > 0 {
+		s.keys[to] = s.keys[from]
 	}
 	s.hidden[to], s.hidden[from] = false, true
 	if nodes := s.nodeOf.entries; nodes != nil {
-		nodes[s.IDs[to]] = to
+		nodes[s.ids[to]] = to
 	}
 }
 

@@ -28,18 +28,18 @@ func look(t *testing.T, s *Store) visible {
 	t.Helper()
 	idsOf := func(nodes ...uint32) (ids []uint64) {
 		for _, node := range nodes {
-			if s.Hidden(node) || s.Nodes()[s.IDs[node]] != node || s.IDsByKey()[s.Key(node)] != s.IDs[node] {
+			if s.Hidden(node) || s.nodes()[s.ids[node]] != node || s.idsByKey()[s.Key(node)] != s.ids[node] {
 				t.Fatalf("node %d is in use, but is hidden or not the node of its id and key", node)
 			}
-			ids = append(ids, s.IDs[node])
+			ids = append(ids, s.ids[node])
 		}
 		return ids
 	}
-	v := visible{seeds: idsOf(s.Seeds...), objects: map[uint64]visibleObject{}}
+	v := visible{seeds: idsOf(s.seeds...), objects: map[uint64]visibleObject{}}
 	for _, node := range s.LiveNodes() {
-		o := visibleObject{key: s.Key(node), vector: s.Vector(node, 3), targets: idsOf(s.Graph.Targets(node)...)}
+		o := visibleObject{key: s.Key(node), vector: s.Vector(node, 3), targets: idsOf(s.graph.Targets(node)...)}
 		for i := range o.targets {
-			o.masks = append(o.masks, s.Graph.Mask(node, i))
+			o.masks = append(o.masks, s.graph.Mask(node, i))
 		}
 		v.objects[idsOf(node)[0]] = o
 	}
@@ -60,7 +60,7 @@ func randomStore(t *testing.T, rng *rand.Rand, n, deleted int) *Store {
 		t.Fatal(err)
 	}
 	for node := range uint32(n) {
-		s.Reveal(node)
+		s.Reveal([]uint32{node})
 	}
 	for _, node := range rng.Perm(n)[:deleted] {
 		s.hide(uint32(node))
@@ -68,10 +68,10 @@ func randomStore(t *testing.T, rng *rand.Rand, n, deleted int) *Store {
 	live := s.LiveNodes()
 	for _, node := range live {
 		for _, i := range rng.Perm(len(live))[:m] {
-			s.Graph.Append(node, graph.Edge{To: live[i], Mask: rng.Uint64()})
+			s.graph.Append(node, graph.Edge{To: live[i], Mask: rng.Uint64()})
 		}
 	}
-	s.Seeds = live[len(live)-3:]
+	s.seeds = live[len(live)-3:]
 	return s
 }
 
@@ -88,7 +88,7 @@ func TestSearchesSeeTheSameStoreAtEveryPauseOfACompaction(t *testing.T) {
 		if pauses == 0 || slices.Contains(s.hidden[:n-deleted], true) {
 			t.Errorf("%d deleted: holes are left after %d pauses", deleted, pauses)
 		}
-		if s.Compact(); !reflect.DeepEqual(look(t, s), want) || s.Len() != n-deleted || len(s.Keys) != s.Len() {
+		if s.Compact(); !reflect.DeepEqual(look(t, s), want) || s.Len() != n-deleted || len(s.keys) != s.Len() {
 			t.Errorf("%d deleted: the compacted store differs", deleted)
 		}
 	}

@@ -39,17 +39,17 @@ func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*St
 		return nil, d.err
 	}
 	s, n := New(schemas, int(h.M)), int(h.Objects)
-	s.NextID, s.Untrained = h.NextID, int(h.Untrained)
-	s.IDs = array[uint64](d, sectionIDs, "ids", n, 1)
-	s.Graph.Words = array[uint32](d, sectionGraph, "edges", n, s.Graph.Stride())
-	d.check(s.Graph.Check(n))
-	s.Seeds = d.seeds(n)
-	for i, m := range s.Space.Modalities {
+	s.nextID, s.untrained = h.NextID, int(h.Untrained)
+	s.ids = array[uint64](d, sectionIDs, "ids", n, 1)
+	s.graph.Words = array[uint32](d, sectionGraph, "edges", n, s.graph.Stride())
+	d.check(s.graph.Check(n))
+	s.seeds = d.seeds(n)
+	for i, m := range s.space.Modalities {
 		m.Codes = d.codes(firstSection(i), n, m.Dim, records[i], details[i].ResidualShare)
 		d.rows(firstSection(i)+sectionRows, n, m)
 	}
 	if trailing > 0 {
-		s.Keys = d.keys(firstSection(count), n)
+		s.keys = d.keys(firstSection(count), n)
 	}
 	return s, d.err
 }

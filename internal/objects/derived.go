@@ -17,7 +17,7 @@ func (d *Derived[T]) Get(s *Store, derive func(*Store) T) T {
 
 // Replace publishes a new value. It is for the store's writer.
 func (d *Derived[T]) Replace(s *Store, value T) {
-	s.Publish(func() {
+	s.publish(func() {
 		d.once.Do(func() {})
 		d.value = value
 	})

@@ -80,19 +80,19 @@ func unpadded(text []byte) string { return strings.TrimRight(string(text), "\x00
 func (s *Store) sections(set Settings) ([]indexfile.Section, error) {
 	h := header{
 		M: uint32(set.M), EfConstruction: uint32(set.EfConstruction), Threshold: set.Threshold, Seed: set.Seed,
-		Objects: uint32(s.Len()), Untrained: uint32(s.Untrained), NextID: s.NextID,
+		Objects: uint32(s.Len()), Untrained: uint32(s.untrained), NextID: s.nextID,
 	}
 	copy(h.Preset[:], set.Preset)
 	copy(h.Codes[:], set.Codes)
 	copy(h.Variant[:], set.Variant)
 
-	count := len(s.Space.Modalities)
+	count := len(s.space.Modalities)
 	sections := make([]indexfile.Section, firstSection(count)+trailingSections)
-	sections[sectionSeeds].Data = kernel.Bytes(s.Seeds)
-	sections[sectionIDs].Data = kernel.Bytes(s.IDs)
-	sections[sectionGraph].Data = kernel.Bytes(s.Graph.Words)
+	sections[sectionSeeds].Data = kernel.Bytes(s.seeds)
+	sections[sectionIDs].Data = kernel.Bytes(s.ids)
+	sections[sectionGraph].Data = kernel.Bytes(s.graph.Words)
 	records, details := make([]modalityRecord, count), make([]detailRecord, count)
-	for i, m := range s.Space.Modalities {
+	for i, m := range s.space.Modalities {
 		records[i] = encodeModality(m, sections[firstSection(i):])
 		copy(details[i].Name[:], m.Name)
 		if details[i].Optional = m.Optional; m.Codes != nil {
@@ -124,8 +124,8 @@ func encodeModality(m *space.Modality, sections []indexfile.Section) modalityRec
 }
 
 func (s *Store) encodeKeys() (ends, text []byte) {
-	ends, text = make([]byte, 0, 8*len(s.Keys)), make([]byte, 0, s.KeyBytes())
-	for _, key := range s.Keys {
+	ends, text = make([]byte, 0, 8*len(s.keys)), make([]byte, 0, s.KeyBytes())
+	for _, key := range s.keys {
 		text = append(text, key...)
 		ends = binary.LittleEndian.AppendUint64(ends, uint64(len(text)))
 	}

@@ -25,25 +25,35 @@ func (m *lazyMap[K, V]) replace(entries map[K]V) {
 	}
 }
 
-// Nodes returns the map from the ids of live objects to their nodes. The caller must not change it.
-func (s *Store) Nodes() map[uint64]uint32 { return s.nodeOf.get(s.mapNodes) }
+// Node returns the node of the live object with an id.
+func (s *Store) Node(id uint64) (node uint32, ok bool) {
+	node, ok = s.nodes()[id]
+	return node, ok
+}
 
-// IDsByKey returns the map from the keys of live objects to their ids. The caller must not change it.
-func (s *Store) IDsByKey() map[string]uint64 { return s.idOf.get(s.mapKeys) }
+// IDOf returns the id of the live object with a key.
+func (s *Store) IDOf(key string) (id uint64, ok bool) {
+	id, ok = s.idsByKey()[key]
+	return id, ok
+}
+
+func (s *Store) nodes() map[uint64]uint32 { return s.nodeOf.get(s.mapNodes) }
+
+func (s *Store) idsByKey() map[string]uint64 { return s.idOf.get(s.mapKeys) }
 
 func (s *Store) mapNodes() map[uint64]uint32 {
 	nodes := make(map[uint64]uint32, s.LiveCount())
 	for _, node := range s.LiveNodes() {
-		nodes[s.IDs[node]] = node
+		nodes[s.ids[node]] = node
 	}
 	return nodes
 }
 
 func (s *Store) mapKeys() map[string]uint64 {
-	ids := make(map[string]uint64, len(s.Keys))
-	for node, key := range s.Keys {
+	ids := make(map[string]uint64, len(s.keys))
+	for node, key := range s.keys {
 		if s.Live(uint32(node)) {
-			ids[key] = s.IDs[node]
+			ids[key] = s.ids[node]
 		}
 	}
 	return ids
@@ -79,8 +89,8 @@ func (s *Store) Delete(ids []uint64) (deleted int, err error) {
 	if err := s.MakeWritable(); err != nil {
 		return 0, err
 	}
-	nodes := s.Nodes()
-	s.PublishInSteps(func(pause func()) {
+	nodes := s.nodes()
+	s.publishInSteps(func(pause func()) {
 		for _, id := range ids {
 			if node, ok := nodes[id]; ok {
 				s.hide(node)
@@ -97,7 +107,7 @@ func (s *Store) hide(node uint32) {
 	s.hidden = append(s.hidden, make([]bool, s.Len()-len(s.hidden))...)
 	s.hidden[node] = true
 	s.hiddenCount++
-	delete(s.nodeOf.entries, s.IDs[node])
+	delete(s.nodeOf.entries, s.ids[node])
 	delete(s.idOf.entries, s.Key(node))
 }
 
@@ -108,16 +118,24 @@ func (s *Store) hideFrom(first int) {
 	s.hiddenCount += s.Len() - first
 }
 
-// Reveal makes a newly linked node an answer, in place of any other with its id. It belongs within Publish.
-func (s *Store) Reveal(node uint32) {
+// Reveal makes newly linked nodes answers, each in place of any other with its id.
+func (s *Store) Reveal(nodes []uint32) {
+	s.publish(func() {
+		for _, node := range nodes {
+			s.reveal(node)
+		}
+	})
+}
+
+func (s *Store) reveal(node uint32) {
 	if nodes := s.nodeOf.entries; nodes != nil {
-		if old, ok := nodes[s.IDs[node]]; ok {
+		if old, ok := nodes[s.ids[node]]; ok {
 			s.hide(old)
 		}
-		nodes[s.IDs[node]] = node
+		nodes[s.ids[node]] = node
 	}
-	if ids := s.idOf.entries; ids != nil && len(s.Keys) > 0 {
-		ids[s.Keys[node]] = s.IDs[node]
+	if ids := s.idOf.entries; ids != nil && len(s.keys) > 0 {
+		ids[s.keys[node]] = s.ids[node]
 	}
 	s.hidden[node] = false
 	s.hiddenCount--

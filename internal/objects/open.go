@@ -25,7 +25,7 @@ func Open(path string, mapped bool, accept func(Settings, []space.Schema) error)
 		_ = f.Close()
 		return nil, fmt.Errorf("open %s: %w", path, err)
 	}
-	s.file = &openFile{file: f, path: path, ids: s.IDs, keys: s.Keys, nextID: s.NextID}
+	s.file = &openFile{file: f, path: path, ids: s.ids, keys: s.keys, nextID: s.nextID}
 	s.files.see(path, f.Digest)
 	if !mapped {
 		if err := s.file.verifyAll(); err != nil {

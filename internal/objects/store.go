@@ -8,26 +8,28 @@ import (
 
 	"github.com/hvq/hvq/internal/anchor"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
 // ErrClosed means that the store has been closed.
 var ErrClosed = errors.New("index is closed")
 
-// Store holds the objects of an index. An object is a node: a row of Space, of Graph, of IDs and of Keys.
+// Store holds the objects of an index. An object is a node: a row of the space and of the graph, with an id and
+// perhaps a key.
 //
-// One goroutine at a time is the writer. It reads freely, and changes what searches see only within Publish.
-// A search holds the read lock.
+// One goroutine at a time is the writer. It reads freely, and changes what searches see only by the store's methods,
+// which take the lock for short steps. All other goroutines read within View.
 type Store struct {
-	sync.RWMutex
+	lock sync.RWMutex
 
-	Space   *space.Space
-	Anchors *anchor.Set
-	Graph   *graph.Graph
-	Seeds   []uint32 // where searches start
-	IDs     []uint64
-	Keys    []string // empty unless the objects have keys
-	NextID  uint64
+	space   *space.Space
+	anchors *anchor.Set
+	graph   *graph.Graph
+	seeds   []uint32
+	ids     []uint64
+	keys    []string // empty unless the objects have keys
+	nextID  uint64
 
 	// hidden marks the nodes that are no answers: deleted, or not linked yet. It is nil while there are none.
 	hidden      []bool
@@ -39,10 +41,8 @@ type Store struct {
 
 	// The rest belongs to the writer.
 
-	// Unshared is set while no search can be waiting, so that the writer need not make way.
-	Unshared bool
-	// Untrained counts the objects added since the codecs were fitted.
-	Untrained int
+	unshared  bool // no search can be waiting
+	untrained int  // objects added since the codecs were fitted
 	borrowed  bool // some float32 rows are the caller's
 	files     files
 }
@@ -50,11 +50,42 @@ type Store struct {
 // New returns an empty store whose nodes have room for m edges. The schemas are valid.
 func New(schemas []space.Schema, m int) *Store {
 	anchors := anchor.For(len(schemas))
-	return &Store{Space: space.New(schemas...), Anchors: anchors, Graph: graph.New(0, m, anchors.MaskWords())}
+	return &Store{space: space.New(schemas...), anchors: anchors, graph: graph.New(0, m, anchors.MaskWords())}
 }
 
+// View calls read while the store does not change. Calls of View overlap, and must not be nested.
+func (s *Store) View(read func()) {
+	s.lock.RLock()
+	defer s.lock.RUnlock()
+	read()
+}
+
+// Space returns the vectors, for reading.
+func (s *Store) Space() *space.Space { return s.space }
+
+// Anchors returns the weights that the bits of the edges' masks stand for.
+func (s *Store) Anchors() *anchor.Set { return s.anchors }
+
+// Graph returns the edges, for reading. The writer changes them by Edit, SetEdges and PutEdge.
+func (s *Store) Graph() *graph.Graph { return s.graph }
+
+// Seeds returns the nodes from which every search starts, for reading.
+func (s *Store) Seeds() []uint32 { return s.seeds }
+
+// ID returns the id of a node.
+func (s *Store) ID(node uint32) uint64 { return s.ids[node] }
+
+// PrefetchID starts loading the id of a node.
+func (s *Store) PrefetchID(node uint32) { kernel.PrefetchRow(s.ids[node:][:1]) }
+
+// NextID returns the id that the next object without one gets.
+func (s *Store) NextID() uint64 { return s.nextID }
+
+// HasKeys reports whether the objects have keys.
+func (s *Store) HasKeys() bool { return len(s.keys) > 0 }
+
 // Len returns the number of nodes, hidden ones included.
-func (s *Store) Len() int { return len(s.IDs) }
+func (s *Store) Len() int { return len(s.ids) }
 
 // Err returns ErrClosed, or the first damage that a reader has come across in a mapped file.
 func (s *Store) Err() error {
@@ -69,16 +100,16 @@ func (s *Store) Err() error {
 
 // Close releases the store's memory and its mapped file, if it has one.
 func (s *Store) Close() (err error) {
-	s.Publish(func() {
+	s.publish(func() {
 		if s.file != nil {
 			err = s.file.close()
 		}
-		for _, m := range s.Space.Modalities {
+		for _, m := range s.space.Modalities {
 			m.Rows = nil
 			m.SetCodes(nil)
 		}
 		s.dropFile()
-		s.Graph.Words, s.Seeds, s.IDs, s.Keys, s.hidden, s.hiddenCount = nil, nil, nil, nil, nil, 0
+		s.graph.Words, s.seeds, s.ids, s.keys, s.hidden, s.hiddenCount = nil, nil, nil, nil, nil, 0
 		s.nodeOf, s.idOf, s.closed = lazyMap[uint64, uint32]{}, lazyMap[string, uint64]{}, true
 	})
 	return err
@@ -86,14 +117,14 @@ func (s *Store) Close() (err error) {
 
 func (s *Store) dropFile() {
 	s.file = nil
-	for _, m := range s.Space.Modalities {
+	for _, m := range s.space.Modalities {
 		m.Guard = nil
 	}
 }
 
 // KeyBytes returns the length of all keys.
 func (s *Store) KeyBytes() (sum int64) {
-	for _, key := range s.Keys {
+	for _, key := range s.keys {
 		sum += int64(len(key))
 	}
 	return sum
@@ -101,8 +132,8 @@ func (s *Store) KeyBytes() (sum int64) {
 
 // Key returns the key of a node, or "" if objects have none.
 func (s *Store) Key(node uint32) string {
-	if len(s.Keys) == 0 {
+	if len(s.keys) == 0 {
 		return ""
 	}
-	return s.Keys[node]
+	return s.keys[node]
 }

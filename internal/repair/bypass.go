@@ -10,7 +10,7 @@ import (
 // LinkedToHidden returns the live nodes that have an edge to a hidden one.
 func LinkedToHidden(s *objects.Store) []uint32 {
 	return slices.DeleteFunc(s.LiveNodes(), func(node uint32) bool {
-		return !slices.ContainsFunc(s.Graph.Targets(node), s.Hidden)
+		return !slices.ContainsFunc(s.Graph().Targets(node), s.Hidden)
 	})
 }
 
@@ -20,7 +20,7 @@ func AppendBypass(nodes []uint32, s *objects.Store, visited *graph.Visited, node
 	visited.Reset(s.Len())
 	through := slices.Clone(visited.Add([]uint32{node}))
 	for i, direct := 0, 0; i < len(through) && (i <= direct || len(nodes) < enough); i++ {
-		for _, next := range visited.Add(s.Graph.Targets(through[i])) {
+		for _, next := range visited.Add(s.Graph().Targets(through[i])) {
 			if s.Live(next) {
 				nodes = append(nodes, next)
 			} else {

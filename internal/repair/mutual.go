@@ -28,8 +28,8 @@ func ReachabilityFromNearby(s *objects.Store) {
 
 // keepMutualEdges marks as needed one edge back to a node for each vertex, and returns the vertices that have none.
 func (r *reachability) keepMutualEdges(node uint32) (lacking uint64) {
-	g := r.Graph
-	lacking = r.Anchors.Vertices
+	g := r.Graph()
+	lacking = r.Anchors().Vertices
 	for i, neighbour := range g.Targets(node) {
 		wanted := g.Mask(node, i) & lacking
 		if wanted == 0 {
@@ -47,8 +47,8 @@ func (r *reachability) keepMutualEdges(node uint32) (lacking uint64) {
 
 // linkBack leads to a node from the nearest of its neighbours at one anchor that has an edge to spare.
 func (r *reachability) linkBack(node uint32, anchor int) {
-	b, weights, g := &r.beam, r.Anchors.At(anchor), r.Graph
-	b.AimAtRowUnder(r.Space, node, &weights)
+	b, weights, g := &r.beam, r.Anchors().At(anchor), r.Graph()
+	b.AimAtRowUnder(r.Space(), node, &weights)
 	b.Start(r.Len(), g.Cap)
 	for i := range g.Targets(node) {
 		if g.Mask(node, i)>>anchor&1 != 0 {

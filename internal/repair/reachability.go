@@ -31,13 +31,13 @@ func Reachability(s *objects.Store) { reachAll(s) }
 
 func reachAll(s *objects.Store) *reachability {
 	n := s.Len()
-	r := &reachability{Store: s, reached: make([]uint64, n), needed: make([]uint64, (n*s.Graph.Cap+63)/64), queued: make([]bool, n)}
-	for _, seed := range s.Seeds {
-		r.reach(seed, s.Anchors.All)
+	r := &reachability{Store: s, reached: make([]uint64, n), needed: make([]uint64, (n*s.Graph().Cap+63)/64), queued: make([]bool, n)}
+	for _, seed := range s.Seeds() {
+		r.reach(seed, s.Anchors().All)
 	}
 	r.spread()
 	for node := range uint32(n) {
-		for r.reached[node] != s.Anchors.All {
+		for r.reached[node] != s.Anchors().All {
 			r.attach(node)
 			r.spread()
 		}
@@ -62,7 +62,7 @@ func (r *reachability) spread() {
 		slices.Sort(round) // reads the graph in order
 		for _, from := range round {
 			r.queued[from] = false
-			edges = r.Graph.AppendEdges(edges[:0], from)
+			edges = r.Graph().AppendEdges(edges[:0], from)
 			for i, e := range edges {
 				if gained := r.reached[from] & e.Mask &^ r.reached[e.To]; gained != 0 {
 					r.need(from, i)
@@ -74,24 +74,24 @@ func (r *reachability) spread() {
 }
 
 func (r *reachability) need(node uint32, edge int) {
-	place := int(node)*r.Graph.Cap + edge
+	place := int(node)*r.Graph().Cap + edge
 	r.needed[place/64] |= 1 << (place % 64)
 }
 
 func (r *reachability) isNeeded(node uint32, edge int) bool {
-	place := int(node)*r.Graph.Cap + edge
+	place := int(node)*r.Graph().Cap + edge
 	return r.needed[place/64]>>(place%64)&1 != 0
 }
 
 // attach links a node from the nearest one that is reached at an anchor where it is not.
 func (r *reachability) attach(node uint32) {
 	b, bit := &r.beam, bits.TrailingZeros64(^r.reached[node])
-	weights := r.Anchors.At(bit)
-	b.AimAtRow(r.Space, node)
+	weights := r.Anchors().At(bit)
+	b.AimAtRow(r.Space(), node)
 	b.SetWeights(&weights)
 	b.Start(r.Len(), probeWidth)
-	b.Enter(r.Seeds)
-	b.Walk(r.Graph, 1<<bit)
+	b.Enter(r.Seeds())
+	b.Walk(r.Graph(), 1<<bit)
 	for _, from := range b.Nodes() {
 		if r.link(from, node) {
 			return
@@ -103,8 +103,8 @@ func (r *reachability) attach(node uint32) {
 			return
 		}
 	}
-	r.Publish(func() { r.Seeds = append(r.Seeds, node) })
-	r.reach(node, r.Anchors.All)
+	r.SetSeeds(append(slices.Clip(r.Seeds()), node))
+	r.reach(node, r.Anchors().All)
 }
 
 // link leads from one node to another at all anchors where only the first is reached, if it has an edge to spare.
@@ -119,7 +119,7 @@ func (r *reachability) link(from, to uint32) bool {
 
 // put gives a node an edge that is needed, unless all that it has are.
 func (r *reachability) put(from uint32, edge graph.Edge) bool {
-	g := r.Graph
+	g := r.Graph()
 	at := slices.Index(g.Targets(from), edge.To)
 	if at >= 0 {
 		edge.Mask |= g.Mask(from, at)
@@ -131,13 +131,7 @@ func (r *reachability) put(from uint32, edge graph.Edge) bool {
 	if at < 0 {
 		return false
 	}
-	r.Publish(func() {
-		if at == len(g.Targets(from)) {
-			g.Append(from, edge)
-		} else {
-			g.Replace(from, at, edge)
-		}
-	})
+	r.PutEdge(from, at, edge)
 	r.need(from, at)
 	return true
 }

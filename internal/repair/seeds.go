@@ -3,8 +3,8 @@ package repair
 import (
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -16,20 +16,20 @@ import (
 // clusters.
 func SeedMissedClusters(s *objects.Store, seeds []uint32) []uint32 {
 	const maxTrials = 768
-	n, modalities := s.Len(), len(s.Space.Modalities)
+	n, modalities := s.Len(), len(s.Space().Modalities)
 	seeds = slices.Clip(seeds)
 	var b graph.Beam
 	for i := range min(maxTrials, n/4) {
-		node, weights := uint32(arith.Hash(uint64(i))%uint64(n)), space.Equal(modalities)
+		node, weights := uint32(kernel.Hash(uint64(i))%uint64(n)), space.Equal(modalities)
 		if vertex := i % (modalities + 1); vertex < modalities {
 			weights = space.Only(vertex)
 		}
-		b.AimAtRow(s.Space, node)
+		b.AimAtRow(s.Space(), node)
 		b.SetWeights(&weights)
 		b.Start(n, probeWidth)
 		b.Enter(seeds)
-		b.Walk(s.Graph, s.Anchors.Active(&weights))
-		near := func(found uint32) bool { return found == node || slices.Contains(s.Graph.Targets(node), found) }
+		b.Walk(s.Graph(), s.Anchors().Active(&weights))
+		near := func(found uint32) bool { return found == node || slices.Contains(s.Graph().Targets(node), found) }
 		if b.Bound() > 0 && !slices.ContainsFunc(b.Nodes(), near) {
 			seeds = append(seeds, node)
 		}

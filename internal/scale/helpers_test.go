@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/internal/scale"
+	"github.com/hvq/hvq/internal/space"
 )
 
 // kind is a distribution of rows.
@@ -91,8 +92,8 @@ func diameter(dim int, rows []float32) (longest float64) {
 // joining returns the Data of a batch that joins an index of the stored rows.
 func joining(dim int, stored, batch []float32, normaliser float64) scale.Data {
 	d := scale.Data{Dim: dim, Batch: batch, Stored: len(stored) / dim, Normaliser: normaliser}
-	for _, i := range scale.Draw(d.Stored, scale.SampleSize(len(batch)/dim)) {
-		d.Sample = append(d.Sample, stored[i*dim:][:dim]...)
+	for _, i := range space.Spread(d.Stored, scale.SampleSize(len(batch)/dim)) {
+		d.Sample = append(d.Sample, stored[int(i)*dim:][:dim]...)
 	}
 	return d
 }

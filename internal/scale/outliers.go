@@ -1,6 +1,10 @@
 package scale
 
-import "math"
+import (
+	"math"
+
+	"github.com/hvq/hvq/internal/space"
+)
 
 // Outliers lie beyond a gap: a ratio between two successive radii that the rows within do not explain.
 const (
@@ -50,7 +54,7 @@ func (r ranking) withoutCommonValue() (others []int) {
 		return nil
 	}
 	values := map[float32]bool{}
-	for _, i := range Draw(len(others), 256) {
+	for _, i := range space.Spread(len(others), 256) {
 		values[r.data.row(others[i])[column]] = true
 	}
 	if len(values) < leastDistinct {

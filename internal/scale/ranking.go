@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/space"
 )
 
 // ranking lists rows by their distance from a centre, their radius, farthest first.
@@ -33,25 +33,14 @@ func rank(d *Data, centre []float32) ranking {
 	return ranking{d, centre, rows}
 }
 
-// Draw returns count numbers below n, one from each of count equal stretches, or all if those are fewer.
-// A fixed stride would fall in step with data that repeats.
-func Draw(n, count int) []int {
-	drawn := make([]int, min(n, count))
-	for i := range drawn {
-		start, end := int64(i)*int64(n)/int64(len(drawn)), int64(i+1)*int64(n)/int64(len(drawn))
-		drawn[i] = int(start) + int(arith.Hash(uint64(i))%uint64(end-start))
-	}
-	return drawn
-}
-
 // median returns each column's median in a sample of n rows. Unlike the mean, it ignores outliers.
 func (d *Data) median(n int, row func(i int) []float32) []float32 {
 	// Sorting costs more than all else, so the sample shrinks with the batch and as rows get longer.
-	drawn := Draw(n, max(31, min(1<<14/d.Dim, d.batchLen(), 1023)))
+	drawn := space.Spread(n, max(31, min(1<<14/d.Dim, d.batchLen(), 1023)))
 	centre, column := make([]float32, d.Dim), make([]float32, len(drawn))
 	for j := range centre {
 		for at, i := range drawn {
-			column[at] = row(i)[j]
+			column[at] = row(int(i))[j]
 		}
 		slices.Sort(column)
 		centre[j] = column[len(column)/2]

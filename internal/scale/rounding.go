@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/hvq/hvq/internal/space"
 )
 
 // Rounding describes a column whose values lie so far from 0 that float32 blurs their differences.
@@ -48,8 +50,8 @@ func (r ranking) isBlurred(column int, step, extent float64) bool {
 // that fit with room to spare do not.
 func (r ranking) usesLastBit(column int) bool {
 	var seen [2]bool
-	for _, place := range Draw(len(r.rows), 256) {
-		seen[math.Float32bits(r.vector(place)[column])&1] = true
+	for _, place := range space.Spread(len(r.rows), 256) {
+		seen[math.Float32bits(r.vector(int(place))[column])&1] = true
 	}
 	return seen[0] && seen[1]
 }

@@ -123,7 +123,11 @@ func TestAWildOutlierDoesNotHideMilderOnes(t *testing.T) {
 	for _, n := range []int{5, 20, 300, 5000} {
 		r := seeded(n)
 		rows := slices.Concat([]float32{1e9, 0, 0, 0}, world.draw(r, n/50), city.draw(r, n))
-		wantOutliers(t, scale.Check(scale.Data{Dim: 2, Batch: rows}), scale.Draw(2+n/50, n))
+		outliers := make([]int, 2+n/50)
+		for i := range outliers {
+			outliers[i] = i
+		}
+		wantOutliers(t, scale.Check(scale.Data{Dim: 2, Batch: rows}), outliers)
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
@@ -29,7 +28,7 @@ func (p *principalAxes) first(count, threads int) [][]float32 {
 	axes, next := table(count-known, dim), table(count-known, dim)
 	for i, axis := range axes {
 		for j := range axis {
-			axis[j] = float32(int32(arith.Hash(uint64((known+i)*dim+j)))) / math.MaxInt32
+			axis[j] = float32(int32(kernel.Hash(uint64((known+i)*dim+j)))) / math.MaxInt32
 		}
 	}
 	for range rounds {

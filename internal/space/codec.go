@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
@@ -167,7 +166,7 @@ func (c *Codec) encode(row []byte, values []float32, residual float32) {
 		norm += rounded * rounded
 		loss += (rounded - x) * (rounded - x)
 		if c.Bits == 4 {
-			place := j + trailerBytes*arith.Bit(j >= gap)
+			place := j + trailerBytes*kernel.Bit(j >= gap)
 			row[place>>6<<5|place&31] |= byte(level) << (place & 32 >> 3)
 		} else {
 			row[j] = byte(level)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -47,7 +46,7 @@ func (m *Modality) Groups(rows []uint32) *Groups {
 	// Rows are sorted by a projection, which unlike a hash of their bytes takes -0 for 0.
 	direction := make([]float32, m.Dim)
 	for j := range direction {
-		direction[j] = float32(int32(arith.Hash(uint64(j)))) / math.MaxInt32
+		direction[j] = float32(int32(kernel.Hash(uint64(j)))) / math.MaxInt32
 	}
 	keyed := make([]uint64, len(rows))
 	for i, row := range rows {
@@ -92,7 +91,7 @@ const maxCategories = 1 << 13
 func (m *Modality) Categories(rows []uint32) *Groups {
 	const firstLook, minRepeats, minCopies = 384, 3, 4
 	rows = m.Present(rows)
-	sample := func(count int) []uint32 { return spreadOver(rows, count) }
+	sample := func(count int) []uint32 { return SpreadOver(rows, count) }
 	if m.Max == 0 || len(rows) == 0 {
 		return nil
 	}
@@ -116,7 +115,7 @@ func (m *Modality) Categories(rows []uint32) *Groups {
 func (m *Modality) mostlyOrthogonal(rows []uint32) bool {
 	others := 0
 	for i, row := range rows {
-		others += arith.Bit(kernel.Dot(m.Row(row), m.Row(rows[arith.Hash(uint64(i))%uint64(len(rows))])) != 0)
+		others += kernel.Bit(kernel.Dot(m.Row(row), m.Row(rows[kernel.Hash(uint64(i))%uint64(len(rows))])) != 0)
 	}
 	return 20*others <= len(rows)
 }

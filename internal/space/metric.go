@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -92,7 +91,7 @@ func normalised(rows []float32, dim int) bool {
 func (m *Modality) Distance(v []float32, id uint32) float32 {
 	switch {
 	case isNaN(v[0]) || m.Absent(id):
-		return float32(arith.Bit(isNaN(v[0]) != m.Absent(id)))
+		return float32(kernel.Bit(isNaN(v[0]) != m.Absent(id)))
 	case m.Max == 0:
 		return 0
 	}

@@ -1,7 +1,6 @@
 package space
 
 import (
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -159,7 +158,7 @@ func (p *Probe) Exact(ids []uint32, out []float32) {
 	switch {
 	case m.Optional && isNaN(v[0]):
 		for i, id := range ids {
-			out[i] = float32(arith.Bit(!m.Absent(id)))
+			out[i] = float32(kernel.Bit(!m.Absent(id)))
 		}
 	case m.Metric == Geo:
 		greatCircles(v, m.Rows, ids, p.unit, out)

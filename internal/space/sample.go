@@ -3,7 +3,6 @@ package space
 import (
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -36,28 +35,28 @@ func Mean(m *Modality, rows []uint32) []float32 {
 // sample is spread over the present rows.
 func (m *Modality) sample(count int) []uint32 {
 	if m.Optional {
-		return spreadOver(m.Present(spread(m.Len(), m.Len())), count)
+		return SpreadOver(m.Present(Spread(m.Len(), m.Len())), count)
 	}
-	return spread(m.Len(), count)
+	return Spread(m.Len(), count)
 }
 
-// spreadOver is spread over the listed rows.
-func spreadOver(rows []uint32, count int) []uint32 {
-	picked := spread(len(rows), count)
+// SpreadOver is Spread over the listed rows.
+func SpreadOver(rows []uint32, count int) []uint32 {
+	picked := Spread(len(rows), count)
 	for i, at := range picked {
 		picked[i] = rows[at]
 	}
 	return picked
 }
 
-// spread picks min(n, count) rows below n, one at random from each of as many equal stretches, so
+// Spread picks min(n, count) rows below n, one at random from each of as many equal stretches, so
 // that neither sorted nor periodic data biases the sample.
-func spread(n, count int) []uint32 {
+func Spread(n, count int) []uint32 {
 	count = min(n, count)
 	rows := make([]uint32, count)
 	for i := range rows {
 		start, end := uint64(i)*uint64(n)/uint64(count), uint64(i+1)*uint64(n)/uint64(count)
-		rows[i] = uint32(start + arith.Hash(uint64(i))%(end-start))
+		rows[i] = uint32(start + kernel.Hash(uint64(i))%(end-start))
 	}
 	return rows
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -57,10 +56,10 @@ func (sc *Scorer) AimAtRowUnder(sp *Space, id uint32, w *Weights) {
 	sc.SetWeights(w)
 }
 
-// AimAsPartOf makes Score measure one modality of another scorer's query, by way of that scorer's probe.
+// AimAsPartOf aims the scorer at one modality of another scorer's query, as if the space had no others.
 func (sc *Scorer) AimAsPartOf(whole *Scorer, modality int) {
-	alone := Only(modality)
-	sc.probes = whole.probes
+	alone := Only(0)
+	sc.probes = whole.probes[modality : modality+1]
 	sc.SetWeights(&alone)
 }
 
@@ -170,7 +169,7 @@ func (sc *Scorer) Score(ids []uint32, bound float32) (kept []uint32, distances [
 		for i, id := range ids {
 			d := distances[i]
 			kept[n], distances[n] = id, d
-			n += arith.Bit(d <= bound)
+			n += kernel.Bit(d <= bound)
 		}
 		if ids = kept[:n]; n == 0 {
 			return nil, nil

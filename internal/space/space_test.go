@@ -9,7 +9,6 @@ import (
 
 	"github.com/edsrzf/mmap-go"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -43,7 +42,7 @@ func plainDistance(m *Modality, v []float32, id uint32) float64 {
 	return math.Sqrt(sum) / m.Max
 }
 
-func firstRows(n int) []uint32 { return spread(n, n) }
+func firstRows(n int) []uint32 { return Spread(n, n) }
 
 // worstError returns the largest relative error of the probe's estimates for the first rows.
 func worstError(p *Probe, m *Modality, v []float32, n int) (worst float64) {
@@ -85,7 +84,7 @@ func TestEveryCodecEstimatesDistancesClosely(t *testing.T) {
 func TestCompressChoosesByTheData(t *testing.T) {
 	tight := embedded(4, 1000, 64, 0, 1e-4)
 	for i := range tight.Rows {
-		tight.Rows[i] += float32(arith.Hash(uint64(i%(5*64))) % 100) // five clusters
+		tight.Rows[i] += float32(kernel.Hash(uint64(i%(5*64))) % 100) // five clusters
 	}
 	for want, m := range map[string]*Modality{
 		"7-bit on 56 principal axes":  embedded(2, 1000, 300, 16, 0.05),
@@ -138,7 +137,7 @@ func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
 		kept, distances := sc.Score(firstRows(200), float32(bound))
 		for id := range uint32(200) {
 			at := slices.Index(kept, id)
-			dropped += arith.Bit(at < 0)
+			dropped += kernel.Bit(at < 0)
 			if at < 0 && hybrid(id) < bound || at >= 0 && math.Abs(float64(distances[at])-hybrid(id)) > 1e-6 {
 				t.Fatalf("weights %v: object %d is dropped or misjudged", shares, id)
 			}

@@ -99,7 +99,7 @@ func (t *trainer) codec(shape codeShape) Codec {
 func maxResidual(c *Codec, m *Modality, rows []uint32) float32 {
 	var t transformer
 	var residuals []float32
-	for _, row := range spreadOver(rows, 1024) {
+	for _, row := range SpreadOver(rows, 1024) {
 		_, residual := t.apply(c, m.Row(row))
 		residuals = append(residuals, residual)
 	}

@@ -3,7 +3,6 @@ package space
 import (
 	"sync"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -75,7 +74,7 @@ func (t *transformer) projectCoarsely(c *Codec) (unit float32, offset int32) {
 var signs = sync.OnceValue(func() []float32 {
 	factors := make([]float32, MaxDim)
 	for i := range factors {
-		factors[i] = 0.125 - 0.25*float32(arith.Hash(uint64(i))&1)
+		factors[i] = 0.125 - 0.25*float32(kernel.Hash(uint64(i))&1)
 	}
 	return factors
 })

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
@@ -29,7 +28,7 @@ const (
 func newTrial(m *Modality, threads int) *trial {
 	// A small index, which builds in a moment, gets a small trial.
 	rows := m.sample(trialRows)
-	queries := spreadOver(rows, min(trialQueries, len(rows)/16))
+	queries := SpreadOver(rows, min(trialQueries, len(rows)/16))
 	squares := table(len(queries), len(rows))
 	const slab = 16
 	par.All(threads, (len(rows)+slab-1)/slab, func(_, i int) {
@@ -97,8 +96,8 @@ func (t *trial) judge(c Codec, group []uint32, room *[]float32) outcome {
 		// tie counts, since it drowns what the other modalities say about the tied objects.
 		ahead, rightfully := 3, 3
 		for j := range ids {
-			ahead += arith.Bit(estimates[j] < estimates[i])
-			rightfully += arith.Bit(exact[j] < exact[i])
+			ahead += kernel.Bit(estimates[j] < estimates[i])
+			rightfully += kernel.Bit(exact[j] < exact[i])
 		}
 		setback := max(0, math.Log(float64(ahead)/float64(rightfully)))
 		squares += 2 * setback * setback / trialAnswers // twice, since only half of them are set back

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/hvq/hvq/internal/defaults"
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/par"
 )
 
@@ -42,7 +42,7 @@ func (c Config) Resolve(p Profile, dataDir string) (Config, error) {
 	if !c.UsesProfile() {
 		p = Profile{}
 	}
-	c.K = cmp.Or(c.K, defaults.K)
+	c.K = cmp.Or(c.K, input.DefaultK)
 	c.Repeats = cmp.Or(c.Repeats, p.Repeats, defaultRepeats)
 	c.SettleSeconds = cmp.Or(c.SettleSeconds, p.SettleSeconds, defaultSettleSeconds)
 	c.Threads = cmp.Or(c.Threads, 1)

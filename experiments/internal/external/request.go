@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/hvq/hvq/datasets"
-	"github.com/hvq/hvq/internal/arith"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
 )
 
@@ -79,7 +79,7 @@ func (r *request) pair(e, s datasets.VectorSpec, o Options) {
 func (r *request) named(vectors []datasets.VectorSpec, o Options) {
 	r.printf("vectors %d\n", len(vectors))
 	for i, v := range vectors {
-		r.printf("name_%d %s\nmetric_%[1]d %[3]s\nmax_%[1]d %[4]v\noptional_%[1]d %[5]d\n", i, v.Name, v.Metric, v.Max, arith.Bit(v.Optional))
+		r.printf("name_%d %s\nmetric_%[1]d %[3]s\nmax_%[1]d %[4]v\noptional_%[1]d %[5]d\n", i, v.Name, v.Metric, v.Max, kernel.Bit(v.Optional))
 		r.path(fmt.Sprint("base_", i), v.Base)
 		r.path(fmt.Sprint("query_", i), v.Query)
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/sweep"
-	"github.com/hvq/hvq/internal/defaults"
+	"github.com/hvq/hvq/internal/input"
 )
 
 var (
@@ -32,10 +32,10 @@ var (
 
 var baselineSources = []string{
 	"baselines", "deg/vectors.go", "experiments/internal/method/baselines.go",
-	"internal/arith", "internal/defaults", "internal/graph", "internal/input", "internal/kernel", "internal/par", "internal/space",
+	"internal/graph", "internal/input", "internal/kernel", "internal/par", "internal/space",
 }
 
-var paperHNSW = config.Method{M: defaults.GraphM, EfConstruction: defaults.EfConstruction}
+var paperHNSW = config.Method{M: input.PaperM, EfConstruction: input.DefaultEfConstruction}
 
 func atMiddle(m config.Method) config.Method {
 	m.BuildAlpha = &config.BuildAlpha{Middle: true}

@@ -13,7 +13,7 @@ import (
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/sweep"
-	"github.com/hvq/hvq/internal/defaults"
+	"github.com/hvq/hvq/internal/input"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 
 var degKind = kind{
 	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes"},
-	defaults: config.Method{Preset: string(deg.PresetPaper), EfConstruction: defaults.EfConstruction},
+	defaults: config.Method{Preset: string(deg.PresetPaper), EfConstruction: input.DefaultEfConstruction},
 	sources:  []string{"deg", "experiments/internal/method/deg.go", "internal"},
 	fit:      fitDEG,
 	complete: completeDEG,
@@ -42,11 +42,11 @@ var degKind = kind{
 
 // fitDEG keeps one preset on all data sets, so that a label means one method. M stays open where its default varies.
 func fitDEG(m *config.Method, vectors []int) error {
-	if most := defaults.M(slices.Max(vectors)); most == defaults.M(slices.Min(vectors)) {
+	if most := input.DefaultM(slices.Max(vectors)); most == input.DefaultM(slices.Min(vectors)) {
 		m.M = cmp.Or(m.M, most)
 	}
 	if slices.Contains(vectors, 2) {
-		m.Th = cmp.Or(m.Th, new(defaults.Threshold))
+		m.Th = cmp.Or(m.Th, new(input.DefaultThreshold))
 	} else if m.Th != nil {
 		return needsPairs("th", "remove it", vectors)
 	}

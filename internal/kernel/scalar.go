@@ -1,5 +1,4 @@
-// Package arith holds two small integer functions that many packages need.
-package arith
+package kernel
 
 // Bit returns 1 for true and 0 for false. It compiles to no branch, so that loops which keep an
 // unpredictable part of their input need not guess.

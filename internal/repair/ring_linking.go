@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/internal/anchor"
-	"github.com/hvq/hvq/internal/arith"
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -16,15 +16,14 @@ import (
 func Rings(s *objects.Store, first int) {
 	nodes := slices.DeleteFunc(graph.Range(first, s.Len()), s.Hidden)
 	var draft graph.Draft
-	apply := func(pause func()) { draft.Apply(s.Graph, pause) }
-	groups := make([]*space.Groups, len(s.Space.Modalities)) // of the nodes, by one modality
-	for _, face := range s.Anchors.Faces {
+	groups := make([]*space.Groups, len(s.Space().Modalities)) // of the nodes, by one modality
+	for _, face := range s.Anchors().Faces {
 		k, leading := ringKind{s, face}, bits.TrailingZeros8(uint8(face.Modalities))
 		if !k.matters() {
 			continue
 		}
 		if groups[leading] == nil {
-			groups[leading] = s.Space.Modalities[leading].Groups(nodes)
+			groups[leading] = s.Space().Modalities[leading].Groups(nodes)
 		}
 		edits := 0
 		k.divide(groups[leading], face.Modalities&(face.Modalities-1), func(copies []uint32) {
@@ -32,14 +31,14 @@ func Rings(s *objects.Store, first int) {
 				return // most nodes: no ring to make or to join
 			}
 			for node, next := range k.ring(copies, first) {
-				if edits += arith.Bit(k.setNext(&draft, node, next)); edits == graph.MaxBatch {
-					s.PublishInSteps(apply)
+				if edits += kernel.Bit(k.setNext(&draft, node, next)); edits == graph.MaxBatch {
+					s.Apply(&draft)
 					edits = 0
 				}
 			}
 		})
 		if edits > 0 {
-			s.PublishInSteps(apply)
+			s.Apply(&draft)
 		}
 	}
 }
@@ -50,7 +49,7 @@ func (k ringKind) divide(groups *space.Groups, others anchor.Subset, visit func(
 		if others == 0 || len(alike) == 1 {
 			visit(alike)
 		} else {
-			k.divide(k.Space.Modalities[bits.TrailingZeros8(uint8(others))].Groups(alike), others&(others-1), visit)
+			k.divide(k.Space().Modalities[bits.TrailingZeros8(uint8(others))].Groups(alike), others&(others-1), visit)
 		}
 	}
 }
@@ -61,7 +60,7 @@ func (k ringKind) ring(copies []uint32, first int) iter.Seq2[uint32, uint32] {
 	next := copies[0]
 	if old, ok := k.olderCopy(copies, first); ok {
 		next, copies = old, append([]uint32{old}, copies...)
-		edges := k.Graph.AppendEdges(nil, old)
+		edges := k.Graph().AppendEdges(nil, old)
 		if at := k.edge(old, edges); at >= 0 && int(edges[at].To) < first {
 			next = edges[at].To
 		}
@@ -81,7 +80,7 @@ func (k ringKind) olderCopy(copies []uint32, first int) (old uint32, ok bool) {
 		return 0, false
 	}
 	for _, node := range copies {
-		for _, to := range k.Graph.Targets(node) {
+		for _, to := range k.Graph().Targets(node) {
 			if int(to) < first && k.copies(node, to) {
 				return to, true
 			}
@@ -92,12 +91,12 @@ func (k ringKind) olderCopy(copies []uint32, first int) (old uint32, ok bool) {
 
 // setNext gives a node its ring edge, and reports whether that changes anything.
 func (k ringKind) setNext(draft *graph.Draft, node, next uint32) bool {
-	present := k.Graph.AppendEdges(make([]graph.Edge, 0, 64), node)
-	edges := k.withNext(node, next, append(make([]graph.Edge, 0, 65), present...), k.Graph.Cap)
+	present := k.Graph().AppendEdges(make([]graph.Edge, 0, 64), node)
+	edges := k.withNext(node, next, append(make([]graph.Edge, 0, 65), present...), k.Graph().Cap)
 	// Which of a node's rings comes first does not matter.
 	if len(edges) == len(present) && !slices.ContainsFunc(edges, func(e graph.Edge) bool {
 		at := slices.Index(present, e)
-		return at < 0 || e.To == next && at >= len(k.Anchors.Faces)
+		return at < 0 || e.To == next && at >= len(k.Anchors().Faces)
 	}) {
 		return false
 	}

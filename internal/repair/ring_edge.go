@@ -19,7 +19,7 @@ type ringKind struct {
 }
 
 func (k ringKind) copies(a, b uint32) bool {
-	for i, m := range k.Space.Modalities {
+	for i, m := range k.Space().Modalities {
 		if k.Modalities.Has(i) && !m.Equal(a, b) {
 			return false
 		}
@@ -29,7 +29,7 @@ func (k ringKind) copies(a, b uint32) bool {
 
 // matters is false for constant modalities, in which any object is as good as another.
 func (k ringKind) matters() bool {
-	for i, m := range k.Space.Modalities {
+	for i, m := range k.Space().Modalities {
 		if k.Modalities.Has(i) && m.Max > 0 {
 			return true
 		}
@@ -44,10 +44,10 @@ func (k ringKind) edge(node uint32, edges []graph.Edge) int {
 
 // inRing reports whether a node has an edge at this place, and it may be that of a ring.
 func inRing(s *objects.Store, node uint32, at int) bool {
-	targets := s.Graph.Targets(node)
-	return at < len(targets) && slices.ContainsFunc(s.Anchors.Faces, func(face anchor.Face) bool {
+	targets := s.Graph().Targets(node)
+	return at < len(targets) && slices.ContainsFunc(s.Anchors().Faces, func(face anchor.Face) bool {
 		k := ringKind{s, face}
-		return s.Graph.Mask(node, at)&k.Mask != 0 && k.matters() && k.copies(node, targets[at])
+		return s.Graph().Mask(node, at)&k.Mask != 0 && k.matters() && k.copies(node, targets[at])
 	})
 }
 
@@ -57,7 +57,7 @@ func (k ringKind) withNext(node, next uint32, edges []graph.Edge, limit int) []g
 	ring := graph.Edge{To: next}
 	if at := slices.IndexFunc(edges, func(e graph.Edge) bool { return e.To == next }); at >= 0 {
 		ring.Mask = edges[at].Mask
-		for _, face := range k.Anchors.Faces {
+		for _, face := range k.Anchors().Faces {
 			if other := (ringKind{k.Store, face}); ring.Mask&face.Mask != 0 && other.copies(node, next) && other.edge(node, edges) != at {
 				ring.Mask &^= face.Mask // in front, it would pass for the edge of that ring too
 			}
@@ -78,7 +78,7 @@ func (k ringKind) withNext(node, next uint32, edges []graph.Edge, limit int) []g
 
 // KeepRings puts a node's present ring edges among at most limit edges that are about to replace them.
 func KeepRings(s *objects.Store, node uint32, present, edges []graph.Edge, limit int) []graph.Edge {
-	for _, face := range s.Anchors.Faces {
+	for _, face := range s.Anchors().Faces {
 		k := ringKind{s, face}
 		if !k.matters() {
 			continue

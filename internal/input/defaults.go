@@ -1,0 +1,21 @@
+package input
+
+// The paper's settings, which the index, the baselines and the experiments share.
+const (
+	DefaultEfConstruction = 200
+	DefaultThreshold      = 0.1
+	DefaultK              = 10
+	// PaperM suits a graph for one weight or for two vectors.
+	PaperM = 40
+)
+
+// DefaultEf is the width of a search that states none.
+const DefaultEf = 100
+
+// DefaultM returns the most edges of a node in a graph that serves every weight between this many vectors.
+func DefaultM(vectors int) int {
+	if vectors > 2 {
+		return 64
+	}
+	return PaperM
+}
