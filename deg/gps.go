@@ -22,7 +22,7 @@ func (w *worker) greedyParetoSearch() {
 			}
 		}
 		if nearest == math.MaxInt32 {
-			l.writeTo(w.table)
+			l.writeTo(w.table, w.ix.method.arrange)
 			return
 		}
 		w.beam.NewTable(w.table)

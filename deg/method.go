@@ -15,6 +15,8 @@ type method struct {
 	candidates func(w *worker)
 	// order sorts the worker's table as candidates would, and keeps about size objects.
 	order func(w *worker, size int)
+	// arrange orders the objects of one Pareto layer.
+	arrange func(layer []point)
 	// prune serves while a graph grows, and finalPrune chooses the edges that searches are left with.
 	prune, finalPrune pruning
 	// makeRoom serves while a graph grows.
@@ -33,14 +35,14 @@ type method struct {
 
 func methodOf(o Options, vectors int) method {
 	m := method{
-		candidates: (*worker).greedyParetoSearch, order: (*worker).orderByLayer,
+		candidates: (*worker).greedyParetoSearch, order: (*worker).orderByLayer, arrange: endsFirst,
 		prune: (*pruner).prune, finalPrune: (*pruner).prune, seeds: edgeSeeds,
 		connect: repair.Reachability, active: (*anchor.Set).Active,
 	}
 	if o.Preset == PresetFast {
 		m.candidates, m.seeds, m.connect = (*worker).sharedBeams, landmarkSeeds, repair.ReachabilityFromNearby
 		m.prune, m.finalPrune = (*pruner).pruneEvenly, (*pruner).pruneBothWays
-		m.startNearby = true
+		m.arrange, m.startNearby = alongLayer, true
 	}
 	if vectors != 2 {
 		// Masks over more weights leave more edges to prune, so the growing graph gets the cheaper steps.

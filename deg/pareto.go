@@ -67,18 +67,21 @@ func (l *paretoLayers) add(t *space.Table, size int) {
 	}
 	l.sizes, l.tails = l.sizes[:layers], l.tails[:layers]
 	last := int32(layers - 1)
-	if total > 2*size {
-		l.sizes[last] -= total - 2*size
-	}
+	surplus := max(0, total-2*size) // leaves the middle of the last layer, so that neither vector is favoured
+	l.sizes[last] -= surplus
 	kept, inLast := l.pool[:0], 0
 	l.border = l.border[:0]
 	for _, c := range l.pool {
 		switch {
 		case c.layer < last:
 			kept = append(kept, c)
-		case c.layer == last && inLast < l.sizes[last]:
+		case c.layer == last:
+			inLast++
+			if half := l.sizes[last] / 2; inLast > half && inLast <= half+surplus {
+				continue
+			}
 			kept = append(kept, c)
-			if inLast++; total >= size {
+			if total >= size {
 				l.border = append(l.border, c.point)
 			}
 		}
@@ -147,8 +150,9 @@ func (l *paretoLayers) assign() {
 	l.tails, l.sizes = tails, sizes
 }
 
-// writeTo fills a table with the pool, layer by layer and each in rising δs. The pool must be reset afterwards.
-func (l *paretoLayers) writeTo(t *space.Table) {
+// writeTo fills a table with the pool, layer by layer. arrange is given each layer in rising δs, and may reorder it.
+// The pool must be reset afterwards.
+func (l *paretoLayers) writeTo(t *space.Table, arrange func(layer []point)) {
 	start := 0
 	for layer, size := range l.sizes {
 		l.sizes[layer], start = start, start+size
@@ -158,15 +162,41 @@ func (l *paretoLayers) writeTo(t *space.Table) {
 		l.points[l.sizes[c.layer]] = c.point
 		l.sizes[c.layer]++
 	}
+	start = 0
+	for _, end := range l.sizes {
+		arrange(l.points[start:end])
+		start = end
+	}
 	t.Reset(2)
 	for _, p := range l.points {
 		t.Append(p.id, p.e, p.s)
 	}
 }
 
+// endsFirst takes a layer from both of its ends in turn. The paper leaves the order within a layer open, and it
+// matters: pruning stops at M edges, so an order by one distance would starve the weights that favour the other.
+func endsFirst(layer []point) {
+	var room [64]point
+	along := append(room[:0], layer...)
+	for i := range (len(along) + 1) / 2 {
+		a, b := along[i], along[len(along)-1-i]
+		if b.e+b.s < a.e+a.s {
+			a, b = b, a
+		}
+		layer[2*i] = a
+		if 2*i+1 < len(layer) {
+			layer[2*i+1] = b
+		}
+	}
+}
+
+// alongLayer leaves a layer as it is. That suits the fast preset, which prunes in both directions and gets down to M
+// edges by their masks.
+func alongLayer([]point) {}
+
 // orderByLayer leaves in the worker's table the first Pareto layers that together reach size.
 func (w *worker) orderByLayer(size int) {
 	w.layers.reset()
 	w.layers.add(w.table, size)
-	w.layers.writeTo(w.table)
+	w.layers.writeTo(w.table, w.ix.method.arrange)
 }

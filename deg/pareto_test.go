@@ -1,6 +1,7 @@
 package deg
 
 import (
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -56,9 +57,11 @@ func TestParetoLayersMatchTheDefinition(t *testing.T) {
 			if len(want) >= size {
 				break
 			}
+			if room := 2*size - len(want); len(layer) > room {
+				layer = slices.Delete(layer, room/2, room/2+len(layer)-room)
+			}
 			want = append(want, layer...)
 		}
-		want = want[:min(len(want), 2*size)]
 
 		// The pool takes its points in two parts, as it does in GPS.
 		var l paretoLayers
@@ -66,9 +69,29 @@ func TestParetoLayersMatchTheDefinition(t *testing.T) {
 		l.add(tableOf(points[:cut]...), 1000)
 		l.add(tableOf(points[cut:]...), size)
 		var ordered space.Table
-		l.writeTo(&ordered)
+		l.writeTo(&ordered, alongLayer)
 		if got := appendPoints(nil, &ordered, 1); !slices.Equal(got, want) {
 			t.Fatalf("seed %d, size %d:\n got %v\nwant %v", seed, size, got, want)
 		}
+	}
+}
+
+func TestSwappingTheVectorsMirrorsThePapersGraph(t *testing.T) {
+	const n = 800
+	rng := rand.New(rand.NewPCG(1, 2))
+	e, s := randomVectors(rng, n, 16), randomVectors(rng, n, 10)
+	o := Options{Preset: PresetPaper, M: 14, EfConstruction: 40} // most rows are cut at M
+	straight, swapped := mustBuild(t, Batch{E: e, S: s}, o).store.Graph(), mustBuild(t, Batch{E: s, S: e}, o).store.Graph()
+	mirrored := 0
+	for node := range uint32(n) {
+		edges := swapped.AppendEdges(nil, node)
+		for i := range edges {
+			edges[i].Mask = uint64(bits.Reverse32(uint32(edges[i].Mask)))
+		}
+		mirrored += kernel.Bit(slices.Equal(straight.AppendEdges(nil, node), edges))
+	}
+	// The repair of unreached objects goes through the weights in one direction.
+	if t.Logf("%d of %d objects have mirrored edges", mirrored, n); mirrored < n*95/100 {
+		t.Fail()
 	}
 }
