@@ -2,29 +2,41 @@ package baselines
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
+	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/space"
 )
 
 // Merging builds an index for each vector: an R-tree for places and for 2 or 3 dimensions, otherwise an HNSW.
-// A search takes the Query.Ef nearest objects from each and ranks their union by the hybrid distance.
+// A search takes the Query.Ef nearest objects from each and ranks their union by the hybrid distance. It leaves out
+// a vector without weight, so where one vector has it all, Merging is an index built for that vector.
 func Merging(ctx context.Context, d Data, o Options) (Index, error) {
-	return buildMerging(ctx, d, o, false)
+	return buildMerging(ctx, d, o, merging{})
+}
+
+// PublishedMerging is Merging as the paper measured it: a search asks the index of every vector that the query
+// has, whatever its weight. It does not take Options.Codes.
+func PublishedMerging(ctx context.Context, d Data, o Options) (Index, error) {
+	if o.Codes {
+		return nil, fmt.Errorf("%w: the published Merging has no codes; use Merging", deg.ErrOption)
+	}
+	return buildMerging(ctx, d, o, merging{asksAll: true})
 }
 
 // WideningMerging is Merging whose search starts from Query.Ef objects of each vector, and doubles that number
 // until its top K comes out the same twice running.
 func WideningMerging(ctx context.Context, d Data, o Options) (Index, error) {
-	return buildMerging(ctx, d, o, true)
+	return buildMerging(ctx, d, o, merging{widens: true})
 }
 
-func buildMerging(ctx context.Context, d Data, o Options, widens bool) (Index, error) {
+func buildMerging(ctx context.Context, d Data, o Options, m merging) (Index, error) {
 	b, err := newBuilder(ctx, d, o)
 	if err != nil {
 		return nil, err
 	}
-	m := &merging{space: b.space, widens: widens}
+	m.space = b.space
 	for i, modality := range b.space.Modalities {
 		// A modality whose distances are all 0 has no candidates to offer.
 		if modality.Max > 0 {
@@ -38,20 +50,21 @@ func buildMerging(ctx context.Context, d Data, o Options, widens bool) (Index, e
 		}
 	}
 	m.total = b.total
-	return m, nil
+	return &m, nil
 }
 
 type merging struct {
-	space  *space.Space
-	sides  []side
-	widens bool
-	total  Stats
+	space   *space.Space
+	sides   []side
+	widens  bool
+	asksAll bool
+	total   Stats
 }
 
 func (m *merging) Stats() Stats { return m.total }
 
 func (m *merging) NewSearcher() Searcher {
-	s := &mergingSearcher{search: search{space: m.space, widens: m.widens}}
+	s := &mergingSearcher{search: search{space: m.space, widens: m.widens}, asksAll: m.asksAll}
 	for _, side := range m.sides {
 		s.sources = append(s.sources, side.newSource())
 	}
@@ -60,6 +73,7 @@ func (m *merging) NewSearcher() Searcher {
 
 type mergingSearcher struct {
 	search
+	asksAll  bool
 	sources  []*source
 	union    []uint32
 	top, was []uint32
@@ -68,7 +82,7 @@ type mergingSearcher struct {
 func (s *mergingSearcher) Search(q Query) (rows []uint32, scored int) {
 	k := q.K
 	q = s.begin(q)
-	if alone := s.soleWalker(); alone != nil {
+	if alone := s.soleWalker(); alone != nil && !s.asksAll {
 		alone.walk(&s.beam, &s.point, q)
 	} else {
 		s.merge(q)
@@ -100,8 +114,7 @@ func (s *mergingSearcher) merge(q Query) {
 	for round := 0; ; round++ {
 		s.union = s.union[:0]
 		for _, source := range s.sources {
-			// A modality without weight is not asked.
-			if s.point.Weights[source.modality] > 0 {
+			if s.point.Weights[source.modality] > 0 || s.asksAll && s.point.Rows[source.modality] != nil {
 				s.union = source.appendNearest(s.union, &s.search, q, round > 0)
 			}
 		}

@@ -44,6 +44,28 @@ func TestMergingAtAnExtremeIsTheGraphOfThatModality(t *testing.T) {
 	}
 }
 
+func TestPublishedMergingAsksBothIndexesAtAnExtremeAndIsMergingElsewhere(t *testing.T) {
+	d, o := testData(500, 40, 8), Options{EfConstruction: 30}
+	published, merging := mustBuild(t, PublishedMerging, d, o), mustBuild(t, Merging, d, o)
+	queries := testQueries(d, 10, 25)
+	for i := range queries {
+		queries[i].Alpha = 0.3
+	}
+	if !slices.Equal(answers(published, queries), answers(merging, queries)) {
+		t.Error("alpha 0.3: the answers or the counts are not those of Merging")
+	}
+	for _, q := range queries {
+		_, both := merging.NewSearcher().Search(q)
+		for _, q.Alpha = range []float64{0, 1} {
+			want, alone := merging.NewSearcher().Search(q)
+			got, scored := published.NewSearcher().Search(q)
+			if scored != both || scored <= alone || got[0] != want[0] {
+				t.Fatalf("alpha %g: found %v after scoring %d; want %v after %d", q.Alpha, got, scored, want, both)
+			}
+		}
+	}
+}
+
 func TestRTreeScoresFewPointsBeyondItsAnswer(t *testing.T) {
 	const k = 100
 	d := testData(10_000, 1, 2)
