@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/hvq/hvq/internal/textfile"
 )
 
 // hitWriter prints hits in one format. A failed write shows in flush at the latest.
@@ -17,13 +19,29 @@ type hitWriter interface {
 	flush() error
 }
 
-func newHitWriter(out io.Writer, format string, d description) hitWriter {
+func newHitWriter(std *streams, format string, d description) hitWriter {
 	if format == "jsonl" {
-		return jsonHits{out: bufio.NewWriter(out), flat: d.isPair()}
+		return jsonHits{out: bufio.NewWriter(std.out), flat: d.isPair()}
 	}
-	w := csvHits{out: csv.NewWriter(out), keys: d.hasKeys()}
+	w := csvHits{out: csv.NewWriter(std.out), keys: d.hasKeys(), show: textfile.Inert}
+	if format == "csv" {
+		w.show = warnOfFormula(std.err)
+	}
 	_ = w.row("query", "rank", "id", "distance", "key") // buffered
 	return w
+}
+
+// warnOfFormula changes no byte of a key, since scripts look objects up by it. It warns of the first that a
+// spreadsheet would run.
+func warnOfFormula(warnings io.Writer) func(key string) string {
+	warned := false
+	return func(key string) string {
+		if !warned && textfile.IsFormula(key) {
+			warned = true
+			fmt.Fprintf(warnings, "warning: a spreadsheet would run the key %q as a formula; use --format spreadsheet for one\n", key)
+		}
+		return key
+	}
 }
 
 func writeAnswers(out hitWriter, answers []answer) (err error) {
@@ -39,15 +57,16 @@ func writeAnswers(out hitWriter, answers []answer) (err error) {
 	return nil
 }
 
-// csvHits quotes a key where CSV needs it, and changes none of its bytes: scripts look objects up by it.
+// csvHits quotes a key where CSV needs it.
 type csvHits struct {
 	out  *csv.Writer
 	keys bool
+	show func(key string) string
 }
 
 func (w csvHits) row(query, rank, id, distance, key string) error {
 	if w.keys {
-		return w.out.Write([]string{query, rank, id, distance, key})
+		return w.out.Write([]string{query, rank, id, distance, w.show(key)})
 	}
 	return w.out.Write([]string{query, rank, id, distance})
 }

@@ -27,7 +27,7 @@ type searchCmd struct {
 	Exact       bool     `help:"Scan all objects instead of walking the graph."`
 	Allow       fileFlag `placeholder:"FILE" help:"Return only these ids, one a line."`
 	AllowKeys   fileFlag `placeholder:"FILE" help:"Return only these keys, one a line."`
-	Format      string   `enum:"csv,jsonl" default:"csv" placeholder:"NAME" help:"csv (the default), or jsonl, which also gives each hit's distance in each vector."`
+	Format      string   `enum:"csv,spreadsheet,jsonl" default:"csv" placeholder:"NAME" help:"csv (the default); spreadsheet, which puts an apostrophe before a key that would run as a formula; or jsonl, which also gives each hit's distance in each vector."`
 	Mmap        bool     `help:"Map the index instead of reading it: a quick start, and vectors stay on disk until needed."`
 	Threads     int      `placeholder:"N" help:"Answer this many queries at once (default: all cores)."`
 }
@@ -69,7 +69,7 @@ func (c *searchCmd) Run(ctx context.Context, std *streams) error {
 	if settings.Filter, err = c.readFilter(index, d, std.err); err != nil {
 		return err
 	}
-	return c.answer(ctx, index, q, settings, newHitWriter(std.out, c.Format, d), std.err)
+	return c.answer(ctx, index, q, settings, newHitWriter(std, c.Format, d), std.err)
 }
 
 func (c *searchCmd) parseFlags() (q *queries, err error) {
