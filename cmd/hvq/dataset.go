@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"text/tabwriter"
@@ -38,14 +39,17 @@ type datasetExportCmd struct {
 	Seed    uint64 `placeholder:"N" help:"Seed of generated data."`
 	From    string `placeholder:"DIR" help:"A local copy of MNIST, or the folder with the authors' data sets."`
 
-	Shared     float64 `placeholder:"X" help:"How much e and s of 'embedding' share, up to 1 (default: 0.4; --shared=-1 for nothing)."`
-	CrossModal bool    `help:"Offset the queries of 'embedding' from its objects, as text is from images."`
+	Shared     *float64 `placeholder:"X" help:"How much e and s of 'embedding' share, from 0 for nothing to 1 (default: 0.4)."`
+	CrossModal bool     `help:"Offset the queries of 'embedding' from its objects, as text is from images."`
 }
 
 func (c *datasetExportCmd) Run(ctx context.Context, std *streams) error {
 	spec := datasets.Spec{
 		Name: c.Name, Dir: c.From, Size: c.Size, Queries: c.Queries, DimE: c.DimE, DimS: c.DimS, Seed: c.Seed,
-		Shared: c.Shared, CrossModal: c.CrossModal,
+		CrossModal: c.CrossModal,
+	}
+	if c.Shared != nil {
+		spec.Shared = cmp.Or(*c.Shared, -1) // package datasets reads 0 as its default
 	}
 	// Without a folder to read, only the command line can be at fault.
 	if _, err := datasets.Describe(spec); err != nil && c.From == "" {
