@@ -170,7 +170,7 @@ func (r request) measureIndex(ctx context.Context, d *plan.Data) error {
 	c := r.taskCheckpoints(d.Indexes[0])
 	missing := plan.Missing([]*plan.Data{d}, r.cache())
 	for _, rest := range missing {
-		if err := r.newWorker(missing, c, nil).measure(ctx, rest); err != nil {
+		if err := r.newWorker(missing, c, nil).measure(ctx, rest, func() {}); err != nil {
 			return err
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/hvq/hvq"
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/curve"
 	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
@@ -34,17 +35,21 @@ func (r request) describeRun(f plan.Figure) store.Run {
 	c := f.Config
 	run := store.Run{
 		Name: c.Name, Version: r.Version, Commit: r.Commit, Code: hvq.Fingerprint(), GoVersion: runtime.Version(),
-		K: c.K, Repeats: c.Repeats, Seed: c.Seed,
+		K: c.Ks[0], Repeats: c.Repeats, Seed: c.Seed, Methods: describeMethods(c),
 	}
 	for _, d := range c.Datasets {
 		if len(d.Roles) > 0 {
 			run.Profile = profileFolder(cmp.Or(r.Profile, defaultProfile))
 		}
 	}
-	for _, m := range c.Methods {
-		run.Methods = append(run.Methods, store.Method{Name: m.Name, Label: m.Label, Params: method.Describe(m)})
-	}
 	return run
+}
+
+func describeMethods(c config.Config) (methods []store.Method) {
+	for _, m := range c.Methods {
+		methods = append(methods, store.Method{Name: m.Name, Label: m.Label, Params: method.Describe(m), Grid: m.Grid, Setting: m.Setting})
+	}
+	return methods
 }
 
 // chooseTurns returns the samples of each sweep by its key, all from one turns: those that the most of the
@@ -94,17 +99,13 @@ func (c *collector) addSeries(s plan.Series) bool {
 	}
 	base := store.Point{
 		Dataset: dataset.Name, Method: s.Method.Name, Label: s.Method.Label,
-		Objects: dataset.Objects, BuildThreads: s.Indexes[0].Threads,
+		Objects: dataset.Objects, BuildThreads: s.Builds[0][0].Threads,
 	}
-	var costs []store.Cost
-	for _, i := range s.Indexes {
-		cost, ok := c.cache.Cost(i.Key)
-		if !ok {
-			return false
-		}
-		costs, c.Run.CPUs = append(costs, cost), append(c.Run.CPUs, cost.CPU)
+	costs, ok := c.costs(s.Builds)
+	if !ok {
+		return false
 	}
-	base = base.WithCosts(costs, s.Dataset.Seeds)
+	base = base.WithCosts(costs)
 	if len(s.Sweeps) == 0 {
 		c.Points = append(c.Points, base)
 	}
@@ -118,6 +119,23 @@ func (c *collector) addSeries(s plan.Series) bool {
 		}
 	}
 	return true
+}
+
+// costs returns those of the builds that have ended, and whether the first has. Claims on speed are settled before
+// the builds that only repeat a timing.
+func (c *collector) costs(builds [][]*plan.Index) (costs [][]store.Cost, ok bool) {
+	for _, indexes := range builds {
+		var build []store.Cost
+		for _, i := range indexes {
+			cost, ok := c.cache.Cost(i.Key)
+			if !ok {
+				return costs, len(costs) > 0
+			}
+			build, c.Run.CPUs = append(build, cost), append(c.Run.CPUs, cost.CPU)
+		}
+		costs = append(costs, build)
+	}
+	return costs, true
 }
 
 func (c *collector) addPoint(base store.Point, seeds []*plan.Sweep, ef int) bool {

@@ -2,6 +2,7 @@ package experiments
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -105,4 +106,20 @@ func TestTheManualsExternalMethodIsMeasuredAndAgainWhenItsScriptChanges(t *testi
 	w.write("scan.py", script+"# edited\n")
 	list, _ = w.run(Options{DryRun: true}, path)
 	wantIn(t, list, "indexes 2, points 4")
+}
+
+func TestAnExternalMethodGetsEachValueOfItsOwnParameters(t *testing.T) {
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip("needs python3")
+	}
+	w := newWorkspace(t)
+	w.write("scan.py", examples(t, "external-methods.md", "python")[0])
+	command := fmt.Sprintf("command = ['sh', '-c', 'tee -a \"$0\" | python3 \"$1\"', %q, 'scan.py']\n", w.path("requests"))
+	w.run(Options{}, w.write("a.toml", tiny+methods("external")+command+"queries = 2\nparams = {nlist = [4, 8], kind = 'a b'}\n"))
+	requests, err := os.ReadFile(w.path("requests"))
+	check(t, err)
+	wantIn(t, string(requests), "\nkind a b\nnlist 4\n", "\nkind a b\nnlist 8\n")
+	if m := w.result("a").Run.Methods; len(m) != 2 || m[1].Label != "external, nlist=8" {
+		t.Errorf("got %+v", m)
+	}
 }

@@ -36,6 +36,7 @@ type Options struct {
 
 	Formats []string // "svg" or "pdf", besides PNG
 	Dists   bool     // also draw curves against scored objects
+	Columns int      // 1 or 2 also writes each picture as a PDF for that many columns of a paper
 
 	Version, Commit string // recorded with the results
 

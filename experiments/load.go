@@ -68,6 +68,9 @@ func loadProfile(name string) (config.Profile, error) {
 }
 
 func (r request) loadConfigs() ([]config.Config, error) {
+	if r.Columns < 0 || r.Columns > 2 {
+		return nil, usagef("--columns %d is out of range; use 1 or 2", r.Columns)
+	}
 	var all []config.Config
 	for i, name := range r.Configs {
 		if slices.Index(r.Configs, name) < i {

@@ -44,7 +44,12 @@ func (r request) measureLocally(ctx context.Context, p *plan.Plan, missing []*pl
 		}
 	}
 	for _, d := range missing {
-		if err := w.measure(ctx, d); err != nil {
+		swept := func() {
+			if w.started < w.indexes { // else the whole figures follow at once
+				r.preview(ctx, p.Figures, d)
+			}
+		}
+		if err := w.measure(ctx, d, swept); err != nil {
 			return err
 		}
 	}

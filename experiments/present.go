@@ -52,7 +52,7 @@ func (r request) present(ctx context.Context, all []config.Config) error {
 		if err != nil {
 			return err
 		}
-		inputs[i] = report.Input{Layout: layoutOf(c), Result: result, ResultDir: r.resultDir(c), PlotDir: r.plotsDir()}
+		inputs[i] = report.Input{Layout: r.layoutFor(c, result), Result: result, ResultDir: r.resultDir(c), PlotDir: r.plotsDir()}
 	}
 	sections, errs := r.draw(ctx, "drawing", inputs, report.Figure)
 	if err := cmp.Or(errs...); err != nil {
@@ -71,7 +71,7 @@ func (r request) present(ctx context.Context, all []config.Config) error {
 	return nil
 }
 
-// print keeps a reproduction of several figures to one screen. The report has their details.
+// print keeps a reproduction of several figures to its findings. The report has their details.
 func (r request) print(sections []report.Section) error {
 	out := bufio.NewWriter(r.Stdout)
 	if r.Folder != "" && len(sections) > 1 {
@@ -82,6 +82,19 @@ func (r request) print(sections []report.Section) error {
 
 func layoutOf(c config.Config) report.Layout {
 	return report.Layout{Title: c.Title, Description: c.Description, Plots: c.Plots, Claims: c.Claims}
+}
+
+// layoutFor leaves out the methods that the config has gained since the result was measured, with the claims on them.
+func (r request) layoutFor(c config.Config, result store.Result) report.Layout {
+	var lacking []string
+	for _, m := range c.Methods {
+		measured := slices.ContainsFunc(result.Run.Methods, func(s store.Method) bool { return s.Label == m.Label || s.Grid == m.Label })
+		if m.Label != "" && !measured && !slices.Contains(lacking, m.Label) {
+			lacking = append(lacking, m.Label)
+			fmt.Fprintf(r.Stderr, "warning: %s: the results lack %q, so it is left out with the claims on it; measure again to get it\n", c.Name, m.Label)
+		}
+	}
+	return layoutOf(c).Without(lacking)
 }
 
 // rank puts the built-in figures first, in their order.
@@ -96,7 +109,7 @@ func (r request) draw(ctx context.Context, title string, inputs []report.Input,
 	var drawn atomic.Int64
 	err := par.For(ctx, 0, len(inputs), func(_, i int) {
 		var err error
-		if sections[i], err = draw(inputs[i], report.Options{Formats: r.Formats, Dists: r.Dists}); err != nil {
+		if sections[i], err = draw(inputs[i], report.Options{Formats: r.Formats, Dists: r.Dists, Columns: r.Columns}); err != nil {
 			errs[i] = fmt.Errorf("%s: %w", inputs[i].Result.Run.Name, err)
 		}
 		bar.Set(int(drawn.Add(1)), len(inputs))
@@ -115,7 +128,7 @@ func (r request) otherSections(ctx context.Context, own []report.Input) (section
 		if !e.IsDir() || slices.ContainsFunc(own, func(in report.Input) bool { return strings.EqualFold(in.ResultDir, dir) }) {
 			continue
 		}
-		if in, err := storedInput(dir); err == nil {
+		if in, err := r.storedInput(dir); err == nil {
 			inputs = append(inputs, in)
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			warn(err)
@@ -133,7 +146,7 @@ func (r request) otherSections(ctx context.Context, own []report.Input) (section
 }
 
 // storedInput gives results without a layout that of the built-in figure with their name, or else the default.
-func storedInput(dir string) (report.Input, error) {
+func (r request) storedInput(dir string) (report.Input, error) {
 	result, err := store.Read(dir)
 	if err != nil {
 		return report.Input{}, err
@@ -144,7 +157,7 @@ func storedInput(dir string) (report.Input, error) {
 		if err = nil; slices.Contains(configs.Figures(), result.Run.Name) {
 			builtin, err = loadConfig(result.Run.Name)
 		}
-		layout = layoutOf(builtin)
+		layout = r.layoutFor(builtin, result)
 	}
 	return report.Input{Layout: layout, Result: result}, err
 }

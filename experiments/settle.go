@@ -60,11 +60,12 @@ func (w *worker) unsettled(d *plan.Data, t *turns) map[int][]int {
 	efs, samples := map[int][]int{}, t.samples()
 	for _, f := range w.figures {
 		c := collector{cache: w.cache, samples: samples}
+		c.Run.Methods = describeMethods(f.Config)
 		series := slices.DeleteFunc(slices.Clone(f.Series), func(s plan.Series) bool { return s.Data.Key != d.Key || !c.addSeries(s) })
 		for _, set := range curve.Group(c.Result) {
 			for _, judged := range f.Config.Claims {
 				for _, at := range claim.Unsettled(judged, set) {
-					for _, s := range sweepsAt(series, set.Name, at) {
+					for _, s := range sweepsAt(series, set, at) {
 						entry := slices.Index(t.keys, s.Key)
 						efs[entry] = append(efs[entry], at.Ef)
 					}
@@ -76,10 +77,10 @@ func (w *worker) unsettled(d *plan.Data, t *turns) map[int][]int {
 }
 
 // sweepsAt returns the sweeps behind a point, one for each seed.
-func sweepsAt(series []plan.Series, dataset string, at curve.Setting) []*plan.Sweep {
+func sweepsAt(series []plan.Series, set curve.Set, at curve.Setting) []*plan.Sweep {
 	for _, s := range series {
 		for _, seeds := range s.Sweeps {
-			if s.Dataset.Name == dataset && s.Method.Label == at.Label && intervalOf(seeds[0].Weighting) == at.Interval {
+			if s.Dataset.Name == set.Name && s.K == set.K && s.Method.Label == at.Label && intervalOf(seeds[0].Weighting) == at.Interval {
 				return seeds
 			}
 		}

@@ -117,7 +117,7 @@ func newTurns(data loaded, group []*plan.Index, built map[*plan.Index]method.Ind
 			truth := data.truths[truthOf(s)]
 			t.keys, entries = append(t.keys, s.Key), append(entries, sweep.Entry{
 				Name: i.Name(), Group: slices.Index(weightings, s.Weighting), Runner: built[i].Runner, Process: built[i].Process,
-				Queries: queriesOf(data.set, truth, s), Recall: truth.Recall, Efs: s.Efs, Threads: s.Threads, Repeats: s.Repeats,
+				Queries: queriesOf(data.set, truth, s, method.SearchesWeightless(i.Method)), Recall: truth.Recall, Efs: s.Efs, Threads: s.Threads, Repeats: s.Repeats,
 			})
 		}
 	}
@@ -126,14 +126,16 @@ func newTurns(data loaded, group []*plan.Index, built map[*plan.Index]method.Ind
 }
 
 // queriesOf gives every query its Terms, and one of two vectors also the fields that are short for them.
-func queriesOf(set *datasets.Set, truth *datasets.Truth, s *plan.Sweep) []baselines.Query {
+// A vector without weight is left out, as a user would, unless the method searches the weightless ones too.
+func queriesOf(set *datasets.Set, truth *datasets.Truth, s *plan.Sweep, weightless bool) []baselines.Query {
 	vectors := set.Vectors()
 	queries := make([]baselines.Query, min(len(truth.Weights), cmp.Or(s.Queries, len(truth.Weights))))
 	for n := range queries {
 		q := &queries[n]
 		q.K, q.Terms = min(s.K, vectors[0].Base.Len()), make([]deg.Term, len(vectors))
 		for i, v := range vectors {
-			if q.Terms[i] = (deg.Term{Name: v.Name, Weight: truth.Weights[n][i]}); q.Terms[i].Weight > 0 {
+			q.Terms[i] = deg.Term{Name: v.Name, Weight: truth.Weights[n][i]}
+			if q.Terms[i].Weight > 0 || weightless {
 				q.Terms[i].Vector = v.Query.Row(n)
 			}
 		}

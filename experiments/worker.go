@@ -67,7 +67,8 @@ type loaded struct {
 	truths map[truthKey]*datasets.Truth
 }
 
-func (w *worker) measure(ctx context.Context, d *plan.Data) error {
+// measure calls swept once all the sweeps of d are stored, which is before the builds that only give a cost.
+func (w *worker) measure(ctx context.Context, d *plan.Data, swept func()) error {
 	data, err := w.load(ctx, d)
 	if err != nil {
 		return err
@@ -79,9 +80,14 @@ func (w *worker) measure(ctx context.Context, d *plan.Data) error {
 		}
 		return 0
 	}
-	for _, group := range d.Groups(w.available, reopening) {
+	groups := d.Groups(w.available, reopening)
+	hasSweeps := func(at int) bool { return at < len(groups) && len(groups[at][0].Sweeps) > 0 }
+	for at, group := range groups {
 		if err := w.measureGroup(ctx, data, group); err != nil {
 			return fmt.Errorf("%s: %w", d.Spec.Name, err)
+		}
+		if hasSweeps(at) && !hasSweeps(at+1) {
+			swept()
 		}
 	}
 	for _, i := range d.Indexes {
@@ -107,7 +113,10 @@ func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 	}
 	w.warnOfScales(set)
 	data := loaded{Data: d, set: set}
-	if data.truths, err = w.groundTruth(ctx, d, set); err != nil {
+	if data.truths, err = w.groundTruth(ctx, d, set); err == nil {
+		err = w.checkNeighbors(ctx, data)
+	}
+	if err != nil {
 		return loaded{}, fmt.Errorf("%s: %w", d.Spec.Name, err)
 	}
 	return data, w.cache.PutDataset(d.Key, describeSet(set, d.Content))

@@ -14,13 +14,14 @@ import (
 
 // drawFlags are common to the commands that draw.
 type drawFlags struct {
-	Out    string   `default:"." placeholder:"DIR" help:"Folder that gets results/ and plots/."`
-	Format []string `default:"png" enum:"png,svg,pdf" placeholder:"FORMAT" help:"Picture formats: png, svg, pdf. PNG is always written."`
-	Dists  bool     `help:"Also draw each curve against scored objects instead of QPS."`
+	Out     string   `default:"." placeholder:"DIR" help:"Folder that gets results/ and plots/."`
+	Format  []string `default:"png" enum:"png,svg,pdf" placeholder:"FORMAT" help:"Picture formats: png, svg, pdf. PNG is always written."`
+	Dists   bool     `help:"Also draw each curve against scored objects instead of QPS."`
+	Columns int      `placeholder:"N" help:"Also write each picture as a PDF for 1 or 2 columns of a paper, with its caption in LaTeX."`
 }
 
 func (f drawFlags) options(std *streams) experiments.Options {
-	o := experiments.Options{Out: f.Out, Dists: f.Dists, Stdout: std.out, Stderr: std.err}
+	o := experiments.Options{Out: f.Out, Dists: f.Dists, Columns: f.Columns, Stdout: std.out, Stderr: std.err}
 	o.Formats = slices.DeleteFunc(f.Format, func(format string) bool { return format == "png" })
 	o.Version, o.Commit = release()
 	return o

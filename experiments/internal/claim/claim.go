@@ -14,7 +14,9 @@ import (
 type Outcome struct {
 	Text     string
 	Finding  string
+	Paper    string // where a paper makes the claim; empty for one's own
 	Rule     string // the check in words
+	Bounds   string // as in "≥ 0.9"
 	Dataset  string
 	Source   string // the data set whatever its size and options, as a summary names it
 	Verdict  Verdict
@@ -27,6 +29,8 @@ type Evidence struct {
 	Case     string // the rival and the interval
 	Figures  string // what the estimate was computed from
 	Estimate curve.Estimate
+	Recall   float64 // that it was read at, if it is read at one; the claim's for a mean of several
+	Raised   bool    // Recall is above the claim's, because a curve starts there
 	Verdict  Verdict
 }
 
@@ -57,7 +61,7 @@ func Unsettled(c spec.Claim, set curve.Set) []curve.Setting {
 	}
 	c.Datasets = nil
 	outcomes, err := Judge(c, []curve.Set{set})
-	if err != nil || !outcomes[0].Verdict.Open() { // an error is reported when the figure is drawn
+	if err != nil || len(outcomes) == 0 || !outcomes[0].Verdict.Open() { // an error is reported when the figure is drawn
 		return nil
 	}
 	var settings []curve.Setting
@@ -75,6 +79,9 @@ func scope(c spec.Claim, sets []curve.Set) ([][]curve.Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	if c.Located != nil {
+		sets = slices.DeleteFunc(sets, func(s curve.Set) bool { return s.Located() != *c.Located })
+	}
 	if c.Check == spec.CheckGrowth {
 		return curve.Families(sets), nil
 	}
@@ -86,7 +93,12 @@ func scope(c spec.Claim, sets []curve.Set) ([][]curve.Set, error) {
 
 func conclude(c spec.Claim, group []curve.Set, evidence []Evidence) Outcome {
 	for i := range evidence {
-		evidence[i].Verdict = judge(evidence[i].Estimate, c)
+		e := &evidence[i]
+		if c.Metric.AtRecall() {
+			e.Raised, e.Recall = e.Recall > c.Recall, max(e.Recall, c.Recall)
+		}
+		e.Estimate = corrected(e.Estimate, len(evidence), c)
+		e.Verdict = judge(e.Estimate, c)
 	}
 	decisive := slices.MaxFunc(evidence, func(a, b Evidence) int {
 		return cmp.Or(cmp.Compare(a.Verdict, b.Verdict), cmp.Compare(margin(b.Estimate, c), margin(a.Estimate, c)))
@@ -96,7 +108,8 @@ func conclude(c spec.Claim, group []curve.Set, evidence []Evidence) Outcome {
 		name = group[0].FamilyTitle()
 	}
 	return Outcome{
-		Text: c.Text, Finding: c.Finding, Rule: rule(c), Dataset: name, Source: group[0].SourceTitle(),
+		Text: c.Text, Finding: c.Finding, Paper: c.Paper, Rule: rule(c), Bounds: bounds(c),
+		Dataset: name, Source: group[0].SourceTitle(),
 		Verdict: decisive.Verdict, Evidence: evidence, Decisive: decisive,
 	}
 }
@@ -133,4 +146,14 @@ func rule(c spec.Claim) string {
 		return fmt.Sprintf("%s is at most %v", text, c.AtMost)
 	}
 	return fmt.Sprintf("%s is from %v to %v", text, c.AtLeast, c.AtMost)
+}
+
+func bounds(c spec.Claim) string {
+	switch {
+	case c.AtMost == 0:
+		return fmt.Sprint("≥ ", c.AtLeast)
+	case c.AtLeast == 0:
+		return fmt.Sprint("≤ ", c.AtMost)
+	}
+	return fmt.Sprint(c.AtLeast, "–", c.AtMost)
 }

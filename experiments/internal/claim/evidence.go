@@ -10,51 +10,93 @@ import (
 	"github.com/hvq/hvq/experiments/internal/figure/spec"
 )
 
-// reading is one side of a comparison.
-type reading struct {
-	where    string // the interval, or how the intervals were combined
-	estimate curve.Estimate
-	text     string
-	interval curve.Interval // where rounds weights, so two may read alike
+// judging gathers the comparisons of one claim on one data set, or one family of them.
+type judging struct {
+	spec.Claim
+	gauge curve.Gauge
 }
 
-// gather computes the claim's quantity for each rival and interval, on one set or one family.
+// gather computes the claim's quantity for each rival and interval. A grid is judged at its best setting as the
+// subject, and at every setting as a rival.
 func gather(c spec.Claim, group []curve.Set) ([]Evidence, error) {
-	set := group[len(group)-1]
-	subject, err := read(c, set, c.Subject)
+	j, set := judging{c, curve.Gauge{Metric: c.Metric, Recall: c.Recall}}, group[len(group)-1]
+	subject, err := j.subjectOn(set)
 	if err != nil {
 		return nil, err
 	}
 	switch c.Check {
 	case spec.CheckGrowth:
-		return growth(c, group[0], set, subject)
+		return j.growth(group[0], subject)
 	case spec.CheckShift:
-		return shift(c, set, subject)
+		return j.shift(set, subject)
 	case spec.CheckValue:
-		return values(subject), nil
+		return j.values(subject), nil
 	default:
-		return againstRivals(c, set, subject)
+		return j.againstRivals(subject)
 	}
 }
 
-func values(subject []reading) []Evidence {
-	evidence := make([]Evidence, len(subject))
-	for i, r := range subject {
-		evidence[i] = Evidence{Case: r.where, Figures: r.text, Estimate: r.estimate}
+// subjectOn returns the subject on a set that has only the intervals that are judged.
+func (j judging) subjectOn(set curve.Set) (curve.Entry, error) {
+	settings, err := set.Settings(j.Subject)
+	if err == nil && j.Metric.PerInterval() {
+		set.Intervals, err = intervals(j.Claim, set)
+	}
+	if err != nil {
+		return curve.Entry{}, err
+	}
+	return curve.Entry{Set: set, Series: j.gauge.Best(set, settings)}, nil
+}
+
+// A part is one curve of a method that the claim judges for itself.
+type part struct {
+	name string
+	of   func(curve.Series) curve.Curve
+}
+
+// parts returns none if the claim judges a single figure for all the intervals.
+func (j judging) parts(set curve.Set) (parts []part) {
+	switch {
+	case !j.Metric.PerInterval() || j.Over == spec.OverMean:
+		return nil
+	case j.Over == spec.OverOverall:
+		return []part{{"overall", func(s curve.Series) curve.Curve { return s.Overall(set.Intervals) }}}
+	}
+	for _, in := range set.Intervals {
+		parts = append(parts, part{in.String(), func(s curve.Series) curve.Curve { return s.Curves[in] }})
+	}
+	return parts
+}
+
+// wholeName names the figure that stands for all the intervals.
+func (j judging) wholeName() string {
+	if j.Metric.PerInterval() {
+		return "geometric mean"
+	}
+	return ""
+}
+
+func (j judging) values(subject curve.Entry) (evidence []Evidence) {
+	for _, p := range j.parts(subject.Set) {
+		c := p.of(subject.Series)
+		evidence = append(evidence, Evidence{Case: p.name, Figures: curveText(j.gauge, c), Estimate: j.gauge.On(c)})
+	}
+	if evidence == nil {
+		value := j.gauge.Of(subject.Set, subject.Series)
+		return []Evidence{{Case: j.wholeName(), Figures: wholeText(j.gauge, subject, value), Estimate: value}}
 	}
 	return evidence
 }
 
-func shift(c spec.Claim, set curve.Set, subject []reading) ([]Evidence, error) {
-	c.Alpha, c.HeaviestAbove = [][]float64{c.BaseAlpha}, 0
-	base, err := read(c, set, c.Subject)
+func (j judging) shift(set curve.Set, subject curve.Entry) (evidence []Evidence, err error) {
+	named, err := intervals(spec.Claim{Metric: j.Metric, Alpha: [][]float64{j.BaseAlpha}}, set)
 	if err != nil {
 		return nil, err
 	}
-	var evidence []Evidence
-	for _, r := range subject {
-		if r.where != base[0].where {
-			evidence = append(evidence, ratio(r.where+" against "+base[0].where, r, base[0]))
+	base, curves := named[0], subject.Series.Curves
+	for _, in := range subject.Set.Intervals {
+		if in != base {
+			evidence = append(evidence, j.ratio(in.String()+" against "+base.String(), curves[in], curves[base]))
 		}
 	}
 	if len(evidence) == 0 {
@@ -63,75 +105,79 @@ func shift(c spec.Claim, set curve.Set, subject []reading) ([]Evidence, error) {
 	return evidence, nil
 }
 
-func againstRivals(c spec.Claim, set curve.Set, subject []reading) ([]Evidence, error) {
-	var evidence []Evidence
-	for _, label := range c.Rivals {
-		rival, err := read(c, set, label)
+func (j judging) againstRivals(subject curve.Entry) (evidence []Evidence, err error) {
+	for _, label := range j.Rivals {
+		settings, err := subject.Set.Settings(label)
 		if err != nil {
 			return nil, err
 		}
-		evidence = append(evidence, ratios(label, subject, rival)...)
+		for _, s := range settings {
+			if rival := (curve.Entry{Set: subject.Set, Series: s}); j.Check == spec.CheckStable {
+				evidence = append(evidence, j.steadiness(subject, rival))
+			} else {
+				evidence = append(evidence, j.ratios(s.Label, subject, rival)...)
+			}
+		}
 	}
 	return evidence, nil
 }
 
-func growth(c spec.Claim, smallest, largest curve.Set, atLargest []reading) ([]Evidence, error) {
-	if smallest.Objects == largest.Objects {
+func (j judging) growth(smallest curve.Set, atLargest curve.Entry) ([]Evidence, error) {
+	if smallest.Objects == atLargest.Set.Objects {
 		return []Evidence{{Figures: "measured at one size only", Estimate: curve.Unknown()}}, nil
 	}
-	atSmallest, err := read(c, smallest, c.Subject)
+	atSmallest, err := j.subjectOn(smallest)
 	if err != nil {
 		return nil, err
 	}
-	sizes := curve.Number(float64(largest.Objects)) + " against " + curve.Number(float64(smallest.Objects)) + " objects"
-	return ratios(sizes, atLargest, atSmallest), nil
+	sizes := curve.Number(float64(atLargest.Set.Objects)) + " against " + curve.Number(float64(smallest.Objects)) + " objects"
+	return j.ratios(sizes, atLargest, atSmallest), nil
 }
 
-// ratios pairs the readings by their interval.
-func ratios(name string, above, below []reading) []Evidence {
-	evidence := make([]Evidence, len(above))
-	for i, a := range above {
-		b := reading{estimate: curve.Unknown(), text: "unknown"}
-		if j := slices.IndexFunc(below, func(r reading) bool { return r.interval == a.interval }); j >= 0 {
-			b = below[j]
+// ratios compares a with b in each part, or else as a whole.
+func (j judging) ratios(name string, a, b curve.Entry) (evidence []Evidence) {
+	for _, p := range j.parts(a.Set) {
+		evidence = append(evidence, j.ratio(name+", "+p.name, p.of(a.Series), p.of(b.Series)))
+	}
+	if evidence != nil {
+		return evidence
+	}
+	levels := j.gauge.Levels(a, b)
+	side := func(e curve.Entry, at int) string {
+		readings := make([]curve.Estimate, len(levels))
+		for i, l := range levels {
+			readings[i] = l.Readings[at]
 		}
-		evidence[i] = ratio(strings.TrimSuffix(name+", "+a.where, ", "), a, b)
+		return wholeText(j.gauge, e, curve.GeoMean(readings))
 	}
-	return evidence
+	return []Evidence{{
+		Case:    strings.TrimSuffix(name+", "+j.wholeName(), ", "),
+		Figures: side(a, 0) + " over " + side(b, 1), Estimate: curve.MeanRatio(levels),
+	}}
 }
 
-func ratio(name string, a, b reading) Evidence {
-	return Evidence{Case: name, Figures: a.text + " over " + b.text, Estimate: a.estimate.Over(b.estimate)}
+func (j judging) ratio(name string, a, b curve.Curve) Evidence {
+	level := j.gauge.Level(a, b)
+	return Evidence{
+		Case: name, Figures: curveText(level.Gauge, a) + " over " + curveText(level.Gauge, b),
+		Estimate: level.Ratio(), Recall: level.Recall,
+	}
 }
 
-// read returns at least one reading of the method with the label.
-func read(c spec.Claim, set curve.Set, label string) ([]reading, error) {
-	series, err := set.Find(label)
-	if err != nil {
-		return nil, err
+// steadiness reads all the curves of both methods at one recall.
+func (j judging) steadiness(a, b curve.Entry) Evidence {
+	var curves []curve.Curve
+	for _, e := range []curve.Entry{a, b} {
+		for _, in := range e.Set.Intervals {
+			curves = append(curves, e.Series.Curves[in])
+		}
 	}
-	gauge := curve.Gauge{Metric: c.Metric, Recall: c.Recall}
-	if !c.Metric.PerInterval() {
-		return []reading{summary("", gauge.Of(set, series), 0)}, nil
+	level := j.gauge.Level(curves...)
+	own, rival := curve.Evenness(level.Readings[:len(curves)/2]), curve.Evenness(level.Readings[len(curves)/2:])
+	return Evidence{
+		Case: b.Series.Label, Figures: wholeText(level.Gauge, a, own) + " over " + wholeText(level.Gauge, b, rival),
+		Estimate: own.Over(rival), Recall: level.Recall,
 	}
-	if set.Intervals, err = intervals(c, set); err != nil {
-		return nil, err
-	}
-	switch missed := gauge.Missed(set, series); {
-	case c.Check == spec.CheckStable:
-		return []reading{summary("", curve.Evenness(gauge.Across(series, set.Intervals)), missed)}, nil
-	case c.Over == spec.OverMean:
-		return []reading{summary("geometric mean", gauge.Of(set, series), missed)}, nil
-	case c.Over == spec.OverOverall:
-		return []reading{onCurve("overall", gauge, series.Overall(set.Intervals))}, nil
-	}
-	var each []reading
-	for _, in := range set.Intervals {
-		r := onCurve(in.String(), gauge, series.Curves[in])
-		r.interval = in
-		each = append(each, r)
-	}
-	return each, nil
 }
 
 func intervals(c spec.Claim, set curve.Set) ([]curve.Interval, error) {
@@ -162,17 +208,17 @@ func lopsided(c spec.Claim, all []curve.Interval) ([]curve.Interval, error) {
 	return kept, nil
 }
 
-func summary(where string, e curve.Estimate, missed int) reading {
-	if missed > 0 {
-		return reading{where: where, estimate: e, text: fmt.Sprintf("%s [recall not reached in %d of the intervals]", e.Short(), missed)}
+// wholeText formats a figure that stands for all the intervals of an entry.
+func wholeText(g curve.Gauge, of curve.Entry, e curve.Estimate) string {
+	if missed := g.Missed(of.Set, of.Series); missed > 0 {
+		return fmt.Sprintf("%s [recall not reached in %d of the intervals]", e.Short(), missed)
 	}
-	return reading{where: where, estimate: e, text: e.Short()}
+	return e.Short()
 }
 
-func onCurve(where string, g curve.Gauge, c curve.Curve) reading {
-	e := g.On(c)
-	if g.Metric.AtRecall() && c.At(g.Recall).Reach == curve.NotReached {
-		return reading{where: where, estimate: e, text: fmt.Sprintf("%s [not reached: best recall %.3f]", e.Short(), c.BestRecall().Value)}
+func curveText(g curve.Gauge, c curve.Curve) string {
+	if g.Metric.AtRecall() && len(c.Samples) > 0 && c.At(g.Recall).Reach == curve.NotReached {
+		return fmt.Sprintf("%s [not reached: best recall %.3f]", g.On(c).Short(), c.BestRecall().Value)
 	}
-	return reading{where: where, estimate: e, text: g.Text(c)}
+	return g.Text(c)
 }

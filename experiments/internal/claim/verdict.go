@@ -15,38 +15,58 @@ type Verdict int
 // The verdicts, from best to worst. A claim gets the worst verdict of its comparisons.
 const (
 	Holds       Verdict = iota // the whole confidence interval meets the bounds
-	Draw                       // the whole interval lies within 5 % of a bound
-	WithinNoise                // the interval has a bound inside it, and is too wide for a draw
+	NoEffect                   // the interval of an ablation has a bound inside it, and lies within 10 % of 1
+	Draw                       // the interval has a bound inside it, and lies within 5 % of that
+	WithinNoise                // the interval has a bound inside it, and is wider
 	Undecided                  // the sweep does not cover the recall, or other programs disturbed the timing
 	DoesNotHold                // the whole interval misses the bounds
 )
 
 func (v Verdict) String() string {
-	return [...]string{"holds", "draw", "within noise", "undecided", "does not hold"}[v]
+	return [...]string{"holds", "no effect", "draw", "within noise", "undecided", "does not hold"}[v]
 }
 
 // Open reports whether the verdict leaves its claim unsettled.
 func (v Verdict) Open() bool { return v == WithinNoise || v == Undecided }
 
-const drawMargin = 0.05
+const (
+	drawMargin   = 0.05
+	effectMargin = 0.10
+)
+
+// corrected widens the interval of one of a claim's comparisons, on the side where it could refute the claim. A claim
+// fails by its worst comparison, and the worst of many lies far out by accident. To hold it needs them all, which no
+// accident of one brings about, so the other side stays.
+func corrected(e curve.Estimate, comparisons int, c spec.Claim) curve.Estimate {
+	wide := e.WorstOf(comparisons)
+	if c.AtLeast > 0 && (c.AtMost == 0 || e.Value < c.AtLeast) {
+		e.Hi = wide.Hi
+	}
+	if c.AtMost > 0 && (c.AtLeast == 0 || e.Value > c.AtMost) {
+		e.Lo = wide.Lo
+	}
+	return e
+}
 
 func judge(e curve.Estimate, c spec.Claim) Verdict {
 	least, most := c.AtLeast, cmp.Or(c.AtMost, math.Inf(1))
 	inside := func(lo, hi float64) bool { return least <= lo && hi <= most }
 	outside := func(lo, hi float64) bool { return hi < least || lo > most }
 	lo, hi := e.Range()
-	near := func(bound float64) bool { return lo >= bound*(1-drawMargin) && hi <= bound*(1+drawMargin) }
-	// A size is exact, and 5 % of recall is no small difference.
-	canDraw := lo < hi && c.Check != spec.CheckValue && c.Metric != spec.BestRecall
+	near := func(value, margin float64) bool { return lo >= value*(1-margin) && hi <= value*(1+margin) }
+	// 5 % of a recall is no small difference.
+	canDraw := c.Check != spec.CheckValue && c.Metric != spec.BestRecall
 	switch {
 	case !e.Known() || e.Disturbed:
 		return Undecided
-	case canDraw && (near(c.AtLeast) || near(c.AtMost)):
-		return Draw
 	case inside(lo, hi):
 		return Holds
 	case outside(lo, hi):
 		return DoesNotHold
+	case canDraw && c.Ablation && near(1, effectMargin):
+		return NoEffect
+	case canDraw && (near(c.AtLeast, drawMargin) || near(c.AtMost, drawMargin)):
+		return Draw
 	case (e.AtLeast || e.AtMost) && (inside(e.Lo, e.Hi) || outside(e.Lo, e.Hi)):
 		return Undecided // the noise is small enough, so it is the open end of a bound that leaves the doubt
 	}

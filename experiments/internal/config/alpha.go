@@ -69,13 +69,23 @@ func (a BuildAlpha) For(vectors int) []float64 {
 	return slices.Repeat([]float64{1 / float64(vectors)}, vectors)
 }
 
+// writtenAlpha is a BuildAlpha as a config gives it.
+type writtenAlpha struct {
+	middle bool
+	value  float64
+}
+
+func (a writtenAlpha) read() *BuildAlpha { return &BuildAlpha{Middle: a.middle, Value: a.value} }
+
+func (a writtenAlpha) String() string { return a.read().String() }
+
 // UnmarshalTOML implements toml.Unmarshaler.
-func (a *BuildAlpha) UnmarshalTOML(value any) error {
+func (a *writtenAlpha) UnmarshalTOML(value any) error {
 	x, isWeight := weight(value)
 	if !isWeight && value != "middle" {
 		return errors.New(`want a number from 0 to 1, or "middle"`)
 	}
-	*a = BuildAlpha{Middle: !isWeight, Value: x}
+	*a = writtenAlpha{middle: !isWeight, value: x}
 	return nil
 }
 

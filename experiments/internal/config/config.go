@@ -2,6 +2,8 @@
 package config
 
 import (
+	"slices"
+
 	"github.com/hvq/hvq/experiments/internal/figure/spec"
 )
 
@@ -12,21 +14,22 @@ type Config struct {
 	Title       string `toml:"title"`
 	Description string `toml:"description"`
 
-	K            int        `toml:"k"`
-	Ef           []int      `toml:"ef"`    // default: the profile's, or 10 to 200 in steps of 10
-	Alpha        []Interval `toml:"alpha"` // for two vectors; see Weightings
-	Weights      []Weights  `toml:"weights"`
-	Repeats      int        `toml:"repeats"`
-	Threads      int        `toml:"threads"`       // of the search; default 1
-	BuildThreads int        `toml:"build_threads"` // default: all cores
-	Seed         uint64     `toml:"seed"`
-	Seeds        int        `toml:"seeds"`      // for data sets that do not say
-	BuildOnly    bool       `toml:"build_only"` // measure what the indexes cost and run no query
+	Ks           OneOrMore[int] `toml:"k"`
+	Ef           []int          `toml:"ef"`    // default: the profile's, or 10 to 200 in steps of 10
+	Alpha        []Interval     `toml:"alpha"` // for two vectors; see Weightings
+	Weights      []Weights      `toml:"weights"`
+	Repeats      int            `toml:"repeats"`
+	Threads      int            `toml:"threads"`       // of the search; default 1
+	BuildThreads int            `toml:"build_threads"` // default: all cores
+	Seed         uint64         `toml:"seed"`
+	Seeds        int            `toml:"seeds"`      // for data sets that do not say
+	Builds       int            `toml:"builds"`     // of each index whose build time a claim judges
+	BuildOnly    bool           `toml:"build_only"` // measure what the indexes cost and run no query
 	// SettleSeconds is the time on each data set for further rounds, while a claim on speed is open.
 	SettleSeconds int `toml:"settle_seconds"`
 
 	Datasets []Dataset    `toml:"dataset"`
-	Methods  []Method     `toml:"method"`
+	Methods  []Method     `toml:"-"` // one for each setting of a [[method]] table
 	Plots    []spec.Plot  `toml:"plot"`
 	Claims   []spec.Claim `toml:"claim"`
 
@@ -61,40 +64,28 @@ type Dataset struct {
 	VectorCount int       `toml:"vectors"` // chooses a form of a built-in data set
 	Dim         int       `toml:"dim"`     // of every vector of generated data
 	Vectors     []Vector  `toml:"vector"`
-	Weights     []Weights `toml:"weights"` // in place of the config's alpha and weights
+	Neighbors   string    `toml:"neighbors"` // for one vector: a file that checks the ground truth, or NoNeighbors
+	Weights     []Weights `toml:"weights"`   // in place of the config's alpha and weights
 }
+
+// NoNeighbors, as a data set's Neighbors, passes over those that lie in the file of its vectors.
+const NoNeighbors = "ignore"
 
 // In reports whether the data set is among the chosen ones.
 func (d Dataset) In(chosen spec.Datasets) bool { return chosen.Choose(d.Name, d.Roles) }
 
-// Efs returns those of a method's rising efs that are swept on this data set. That is at least the first.
-func (d Dataset) Efs(efs []int) []int {
-	for d.MaxEf > 0 && len(efs) > 1 && efs[len(efs)-1] > d.MaxEf {
-		efs = efs[:len(efs)-1]
+// Efs returns those of a method's rising efs that are swept on this data set, which is at least the first. A search
+// for k neighbours raises any ef below k to k.
+func (d Dataset) Efs(efs []int, k int) (swept []int) {
+	for _, ef := range efs {
+		if ef > 0 { // 0 stands for a method without the setting
+			ef = max(ef, k)
+		}
+		if swept == nil || d.MaxEf == 0 || ef <= d.MaxEf {
+			swept = append(swept, ef)
+		}
 	}
-	return efs
-}
-
-// Method is a [[method]] table.
-type Method struct {
-	Name  string `toml:"name"`  // deg, fusion, merging, widening, overlay, oracle, exact or external
-	Label string `toml:"label"` // default: the name, followed by the keys that tell it from its namesakes
-
-	Preset         string      `toml:"preset"` // deg: "paper" (the default for two vectors) or "fast"
-	M              int         `toml:"m"`
-	EfConstruction int         `toml:"ef_construction"`
-	Th             *float64    `toml:"th"`          // deg: default 0.1; 0 keeps every edge
-	Variant        string      `toml:"variant"`     // deg: "none", "static", "greedy", "centroid" or "random"
-	Codes          string      `toml:"codes"`       // "auto" or "off"; default "off", but "auto" with preset "fast"
-	Engine         string      `toml:"engine"`      // baselines: "native" (default) or "coder"
-	Command        []string    `toml:"command"`     // external
-	BuildAlpha     *BuildAlpha `toml:"build_alpha"` // external: default 0.5
-
-	Ef      []int `toml:"ef"`      // default: the config's
-	Threads int   `toml:"threads"` // default: the config's
-	Queries int   `toml:"queries"` // run at most this many of the queries, for a slow method
-
-	Datasets spec.Datasets `toml:"datasets"` // those that it runs on; default all
+	return slices.Compact(swept)
 }
 
 // Profile sets the data and the effort of configs that name their data sets by role.
@@ -105,6 +96,7 @@ type Profile struct {
 	Queries     int       `toml:"queries"`    // for data sets that do not say
 	Ef          []int     `toml:"ef"`         // for configs that do not say
 	Repeats     int       `toml:"repeats"`    // for configs that do not say
+	Builds      int       `toml:"builds"`     // for configs that do not say
 	Datasets    []Dataset `toml:"dataset"`    // each with roles = [...]
 
 	SettleSeconds int `toml:"settle_seconds"` // for configs that do not say

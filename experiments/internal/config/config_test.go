@@ -2,6 +2,7 @@ package config
 
 import (
 	"encoding/binary"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -45,7 +46,7 @@ func TestTheSmallestConfigGetsThePapersSettings(t *testing.T) {
 	}
 	m := c.Methods[0]
 	alpha, _ := c.Weightings(c.Datasets[0], make([]deg.Field, 2))
-	if c.Name != "mine" || c.K != 10 || c.Repeats != 3 || m.Threads != 1 || len(m.Ef) != 20 || m.Ef[19] != 200 ||
+	if c.Name != "mine" || c.Ks[0] != 10 || c.Repeats != 3 || m.Threads != 1 || len(m.Ef) != 20 || m.Ef[19] != 200 ||
 		len(alpha) != 5 || alpha[1].String() != "α 0.2 0.4" {
 		t.Errorf("got %+v", c)
 	}
@@ -93,6 +94,16 @@ func TestAMistakeGivesOneLineWithItsLineKeyAndCure(t *testing.T) {
 		dataset + "e_max = inf\n" + method:                       "line 3: [[dataset]]: e_max: want a finite number",
 		dataset + "base_e = \"e.npy\"\n" + method:                "line 1: [[dataset]]: only one of base_e and base_s",
 		dataset + "role = \"main\"\n" + method:                   "line 3: [[dataset]]: role leaves the data to the profile",
+		minimal + "m = [8, 16, 8]\n":                             "line 5: [[method]]: m lists 8 twice",
+		minimal + "m = []\n":                                     "line 5: [[method]]: m is empty",
+		minimal + "m = [8, 1.5]\n":                               "line 5: [[method]]: m: want a whole number",
+		minimal + "params = {a = {b = 1}}\n":                     "params: want a finite number, true, false or one line of text",
+		minimal + "params = {a = \"1\\nbuild\"}\n":               "params: want a finite number, true, false or one line of text",
+		minimal + "params = {\"a b\" = 1}\n":                     `"a b" is no key`,
+		"k = [10, 10]\n" + minimal:                               "line 1: k lists 10 twice",
+		"k = [10, 0]\n" + minimal:                                "line 1: k: want a whole number",
+		minimal + "[[plot]]\ncolumns = 3\n":                      "line 6: [[plot]]: columns = 3 is out of range",
+		dataset + "neighbors = \"n.ivecs\"\n" + method:           "line 3: [[dataset]]: neighbors",
 		"seed = -1\n" + minimal:                                  "line 1: seed: want a whole number",
 		"k = 1e30\n" + minimal:                                   "line 1: k: want a whole number",
 		"# sweep\nef = [\n10,\n-20,\n]\n" + minimal:              "line 2: ef: want a whole number",
@@ -114,6 +125,21 @@ func TestAMistakeGivesOneLineWithItsLineKeyAndCure(t *testing.T) {
 		if err == nil || !strings.HasPrefix(err.Error(), "a.toml: ") || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
 			t.Errorf("%q:\n got %v\nwant %s", text, err, want)
 		}
+	}
+}
+
+func TestListsGiveEveryCombinationOnce(t *testing.T) {
+	c := mustParse(t, "a.toml", dataset+"[[method]]\nname = 'external'\nm = [8, 16]\nef_construction = [50]\nparams = {nlist = [1, 2.5], kind = 'a b'}\n")
+	var got []string
+	for _, m := range c.Methods {
+		got = append(got, fmt.Sprint(m.Setting, "; ", m.M, m.EfConstruction, m.Params))
+	}
+	want := []string{
+		`m=8 nlist=1; 8 50 [kind="a b" nlist=1]`, `m=8 nlist=2.5; 8 50 [kind="a b" nlist=2.5]`,
+		`m=16 nlist=1; 16 50 [kind="a b" nlist=1]`, `m=16 nlist=2.5; 16 50 [kind="a b" nlist=2.5]`,
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
 	}
 }
 
@@ -158,7 +184,7 @@ dataset = [{name = "a", roles = ["main", "growth"]}, {name = "b", queries = 3, r
 	if diff := cmp.Diff(want, c.Datasets); diff != "" {
 		t.Error(diff)
 	}
-	if c.Repeats != 2 || !slices.Equal(c.Methods[0].Ef, []int{10, 40}) || !slices.Equal(c.Methods[1].Ef, []int{99}) {
+	if c.Repeats != 2 || !slices.Equal(c.Datasets[0].Efs(c.Methods[0].Ef, 10), []int{10, 40}) || !slices.Equal(c.Methods[1].Ef, []int{99}) {
 		t.Errorf("got %+v", c)
 	}
 	for text, want := range map[string]string{
@@ -183,7 +209,7 @@ func FuzzParse(f *testing.F) {
 		if err != nil && !strings.HasPrefix(err.Error(), "a.toml: ") {
 			t.Errorf("the error names no file: %v", err)
 		}
-		if err == nil && (c.K < 1 || c.Repeats < 1 || c.Methods[0].Ef[0] < c.K) {
+		if err == nil && (c.Ks[0] < 1 || c.Repeats < 1 || Dataset{}.Efs(c.Methods[0].Ef, c.Ks[0])[0] < c.Ks[0]) {
 			t.Errorf("accepted %+v", c)
 		}
 	})

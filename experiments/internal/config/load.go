@@ -28,12 +28,24 @@ func Load(path string) (Config, error) {
 
 // Parse checks content as the config at path, against which its file names are resolved.
 func Parse(path string, content []byte) (Config, error) {
-	var c Config
-	o, err := parse(path, content, &c)
+	var written struct {
+		Config
+		Tables []methodTable `toml:"method"`
+	}
+	o, err := parse(path, content, &written)
 	if err != nil {
 		return Config{}, err
 	}
+	c := written.Config
 	c.origin = o
+	for i, t := range written.Tables {
+		t.Table = i
+		settings, err := t.settings()
+		if err != nil {
+			return Config{}, c.Within("method", i, err)
+		}
+		c.Methods = append(c.Methods, settings...)
+	}
 	c.placeWeights()
 	c.Name = cmp.Or(c.Name, stem(path))
 	if err := c.validate(); err != nil {
@@ -118,6 +130,9 @@ func anchorDatasets(dir string, datasets []Dataset) {
 	for i := range datasets {
 		d := &datasets[i]
 		paths := []*string{&d.BaseE, &d.BaseS, &d.QueryE, &d.QueryS, &d.Dir}
+		if d.Neighbors != NoNeighbors {
+			paths = append(paths, &d.Neighbors)
+		}
 		for v := range d.Vectors {
 			paths = append(paths, &d.Vectors[v].Base, &d.Vectors[v].Query)
 		}

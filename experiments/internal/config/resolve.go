@@ -12,6 +12,7 @@ import (
 // For what neither a config nor its profile says.
 const (
 	defaultRepeats       = 3
+	defaultBuilds        = 3
 	defaultSettleSeconds = 60
 )
 
@@ -42,7 +43,8 @@ func (c Config) Resolve(p Profile, dataDir string) (Config, error) {
 	if !c.UsesProfile() {
 		p = Profile{}
 	}
-	c.K = cmp.Or(c.K, input.DefaultK)
+	c.Ks = firstGiven(c.Ks, []int{input.DefaultK})
+	c.Builds = cmp.Or(c.Builds, p.Builds, defaultBuilds)
 	c.Repeats = cmp.Or(c.Repeats, p.Repeats, defaultRepeats)
 	c.SettleSeconds = cmp.Or(c.SettleSeconds, p.SettleSeconds, defaultSettleSeconds)
 	c.Threads = cmp.Or(c.Threads, 1)
@@ -52,7 +54,7 @@ func (c Config) Resolve(p Profile, dataDir string) (Config, error) {
 	for i := range c.Methods {
 		m := &c.Methods[i]
 		m.Threads = cmp.Or(m.Threads, c.Threads)
-		m.Ef = raisedTo(c.K, firstGiven(m.Ef, c.Ef))
+		m.Ef = slices.Compact(slices.Sorted(slices.Values(firstGiven(m.Ef, c.Ef))))
 	}
 	var err error
 	c.Datasets, err = c.resolveDatasets(p, dataDir)
@@ -61,16 +63,6 @@ func (c Config) Resolve(p Profile, dataDir string) (Config, error) {
 
 func firstGiven[T any](lists ...[]T) []T {
 	return lists[slices.IndexFunc(lists, func(l []T) bool { return len(l) > 0 })]
-}
-
-// raisedTo returns the distinct values that a search uses: it raises any ef below k to k.
-func raisedTo(k int, efs []int) []int {
-	raised := make([]int, len(efs))
-	for i, ef := range efs {
-		raised[i] = max(ef, k)
-	}
-	slices.Sort(raised)
-	return slices.Compact(raised)
 }
 
 func (c Config) resolveDatasets(p Profile, dataDir string) ([]Dataset, error) {

@@ -112,15 +112,32 @@ func (o origin) checkValue(value any, of reflect.Type, at Place) (any, error) {
 	if kind == reflect.Pointer {
 		return o.checkValue(value, of.Elem(), at)
 	}
+	if _, isList := list(value); !isList && of.Implements(reflect.TypeFor[interface{ takesOne() }]()) {
+		value = []any{value}
+	}
 	if kind == reflect.Slice || kind == reflect.Array {
 		return o.checkList(value, of.Elem(), at)
 	}
 	if t, ok := value.(table); ok && kind == reflect.Struct {
 		return o.checkTable(t, of, at)
 	}
+	if t, ok := value.(table); ok && kind == reflect.Map {
+		return o.checkMap(t, of.Elem(), at)
+	}
 	clean, want := checkScalar(value, of, at.Key)
 	if want != "" {
 		return nil, o.errorf(at, "%s: want %s, not %s", at.Key, want, describe(value))
+	}
+	return clean, nil
+}
+
+// checkMap leaves the keys as they are written, since they are another program's.
+func (o origin) checkMap(t table, of reflect.Type, at Place) (clean table, err error) {
+	clean = table{}
+	for _, key := range slices.Sorted(maps.Keys(t)) {
+		if clean[key], err = o.checkValue(t[key], of, at); err != nil {
+			return nil, err
+		}
 	}
 	return clean, nil
 }
@@ -168,7 +185,7 @@ func list(value any) ([]any, bool) {
 // positiveKeys are those where a written 0 would silently select the default.
 var positiveKeys = []string{
 	"k", "ef", "repeats", "threads", "size", "queries", "dim_e", "dim_s", "e_max", "s_max", "m", "ef_construction",
-	"seeds", "settle_seconds", "vectors", "dim", "max",
+	"seeds", "builds", "settle_seconds", "vectors", "dim", "max",
 }
 
 // checkScalar returns the value to decode, or else what was wanted.

@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"reflect"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -30,24 +29,26 @@ func (c Config) validate() error {
 	}
 	errs := []error{
 		o.plainText(Place{Key: "name"}, c.Name),
-		o.atMost(Place{Key: "k"}, deg.MaxK, c.K),
+		o.atMost(Place{Key: "k"}, deg.MaxK, c.Ks...),
 		o.atMost(Place{Key: "ef"}, deg.MaxEf, c.Ef...),
 		o.atMost(Place{Key: "repeats"}, maxRepeats, c.Repeats),
 		o.atMost(Place{Key: "seeds"}, maxSeeds, c.Seeds),
+		o.atMost(Place{Key: "builds"}, maxSeeds, c.Builds),
 		o.atMost(Place{Key: "settle_seconds"}, maxSettleSeconds, c.SettleSeconds),
 		o.atMost(Place{Key: "threads"}, deg.MaxThreads, c.Threads),
 		o.atMost(Place{Key: "build_threads"}, deg.MaxThreads, c.BuildThreads),
 	}
-	for i, interval := range c.Alpha {
-		if slices.Index(c.Alpha, interval) < i {
-			errs = append(errs, o.errorf(Place{Key: "alpha"}, "alpha lists %v twice; remove one", interval))
-		}
+	if twice, found := OneOrMore[Interval](c.Alpha).repeated(); found {
+		errs = append(errs, o.errorf(Place{Key: "alpha"}, "alpha lists %v twice; remove one", twice))
+	}
+	if twice, found := c.Ks.repeated(); found {
+		errs = append(errs, o.errorf(Place{Key: "k"}, "k lists %v twice; remove one", twice))
 	}
 	for i, d := range c.Datasets {
 		errs = append(errs, o.validateConfigDataset(i, d))
 	}
-	for i, m := range c.Methods {
-		errs = append(errs, o.validateMethod(i, m))
+	for _, m := range c.Methods {
+		errs = append(errs, o.validateMethod(m))
 	}
 	for i, p := range c.Plots {
 		errs = append(errs, o.within("plot", i, p.Validate()))
@@ -63,6 +64,7 @@ func (p Profile) validate() error {
 	errs := []error{
 		o.atMost(Place{Key: "ef"}, deg.MaxEf, p.Ef...),
 		o.atMost(Place{Key: "repeats"}, maxRepeats, p.Repeats),
+		o.atMost(Place{Key: "builds"}, maxSeeds, p.Builds),
 		o.atMost(Place{Key: "settle_seconds"}, maxSettleSeconds, p.SettleSeconds),
 	}
 	for i, d := range p.Datasets {
@@ -99,7 +101,9 @@ func (o origin) validateDataset(i int, d Dataset) error {
 	case (d.QueryE == "") != (d.QueryS == ""):
 		return o.errorf(at, "only one of query_e and query_s is set; set both, or neither to hold queries out")
 	case d.Shared != nil && (*d.Shared < 0 || *d.Shared > 1):
-		return o.errorf(In("dataset", i, "shared"), "shared = %v is out of range; use a number from 0 to 1", *d.Shared)
+		return o.errorf(In("dataset", i, "shared"), "shared = %v is out of range; use a number from 0 (independent) to 1", *d.Shared)
+	case d.Neighbors != "" && (len(d.Vectors) != 1 || d.Vectors[0].Query == ""):
+		return o.errorf(In("dataset", i, "neighbors"), "neighbors is for one [[dataset.vector]] with a query file; remove it")
 	}
 	return cmp.Or(
 		o.plainText(In("dataset", i, "name"), d.Name),
@@ -110,8 +114,8 @@ func (o origin) validateDataset(i int, d Dataset) error {
 }
 
 // validateMethod checks the keys that every method has; package method checks the others.
-func (o origin) validateMethod(i int, m Method) error {
-	at := func(key string) Place { return In("method", i, key) }
+func (o origin) validateMethod(m Method) error {
+	at := func(key string) Place { return In("method", m.Table, key) }
 	if m.Name == "" {
 		return o.errorf(at(""), `name is missing; add one, such as name = "deg"`)
 	}

@@ -17,7 +17,8 @@ type Vector struct {
 	Optional bool    `toml:"optional"` // objects may lack it
 }
 
-var metrics = []string{string(deg.MetricEuclidean), string(deg.MetricCosine), string(deg.MetricGeo)}
+// Metrics are those that a vector can have.
+var Metrics = []string{string(deg.MetricEuclidean), string(deg.MetricCosine), string(deg.MetricGeo)}
 
 // validateVectors checks what has a line of its own; package datasets checks the rest.
 func (o origin) validateVectors(dataset int, all []Vector) error {
@@ -30,8 +31,8 @@ func (o origin) validateVectors(dataset int, all []Vector) error {
 			return o.errorf(at(""), `name is missing; add one, such as name = "image"`)
 		case slices.ContainsFunc(all[:i], func(other Vector) bool { return other.Name == v.Name }):
 			return o.errorf(at("name"), "the vector %q is named twice; name each once", v.Name)
-		case v.Metric != "" && !slices.Contains(metrics, v.Metric):
-			return o.errorf(at("metric"), "metric = %q is unknown; %s", v.Metric, Suggest(v.Metric, metrics))
+		case v.Metric != "" && !slices.Contains(Metrics, v.Metric):
+			return o.errorf(at("metric"), "metric = %q is unknown; %s", v.Metric, Suggest(v.Metric, Metrics))
 		}
 	}
 	return nil

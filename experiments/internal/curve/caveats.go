@@ -32,7 +32,7 @@ func BuildCaveats(sets []Set) []string {
 func caveat(sets []Set, text string, applies func(Set) bool) []string {
 	var names []string
 	for _, s := range sets {
-		if applies(s) {
+		if applies(s) && !slices.Contains(names, s.Name) {
 			names = append(names, s.Name)
 		}
 	}

@@ -34,7 +34,10 @@ type Reading struct {
 
 // At reads the curve where it first attains the recall, interpolating the logarithms of QPS and
 // scored objects linearly in recall.
-func (c Curve) At(recall float64) Reading {
+func (c Curve) At(recall float64) Reading { return c.at(recall, stats.Noise{}) }
+
+// at is At for a recall that was itself measured, with that noise.
+func (c Curve) at(recall float64, noise stats.Noise) Reading {
 	if len(c.Samples) == 0 {
 		return Reading{QPS: Unknown(), Dists: Unknown()}
 	}
@@ -53,7 +56,7 @@ func (c Curve) At(recall float64) Reading {
 		r.QPS.AtLeast, r.Dists.AtMost = !c.Floor, !c.Floor
 		return r
 	}
-	return interpolate(c.Samples[i-1], c.Samples[i], recall)
+	return interpolate(c.Samples[i-1], c.Samples[i], recall, noise)
 }
 
 // BestRecall returns the highest recall of the sweep, which must have a sample.
@@ -71,9 +74,9 @@ func (s Sample) reading(reach Reach) Reading {
 	return Reading{Reach: reach, QPS: s.QPS, Dists: s.Dists}
 }
 
-// interpolate also passes on the noise of the two recalls: were they higher, the reading would slide along
-// the curve towards the cheaper sample.
-func interpolate(below, above Sample, recall float64) Reading {
+// interpolate also passes on the noise of the recalls: were those of the two samples higher, or the one asked for
+// lower, the reading would slide along the curve towards the cheaper sample.
+func interpolate(below, above Sample, recall float64, noise stats.Noise) Reading {
 	t := min(1, (recall-below.Recall)/(above.Recall-below.Recall))
 	mix := func(a, b Estimate) Estimate {
 		if a.Value == 0 || b.Value == 0 {
@@ -81,6 +84,7 @@ func interpolate(below, above Sample, recall float64) Reading {
 		}
 		slope := math.Log(b.Value/a.Value) / (above.Recall - below.Recall)
 		return product([]power{{a, 1 - t}, {b, t}},
+			stats.Term{Noise: noise, Weight: slope},
 			stats.Term{Noise: below.recallNoise, Weight: -slope * (1 - t)},
 			stats.Term{Noise: above.recallNoise, Weight: -slope * t})
 	}

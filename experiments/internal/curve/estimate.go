@@ -56,6 +56,13 @@ func (e Estimate) RoundsHelp() bool { return e.noise.RoundsHelp() }
 // Alone returns the estimate for a comparison with another run, whose timings it cannot be paired with.
 func (e Estimate) Alone() Estimate { return e.with(e.noise.Alone()) }
 
+// WorstOf returns the estimate with the wider interval that is due to the worst of this many.
+func (e Estimate) WorstOf(estimates int) Estimate {
+	below, above, _ := e.noise.WorstOf(estimates).Interval()
+	e.Lo, e.Hi = min(e.Lo, e.Value*math.Exp(below)), max(e.Hi, e.Value*math.Exp(above))
+	return e
+}
+
 // Range returns the least and the most that the truth can be.
 func (e Estimate) Range() (lo, hi float64) {
 	lo, hi = e.Lo, e.Hi
@@ -120,7 +127,7 @@ func GeoMean(all []Estimate) Estimate {
 }
 
 // Evenness returns the lowest of the estimates over the highest: 1 when all are equal. That is the least
-// ratio of any two, and its interval reaches as low as that of any ratio.
+// ratio of any two. Its interval reaches as low as that of any ratio, and as high as is due to the worst pair.
 func Evenness(all []Estimate) Estimate {
 	if len(all) == 0 || slices.ContainsFunc(all, func(e Estimate) bool { return !e.Known() }) {
 		return Unknown()
@@ -140,6 +147,8 @@ func Evenness(all []Estimate) Estimate {
 	least.AtMost, least.Timings = open, timings
 	least.noise.Disturbed = least.noise.Disturbed || disturbed
 	if lowest > 0 {
+		pairs := max(1, len(all)*(len(all)-1)/2)
+		least.noise.Above += math.Log(least.WorstOf(pairs).Hi / least.Hi)
 		least.noise.Below += math.Log(least.Lo / lowest)
 	}
 	return least.with(least.noise)

@@ -3,6 +3,7 @@ package curve
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 )
@@ -29,6 +30,11 @@ func (e Estimate) String() string {
 		return e.Short() + " (" + lo + " to " + hi + ")"
 	}
 	return e.Short()
+}
+
+// Compact is String for a narrow column.
+func (e Estimate) Compact() string {
+	return strings.NewReplacer(" to ", "–", " by other programs", "").Replace(e.String())
 }
 
 // Number formats v with three significant digits, or as a whole number from 100 on.

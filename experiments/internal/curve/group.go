@@ -11,14 +11,16 @@ import (
 	"github.com/hvq/hvq/experiments/internal/store"
 )
 
-// Set is everything that one figure measured on one data set.
+// Set is everything that one figure measured on one data set at one k.
 type Set struct {
 	store.Dataset
 
+	K         int        // 0 if no query was run
 	Intervals []Interval // none if no query was run
 	Series    []Series
 
-	points []store.Point
+	points   []store.Point
+	severalK bool // the figure has others
 }
 
 // Series is one method on one data set.
@@ -29,12 +31,13 @@ type Series struct {
 	First  store.Point // carries the cost of the index and the conditions of the sweep
 }
 
-// Group sorts a result's points by data set, method and interval, keeping the order of the config.
+// Group sorts a result's points by data set, k, method and interval, keeping the order of the config.
 func Group(r store.Result) []Set {
 	var sets []Set
+	severalK := slices.ContainsFunc(r.Points, func(p store.Point) bool { return p.K != r.Points[0].K })
 	for _, p := range r.Points {
-		set := findOrAdd(&sets, func(s Set) bool { return s.Name == p.Dataset },
-			func() Set { return Set{Dataset: datasetOf(p, r.Run)} })
+		set := findOrAdd(&sets, func(s Set) bool { return s.Name == p.Dataset && s.K == p.K },
+			func() Set { return Set{Dataset: datasetOf(p, r.Run), K: p.K, severalK: severalK} })
 		set.points = append(set.points, p)
 		series := findOrAdd(&set.Series, func(s Series) bool { return s.Label == p.Label },
 			func() Series { return Series{Method: methodOf(p, r.Run), Curves: map[Interval]Curve{}, First: p} })
@@ -80,7 +83,7 @@ func (c Curve) with(p store.Point) Curve {
 	return c
 }
 
-// Title returns the name of the data set, which says so if it is generated.
+// Title returns the name of the data set, which says so if it is generated, with k if the figure has several.
 func (s Set) Title() string { return s.marked(s.Name) }
 
 // FamilyTitle is Title without the size at the end of the name.
@@ -91,9 +94,25 @@ func (s Set) SourceTitle() string { return s.marked(cmp.Or(s.Source, s.stem())) 
 
 func (s Set) marked(name string) string {
 	if s.Synthetic && !strings.Contains(strings.ToLower(name), "synthetic") {
-		return name + " (generated)"
+		name += " (generated)"
+	}
+	if s.severalK {
+		name += fmt.Sprint(", k = ", s.K)
 	}
 	return name
+}
+
+// FileName returns what tells the set's files from those of the figure's other sets.
+func (s Set) FileName() string {
+	if s.severalK {
+		return fmt.Sprint(s.Name, " k", s.K)
+	}
+	return s.Name
+}
+
+// Located reports whether one of the vectors is a location, which is to say that it has at most three dimensions.
+func (s Set) Located() bool {
+	return slices.ContainsFunc(s.AllVectors(), func(v store.Vector) bool { return v.Dim <= 3 })
 }
 
 var sizeSuffix = regexp.MustCompile(`[-_ ]?[0-9][0-9.,]*[kKmM]?$`)
@@ -101,12 +120,12 @@ var sizeSuffix = regexp.MustCompile(`[-_ ]?[0-9][0-9.,]*[kKmM]?$`)
 func (s Set) stem() string { return cmp.Or(sizeSuffix.ReplaceAllString(s.Name, ""), s.Name) }
 
 // Families groups the sizes of each data set, smallest first. Sets belong together if they have
-// the same dimensions and their names differ only by a size at the end, as in "places-20k".
+// the same dimensions and k, and their names differ only by a size at the end, as in "places-20k".
 func Families(sets []Set) [][]Set {
 	var families [][]Set
 	for _, s := range sets {
 		family := findOrAdd(&families, func(f []Set) bool {
-			return f[0].stem() == s.stem() && f[0].Dims() == s.Dims()
+			return f[0].stem() == s.stem() && f[0].Dims() == s.Dims() && f[0].K == s.K
 		}, func() []Set { return nil })
 		*family = append(*family, s)
 	}

@@ -47,10 +47,15 @@ func (g Gauge) On(c Curve) Estimate {
 		return Unknown()
 	case g.Metric == spec.BestRecall:
 		return c.BestRecall()
-	case g.Metric == spec.Dists:
-		return measured(c.At(g.Recall).Dists)
 	}
-	return c.At(g.Recall).QPS
+	return g.pick(c.At(g.Recall))
+}
+
+func (g Gauge) pick(r Reading) Estimate {
+	if g.Metric == spec.Dists {
+		return measured(r.Dists)
+	}
+	return r.QPS
 }
 
 // Text formats what On reads, and says so if the curve does not reach the recall.

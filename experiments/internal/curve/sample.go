@@ -2,6 +2,7 @@ package curve
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -58,8 +59,16 @@ func timedOnce(turns string) stats.Noise {
 	return stats.Noise{Turns: turns, Below: stats.Allowance, Above: stats.Allowance}
 }
 
+// buildTime pairs the builds of one run on one data set by their seed, since those took turns.
 func buildTime(p store.Point) Estimate {
 	noise := timedOnce(cmp.Or(p.BuildRun, "a build"))
+	if len(p.BuildSeeds) > 1 && !slices.Contains(p.BuildSeeds, 0) {
+		logs := make([]float64, len(p.BuildSeeds))
+		for i, seconds := range p.BuildSeeds {
+			logs[i] = math.Log(seconds / p.BuildSeconds)
+		}
+		noise = stats.Noise{Turns: p.BuildRun + " on " + p.Dataset, Repeats: map[string][]float64{fmt.Sprint(len(logs), " builds"): logs}}
+	}
 	noise.Disturbed = p.BuildDisturbed
 	return Exactly(p.BuildSeconds).with(noise)
 }

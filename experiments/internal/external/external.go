@@ -20,6 +20,7 @@ type Options struct {
 	Weights           []float64 // to build at, for methods that need some; nil means equal ones
 	Threads           int       // 0 means all cores
 	Seed              uint64
+	Params            map[string]string // the child's own keys, none of which the protocol uses
 	// CachePath, if set, is a file where the child may keep its index with its build time. It must
 	// be particular to the data, the program and the options. Start creates its folder.
 	CachePath string

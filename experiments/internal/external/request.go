@@ -2,7 +2,10 @@ package external
 
 import (
 	"fmt"
+	"maps"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/hvq/hvq/datasets"
@@ -55,6 +58,12 @@ func (r *request) path(key, path string) {
 	r.printf("%s %s\n", key, path)
 }
 
+var protocolKey = regexp.MustCompile(`^(protocol|cache|alpha|weights|vectors|m|ef_construction|threads|seed|ranges|build|` +
+	`(base|query)_[es]|[es]_max|(name|metric|max|optional|base|query)_[0-9])$`)
+
+// UsesKey reports whether a build request may have the key for its own purposes.
+func UsesKey(key string) bool { return protocolKey.MatchString(key) }
+
 func (p protocol) buildRequest(vectors []datasets.VectorSpec, o Options) ([]byte, error) {
 	var r request
 	r.printf("protocol %d\n", p)
@@ -62,6 +71,9 @@ func (p protocol) buildRequest(vectors []datasets.VectorSpec, o Options) ([]byte
 		r.pair(vectors[0], vectors[1], o)
 	} else {
 		r.named(vectors, o)
+	}
+	for _, key := range slices.Sorted(maps.Keys(o.Params)) {
+		r.printf("%s %s\n", key, o.Params[key])
 	}
 	r.printf("m %d\nef_construction %d\nthreads %d\nseed %d\nranges 1\nbuild\n", o.M, o.EfConstruction, par.Threads(o.Threads), o.Seed)
 	return r.text, r.err

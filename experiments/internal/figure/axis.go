@@ -1,13 +1,13 @@
 package figure
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/dustin/go-humanize"
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
 )
 
 // axis is a range with its scale and ticks. Its ends are always finite and apart, and positive on
@@ -16,7 +16,7 @@ type axis struct {
 	title    string
 	min, max float64
 	warp     func(float64) float64 // to a scale on which distances are even
-	ticks    []plot.Tick
+	ticks    []plot.Tick           // the most useful first
 }
 
 // Normalize implements plot.Normalizer.
@@ -35,7 +35,22 @@ func (a axis) withTicks(candidates []float64, room float64, label func(float64) 
 			a.ticks = append(a.ticks, plot.Tick{Value: v, Label: label(v)})
 		}
 	}
-	slices.SortFunc(a.ticks, func(x, y plot.Tick) int { return cmp.Compare(x.Value, y.Value) })
+	return a
+}
+
+// thinned drops the ticks whose labels would touch a more useful one's on an axis of that length.
+func (a axis) thinned(length vg.Length, size func(label string) vg.Length) axis {
+	at := func(t plot.Tick) float64 { return float64(length) * a.Normalize(a.min, a.max, t.Value) }
+	var kept []plot.Tick
+	for _, t := range a.ticks {
+		touches := func(other plot.Tick) bool {
+			return math.Abs(at(t)-at(other)) < float64(size(t.Label)+size(other.Label)+gap/2)/2
+		}
+		if !slices.ContainsFunc(kept, touches) {
+			kept = append(kept, t)
+		}
+	}
+	a.ticks = kept
 	return a
 }
 

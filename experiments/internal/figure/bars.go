@@ -21,75 +21,106 @@ type bar struct {
 	whisker bool
 }
 
+// barColumn is one metric of every method on a data set.
+type barColumn struct {
+	title string
+	bars  []bar
+}
+
+// barGroup is a data set's columns.
+type barGroup struct {
+	set     curve.Set
+	columns []barColumn
+}
+
 // bars draws a group of rows per data set, with a column per metric.
 func bars(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
-	titles := slices.Concat(each(sets, func(s curve.Set) []string { return each(s.Series, curve.Series.Title) })...)
-	labelWidth := min(widest(bodyText, titles), contentWidth/3)
-	var groups []block
-	for _, set := range sets {
-		var columns [][]bar
+	all, looks := seriesOf(sets...), map[string]style{}
+	for i, look := range styles(all) {
+		looks[all[i].Label] = look
+	}
+	groups := make([]barGroup, len(sets))
+	for i, set := range sets {
+		groups[i].set = set
 		for _, g := range gauges(p) {
-			column, err := barsOf(g, set, p.Relative)
+			column, err := barsOf(g, set, p.Relative, looks)
 			if err != nil {
 				return Picture{}, err
 			}
-			columns = append(columns, column)
+			groups[i].columns = append(groups[i].columns, barColumn{g.Title(), column})
 		}
-		groups = append(groups, space(gap), groupHeading(set), barGroup(set, gauges(p), columns, labelWidth))
 	}
 	notes := []string{"Bars start at zero, and each group has its own scale."}
+	if meaning := twinningOf(all).meaning; meaning != "" {
+		notes = append(notes, "Pale bars "+meaning+".")
+	}
 	if p.Relative != "" {
 		notes = append(notes, "× is the multiple of "+p.Relative+".")
 	}
+	titles := slices.Concat(each(sets, func(s curve.Set) []string { return each(s.Series, barTitle) })...)
 	return Picture{
 		Title: p.Title,
 		Notes: slices.Concat(notes, meanNotes(p, sets), methodNotes(p, sets, run)),
-		body:  stack(groups...),
+		body: func(on sheet) block {
+			labelWidth := min(widest(bodyText, titles), on.width*2/5)
+			return stack(each(groups, func(g barGroup) block { return g.block(on.width, labelWidth) })...)
+		},
 	}, nil
 }
 
-func barsOf(g curve.Gauge, set curve.Set, relative string) ([]bar, error) {
-	unit := curve.Unknown()
+// barTitle also names the setting that stands for a grid.
+func barTitle(s curve.Series) string {
+	if s.StandsForGrid() {
+		return s.Title() + ", " + s.Setting
+	}
+	return s.Title()
+}
+
+func barsOf(g curve.Gauge, set curve.Set, relative string, looks map[string]style) (column []bar, err error) {
+	var unit curve.Series
 	if relative != "" {
-		series, err := set.Find(relative)
-		if err != nil {
+		if unit, err = set.Find(relative); err != nil {
 			return nil, err
 		}
-		unit = g.Of(set, series)
 	}
-	column := make([]bar, len(set.Series))
-	for i, look := range styles(set.Series) {
-		s := set.Series[i]
-		b := bar{look, g.Of(set, s), describe(g, set, s), g.Metric == spec.QPS}
+	for _, s := range set.Series {
+		b := bar{looks[s.Label], g.Of(set, s), describe(g, set, s), g.Metric == spec.QPS}
 		if g.Missed(set, s) > 0 || !b.value.Known() {
 			b.value = curve.Exactly(0) // a bar would claim a speed that was never measured
-		} else if multiple := b.value.Over(unit); multiple.Known() && s.Label != relative {
+		} else if multiple := g.Ratio(set, s, unit); relative != "" && s.Label != relative && multiple.Known() {
 			b.text += "  (" + multiple.Short() + "×)"
 		}
-		column[i] = b
+		column = append(column, b)
 	}
 	return column, nil
 }
 
 func groupHeading(set curve.Set) block {
 	return block{rowHeight, func(c draw.Canvas) {
-		name := fit(headingText, set.Title(), contentWidth/2)
+		name := fit(headingText, set.Title(), c.Size().X/2)
 		write(c, headingText, c.Min.X, c.Center().Y, text.XLeft, name)
-		write(c, mutedText, c.Min.X+headingText.Width(name)+gap, c.Center().Y, text.XLeft, shape(set))
+		after := c.Min.X + headingText.Width(name) + gap
+		write(c, mutedText, after, c.Center().Y, text.XLeft, fit(mutedText, shape(set), c.Max.X-after))
 		c.StrokeLine2(draw.LineStyle{Color: faint, Width: 1}, c.Min.X, c.Min.Y, c.Max.X, c.Min.Y)
 	}}
 }
 
-func barGroup(set curve.Set, heads []curve.Gauge, columns [][]bar, labelWidth vg.Length) block {
-	return block{rowHeight * vg.Length(1+len(set.Series)), func(c draw.Canvas) {
-		for i, s := range set.Series {
-			write(c, bodyText, c.Min.X+labelWidth, rowMiddle(c, 1+i), text.XRight, fit(bodyText, s.Title(), labelWidth))
-		}
-		tiles := draw.Tiles{Rows: 1, Cols: len(columns), PadX: 2 * gap, PadLeft: labelWidth + gap}
-		for i, column := range columns {
-			drawColumn(tiles.At(c, i, 0), heads[i].Title(), column)
-		}
-	}}
+// block sets as many columns side by side as have room.
+func (g barGroup) block(width, labelWidth vg.Length) block {
+	const leastColumnWidth = 140
+	blocks := []block{space(gap), groupHeading(g.set)}
+	for columns := range slices.Chunk(g.columns, max(1, int((width-labelWidth)/leastColumnWidth))) {
+		blocks = append(blocks, block{rowHeight * vg.Length(1+len(g.set.Series)), func(c draw.Canvas) {
+			for i, s := range g.set.Series {
+				write(c, bodyText, c.Min.X+labelWidth, rowMiddle(c, 1+i), text.XRight, fit(bodyText, barTitle(s), labelWidth))
+			}
+			tiles := draw.Tiles{Rows: 1, Cols: len(columns), PadX: 2 * gap, PadLeft: labelWidth + gap}
+			for i, column := range columns {
+				drawColumn(tiles.At(c, i, 0), column.title, column.bars)
+			}
+		}})
+	}
+	return stack(blocks...)
 }
 
 func rowMiddle(c draw.Canvas, row int) vg.Length { return c.Max.Y - (vg.Length(row)+0.5)*rowHeight }

@@ -13,11 +13,16 @@ import (
 // curves draws recall against QPS or scored objects. The panels share their axes, so that what α
 // does to a method shows as a shift from panel to panel.
 func curves(p spec.Plot, set curve.Set, run store.Run) Picture {
-	key := legendOf(set.Series)
+	grids := set.Grids()
+	key := legendOf(each(grids, func(grid []curve.Series) curve.Series { return grid[0].AsGrid() }))
 	panelOf := func(title string, pick func(curve.Series) curve.Curve) panel {
 		result := panel{title: title}
-		for i, s := range set.Series {
-			result.traces = append(result.traces, traceOf(pick(s), p.Y, key[i].style))
+		for i, grid := range grids {
+			shown := pick(grid[0])
+			if len(grid) > 1 {
+				shown = curve.Envelope(p.Y, each(grid, pick))
+			}
+			result.traces = append(result.traces, traceOf(shown, p.Y, key[i].style))
 		}
 		return result
 	}
@@ -31,17 +36,17 @@ func curves(p spec.Plot, set curve.Set, run store.Run) Picture {
 	if p.Y == spec.Dists {
 		yTitle, better = "objects scored per query", "Down and to the right is better."
 	}
-	xs, ys := extent(slices.Concat(each(panels, func(p panel) []trace { return p.traces })...), p.MinRecall)
-	x, y := recallAxis(fmt.Sprintf("recall@%d", run.K), xs, p.MinRecall), logAxis(yTitle, ys, 0.08)
+	xs, ys := extent(tracesOf(panels), p.MinRecall)
+	x, y := recallAxis(fmt.Sprintf("recall@%d", set.K), xs, p.MinRecall), logAxis(yTitle, ys, 0.08)
 	for i := range panels {
 		panels[i].x, panels[i].y = x, y
 	}
 	return Picture{
-		Dataset:  set.Name,
+		Dataset:  set.FileName(),
 		Title:    p.Title + ": " + set.Title(),
 		Subtitle: fmt.Sprintf("%s, %s queries per panel. %s", shape(set), count(set.Queries), better),
 		Notes: slices.Concat(
-			hiddenNotes(panels, key), []string{"The recall axis is stretched towards 1."},
+			hiddenNotes(panels, key), envelopeNotes(grids), []string{"The recall axis is stretched towards 1."},
 			weightNotes(set), queryNotes(set), methodNotes(p, []curve.Set{set}, run)),
 		legend: key,
 		body:   grid(panels),
@@ -77,6 +82,15 @@ func hiddenNotes(panels []panel, key []legendEntry) []string {
 			notes = append(notes, entry.title+" does not report this figure.")
 		} else if len(outside) > 0 {
 			notes = append(notes, fmt.Sprintf("%s lies outside the view in: %s.", entry.title, strings.Join(outside, ", ")))
+		}
+	}
+	return notes
+}
+
+func envelopeNotes(grids [][]curve.Series) (notes []string) {
+	for _, grid := range grids {
+		if len(grid) > 1 {
+			notes = append(notes, fmt.Sprintf("%s is the envelope of %d settings: the points that no other beats.", grid[0].Grid, len(grid)))
 		}
 	}
 	return notes

@@ -22,7 +22,7 @@ type Picture struct {
 	Table    *Table // the content, if the picture shows a table
 
 	legend []legendEntry
-	body   block
+	body   func(sheet) block
 }
 
 // Draw lays out the pictures of one plot. The plot's title must be set.
@@ -67,7 +67,8 @@ func each[T, U any](in []T, convert func(T) U) []U {
 	return out
 }
 
-// choose keeps the data sets and methods that the plot shows.
+// choose keeps the data sets and methods that the plot shows. Where it reads a figure off curves, a grid is its best
+// setting.
 func choose(p spec.Plot, sets []curve.Set) ([]curve.Set, error) {
 	if len(sets) == 0 {
 		return nil, errors.New("there are no points to draw: measure first")
@@ -87,11 +88,14 @@ func choose(p spec.Plot, sets []curve.Set) ([]curve.Set, error) {
 			sets[i].Series = nil
 		}
 		for _, label := range p.Labels {
-			series, err := set.Find(label)
+			settings, err := set.Settings(label)
 			if err != nil {
 				return nil, err
 			}
-			sets[i].Series = append(sets[i].Series, series)
+			sets[i].Series = append(sets[i].Series, settings...)
+		}
+		if at := slices.IndexFunc(p.Metrics, spec.Metric.PerInterval); at >= 0 {
+			sets[i] = gauges(p)[at].AtBest(sets[i])
 		}
 	}
 	return sets, nil
@@ -126,4 +130,16 @@ func shape(set curve.Set) string {
 
 func shapes(sets []curve.Set) string {
 	return strings.Join(each(sets, func(s curve.Set) string { return s.Title() + ": " + shape(s) }), "; ")
+}
+
+// seriesOf returns each method that ran on any of the sets, once.
+func seriesOf(sets ...curve.Set) (all []curve.Series) {
+	for _, set := range sets {
+		for _, s := range set.Series {
+			if !slices.ContainsFunc(all, func(seen curve.Series) bool { return seen.Label == s.Label }) {
+				all = append(all, s)
+			}
+		}
+	}
+	return all
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
 	"pgregory.net/rapid"
 
 	"github.com/hvq/hvq/experiments/internal/curve"
@@ -164,15 +166,76 @@ func TestMethodKeepsItsLookAndNoTwoShareOne(t *testing.T) {
 		name, params, _ := strings.Cut(entry, " ")
 		all = append(all, curve.Series{Method: store.Method{Name: name, Params: params, Label: entry}})
 	}
-	const distinctByNature = 17
-	together := styles(all)
-	for i, look := range together {
-		if slices.Index(together, look) != i || look.marker.corners == 0 {
+	for i, look := range styles(all) {
+		if slices.Index(styles(all), look) != i || look.marker.corners == 0 {
 			t.Errorf("%s has no look of its own", all[i].Label)
 		}
-		if i < distinctByNature && styles(all[i : i+1])[0] != look {
-			t.Errorf("%s looks different on its own", all[i].Label)
+	}
+	paper := slices.Concat(all[:1], all[9:10], all[11:15])
+	for i, look := range styles(paper) {
+		if styles(paper[i : i+1])[0] != look {
+			t.Errorf("%s looks different on its own", paper[i].Label)
 		}
+	}
+}
+
+func TestAPaleBarMeansOneThingAndOnlyTwinsShareAColour(t *testing.T) {
+	entries := []string{
+		"deg preset=fast codes=auto", "deg preset=fast codes=off", "deg preset=paper codes=auto", "deg preset=paper codes=off",
+		"fusion codes=auto", "fusion codes=off engine=coder", "external m=12", "external m=20", "external m=32",
+		"external build_alpha=middle m=20", "external build_alpha=middle m=32", "deg variant=greedy codes=off",
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		var all []curve.Series
+		for _, entry := range rapid.SliceOfNDistinct(rapid.SampledFrom(entries), 1, len(entries), rapid.ID).Draw(t, "entries") {
+			name, params, _ := strings.Cut(entry, " ")
+			all = append(all, curve.Series{Method: store.Method{Name: name, Params: params, Label: entry}})
+		}
+		looks := styles(all)
+		for i, a := range looks {
+			if a.twin != twinningOf(all).applies(all[i]) {
+				t.Fatalf("%s is pale: %t, which means %q", all[i].Label, a.twin, twinningOf(all).meaning)
+			}
+			for j, b := range looks[:i] {
+				if a.colour == b.colour && a.twin == b.twin {
+					t.Fatalf("%s and %s have the same bar", all[i].Label, all[j].Label)
+				}
+			}
+		}
+	})
+}
+
+func TestAPictureForAPaperHasNoTextUnderSevenPointsAndNoTitle(t *testing.T) {
+	var sweeps []sweep
+	for i := range 5 {
+		in := [2]float64{float64(i) / 5, float64(i+1) / 5}
+		sweeps = append(sweeps, sweep{Label: "a", Alpha: in, QPS: 1000}, sweep{Label: "b", Method: "fusion", Alpha: in, QPS: 500})
+	}
+	for _, p := range everyKind[:4] {
+		picture := first(t, p, curvetest.Result("f", sweeps...))
+		for columns, on := range printSheets {
+			var drawn recorder.Canvas
+			content := picture.bare(on)
+			content.draw(draw.NewCanvas(&drawn, on.width, content.height))
+			for _, action := range drawn.Actions {
+				text, ok := action.(*recorder.FillString)
+				if ok && (text.Font.Size*printScale < 7 || text.String == "Title") {
+					t.Errorf("%+v in %d columns: %q has %.1f pt at %v", p, columns, text.String, text.Font.Size*printScale, text.Point)
+				}
+			}
+			pdf, err := picture.Print(columns)
+			if want := fmt.Sprintf("/MediaBox [0 0 %.2f ", on.width*printScale); err != nil || !bytes.Contains(pdf, []byte(want)) {
+				t.Errorf("%+v: the PDF lacks %q: %v", p, want, err)
+			}
+		}
+	}
+}
+
+func TestALeadIsNamedAsARatioAndItsBoundsAreDrawn(t *testing.T) {
+	r := curvetest.Result("f", sweep{Label: "a", QPS: 1000}, sweep{Label: "b", QPS: 100, Recalls: []float64{0.5}})
+	text := shownText(t, spec.Plot{Kind: spec.Vectors, Relative: "a", Metrics: []spec.Metric{spec.QPS}}, r)
+	if !strings.Contains(text, "a's lead over b") || !strings.Contains(text, "An arrow marks a bound") {
+		t.Errorf("got %s", text)
 	}
 }
 

@@ -3,7 +3,6 @@ package figure
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hvq/hvq/experiments/internal/curve"
 	"github.com/hvq/hvq/experiments/internal/figure/spec"
@@ -12,17 +11,24 @@ import (
 
 // lead is above 1 where the subject is the better of the two.
 func lead(g curve.Gauge, set curve.Set, subject, rival string) curve.Estimate {
-	read := func(label string) curve.Estimate {
-		series, err := set.Find(label)
-		if err != nil {
-			return curve.Unknown()
-		}
-		return g.Of(set, series)
+	a, errA := set.Find(subject)
+	b, errB := set.Find(rival)
+	switch {
+	case errA != nil || errB != nil:
+		return curve.Unknown()
+	case g.Metric == spec.Dists:
+		return g.Ratio(set, b, a)
 	}
-	if g.Metric == spec.Dists {
-		return read(rival).Over(read(subject))
+	return g.Ratio(set, a, b)
+}
+
+// leadLegend names each line as the ratio that it is. Under a rival's name alone, the highest would seem the best.
+func leadLegend(subject string, rivals []curve.Series) []legendEntry {
+	key := legendOf(rivals)
+	for i := range key {
+		key[i].title = subject + "'s lead over " + rivals[i].Label
 	}
-	return read(subject).Over(read(rival))
+	return key
 }
 
 // rivalsOf returns the methods that ran on any of the sets, but for the subject, which must have run on all.
@@ -31,12 +37,8 @@ func rivalsOf(subject string, sets ...curve.Set) (rivals []curve.Series, err err
 		if _, err := set.Find(subject); err != nil {
 			return nil, err
 		}
-		for _, s := range set.Series {
-			if s.Label != subject && !slices.ContainsFunc(rivals, func(r curve.Series) bool { return r.Label == s.Label }) {
-				rivals = append(rivals, s)
-			}
-		}
 	}
+	rivals = slices.DeleteFunc(seriesOf(sets...), func(s curve.Series) bool { return s.Label == subject })
 	if len(rivals) == 0 {
 		return nil, fmt.Errorf("%q has no other method to lead: add one to labels, or to the config", subject)
 	}
@@ -61,14 +63,13 @@ func byVectors(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 	}
 	x := axis{title: "vectors", min: counts[0] - 0.3, max: counts[len(counts)-1] + 0.3, warp: func(x float64) float64 { return x }}
 	x = x.withTicks(counts, 0.05, abbreviate)
-	key := legendOf(rivals)
-	var notes []string
+	key := leadLegend(p.Relative, rivals)
 	panels := each(gauges(p), func(g curve.Gauge) panel {
 		result := panel{title: "by " + g.Title(), x: x}
 		for i, rival := range rivals {
 			t := trace{style: key[i].style, whiskers: true}
-			if bounds := t.followLead(g, sets, p.Relative, rival.Label); len(bounds) > 0 {
-				notes = append(notes, fmt.Sprintf("By %s a sweep only bounds the lead over %s: %s.", g.Title(), rival.Label, strings.Join(bounds, ", ")))
+			for j, set := range sets {
+				t.add(counts[j], lead(g, set, p.Relative, rival.Label))
 			}
 			result.traces = append(result.traces, t)
 		}
@@ -80,23 +81,8 @@ func byVectors(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 	return Picture{
 		Title:    p.Title + ": " + sets[0].SourceTitle(),
 		Subtitle: fmt.Sprintf("With the most vectors: %s. Above the grey line, %s is ahead.", shape(sets[len(sets)-1]), p.Relative),
-		Notes:    slices.Concat(notes, meanNotes(p, sets), methodNotes(p, sets, run)),
+		Notes:    slices.Concat(boundNotes(panels), meanNotes(p, sets), methodNotes(p, sets, run)),
 		legend:   key,
 		body:     grid(panels),
 	}, nil
-}
-
-// followLead adds the lead at each number of vectors, and describes those that are only bounds.
-func (t *trace) followLead(g curve.Gauge, sets []curve.Set, subject, rival string) (bounds []string) {
-	for _, set := range sets {
-		if _, err := set.Find(rival); err != nil {
-			continue
-		}
-		if e, n := lead(g, set, subject, rival), len(set.AllVectors()); e.AtLeast || e.AtMost {
-			bounds = append(bounds, fmt.Sprintf("%s with %s", e.Short(), plural(n, "vector")))
-		} else {
-			t.add(float64(n), e)
-		}
-	}
-	return bounds
 }

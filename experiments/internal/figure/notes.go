@@ -25,13 +25,12 @@ func methodNotes(p spec.Plot, sets []curve.Set, run store.Run) []string {
 // timingNotes says how and where the timings were taken.
 func timingNotes(p spec.Plot, sets []curve.Set, run store.Run) []string {
 	var notes []string
-	first := sets[0].Series[0].First
 	if p.Y == spec.QPS || slices.Contains(p.Metrics, spec.QPS) {
 		notes = append(notes, searchNote(sets[0]))
 		notes = append(notes, curve.SearchCaveats(sets)...)
 	}
 	if slices.Contains(p.Metrics, spec.BuildTime) || slices.Contains(p.Metrics, spec.BuildPerObject) {
-		notes = append(notes, "Builds are timed once, on "+plural(first.BuildThreads, "thread")+".")
+		notes = append(notes, buildNote(sets))
 		notes = append(notes, curve.BuildCaveats(sets)...)
 	}
 	switch {
@@ -41,6 +40,22 @@ func timingNotes(p spec.Plot, sets []curve.Set, run store.Run) []string {
 		return append(notes, "CPU: "+run.CPUs[0]+".")
 	}
 	return append(notes, "Timings come from different CPUs and may not be comparable: "+strings.Join(run.CPUs, "; ")+".")
+}
+
+func buildNote(sets []curve.Set) string {
+	var builds []int
+	for _, set := range sets {
+		builds = append(builds, each(set.Series, func(s curve.Series) int { return max(1, len(s.First.BuildSeeds)) })...)
+	}
+	threads := plural(sets[0].Series[0].First.BuildThreads, "thread")
+	switch least, most := slices.Min(builds), slices.Max(builds); {
+	case most == 1:
+		return "Builds are timed once, on " + threads + "."
+	case least == most:
+		return fmt.Sprintf("A build time is the mean of %d builds in turns, on %s.", most, threads)
+	default:
+		return fmt.Sprintf("A build time is the mean of %d to %d builds, on %s.", least, most, threads)
+	}
 }
 
 func searchNote(set curve.Set) string {

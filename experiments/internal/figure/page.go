@@ -11,12 +11,20 @@ import (
 )
 
 const (
-	pageWidth    vg.Length = 900 // about the width of a README
-	margin       vg.Length = 14
-	contentWidth           = pageWidth - 2*margin
-	gap          vg.Length = 8
-	rowHeight    vg.Length = 22
+	pageWidth vg.Length = 900 // about the width of a README
+	margin    vg.Length = 14
+	gap       vg.Length = 8
+	rowHeight vg.Length = 22
 )
+
+// sheet is the room that a picture is laid out in.
+type sheet struct {
+	width        vg.Length
+	panelsInRow  int          // at most
+	panelHeights [3]vg.Length // by the number of panels in a row
+}
+
+var screen = sheet{pageWidth - 2*margin, 3, [...]vg.Length{420, 290, 262}}
 
 // block is a strip of the page, as wide as its content.
 type block struct {
@@ -40,20 +48,25 @@ func stack(blocks ...block) block {
 	}}
 }
 
-func paragraph(style text.Style, s string) block {
-	return stack(each(wrap(style, s, contentWidth), func(line string) block {
+func paragraph(style text.Style, s string, width vg.Length) block {
+	return stack(each(wrap(style, s, width), func(line string) block {
 		return block{style.Font.Size * 1.35, func(c draw.Canvas) {
 			write(c, style, c.Min.X, c.Center().Y, text.XLeft, line)
 		}}
 	})...)
 }
 
-// page gives the legend a strip of its own, so that it cannot cover the data.
+// bare is the picture without its title and notes. The legend has a strip of its own, so that it cannot cover the data.
+func (p Picture) bare(on sheet) block {
+	return stack(legend(p.legend, on.width), space(gap/2), p.body(on))
+}
+
+// page is the whole picture, for a screen.
 func (p Picture) page() block {
 	content := stack(
-		space(margin), paragraph(titleText, p.Title), paragraph(mutedText, p.Subtitle), space(gap/2),
-		legend(p.legend), space(gap/2), p.body,
-		space(gap), paragraph(noteText, strings.Join(p.Notes, " ")), space(margin),
+		space(margin), paragraph(titleText, p.Title, screen.width), paragraph(mutedText, p.Subtitle, screen.width), space(gap/2),
+		p.bare(screen),
+		space(gap), paragraph(noteText, strings.Join(p.Notes, " "), screen.width), space(margin),
 	)
 	return block{content.height, func(c draw.Canvas) {
 		c.SetColor(white)
@@ -75,14 +88,14 @@ func legendOf(series []curve.Series) []legendEntry {
 	return entries
 }
 
-func legend(entries []legendEntry) block {
+func legend(entries []legendEntry, room vg.Length) block {
 	const swatch, between vg.Length = 34, 22
 	var x, y, height vg.Length
 	places := make([]vg.Point, len(entries))
-	titles := each(entries, func(e legendEntry) string { return fit(bodyText, e.title, contentWidth-swatch-gap) })
+	titles := each(entries, func(e legendEntry) string { return fit(bodyText, e.title, room-swatch-gap) })
 	for i, title := range titles {
 		width := swatch + gap + bodyText.Width(title)
-		if x > 0 && x+width > contentWidth {
+		if x > 0 && x+width > room {
 			x, y = 0, y+rowHeight
 		}
 		places[i] = vg.Point{X: x, Y: y + rowHeight/2}

@@ -42,11 +42,17 @@ func (t *trace) add(x float64, y curve.Estimate) {
 
 // extent returns the coordinates that the traces reach at or beyond the least x.
 func extent(traces []trace, least float64) (xs, ys []float64) {
+	const arrowRoom = 1.2
 	for _, t := range traces {
 		for _, p := range t.points {
 			xs = append(xs, p.x)
 			if p.x >= least {
 				ys = append(ys, p.y.Value)
+			}
+			if p.y.AtLeast {
+				ys = append(ys, p.y.Value*arrowRoom)
+			} else if p.y.AtMost {
+				ys = append(ys, p.y.Value/arrowRoom)
 			}
 		}
 	}
@@ -69,13 +75,44 @@ func (t trace) Plot(c draw.Canvas, p *plot.Plot) {
 			whisker := []vg.Point{{X: at.X, Y: toY(y.Lo)}, {X: at.X, Y: toY(y.Hi)}}
 			c.StrokeLines(draw.LineStyle{Color: t.style.colour, Width: 1}, c.ClipLinesY(whisker)...)
 		}
+		t.pointOutBound(c, at, y)
 		t.style.mark(c, at)
 	}
+}
+
+// pointOutBound draws an arrow from a bound to the side on which the truth lies.
+func (t trace) pointOutBound(c draw.Canvas, at vg.Point, y curve.Estimate) {
+	const length, head vg.Length = 16, 4
+	if !y.AtLeast && !y.AtMost {
+		return
+	}
+	way := vg.Length(1)
+	if y.AtMost {
+		way = -1
+	}
+	tip := at.Add(vg.Point{Y: way * length})
+	barbs := []vg.Point{tip.Add(vg.Point{X: -head, Y: -way * head}), tip, tip.Add(vg.Point{X: head, Y: -way * head})}
+	c.StrokeLines(draw.LineStyle{Color: t.style.colour, Width: 1.4}, []vg.Point{at, tip}, barbs)
+}
+
+// boundNotes explains the arrows, if the panels have any.
+func boundNotes(panels []panel) []string {
+	for _, t := range tracesOf(panels) {
+		if slices.ContainsFunc(t.points, func(p point) bool { return p.y.AtLeast || p.y.AtMost }) {
+			return []string{"An arrow marks a bound: at some weights a sweep does not cover the recall, and the truth lies that way."}
+		}
+	}
+	return nil
+}
+
+func tracesOf(panels []panel) []trace {
+	return slices.Concat(each(panels, func(p panel) []trace { return p.traces })...)
 }
 
 const (
 	titleLineHeight vg.Length = 15
 	yAxisRoom                 = 8 * gap // of a panel's width, which its title does not reach over
+	xAxisRoom                 = 8 * gap // of a panel's height, with the title
 )
 
 // titleLines breaks a title that is too long for a panel, such as eight weights, once.
@@ -91,8 +128,8 @@ func (p panel) titleLines(width vg.Length) []string {
 func (p panel) draw(c draw.Canvas, title []string) {
 	chart := plot.New()
 	chart.BackgroundColor = nil
-	p.x.apply(&chart.X)
-	p.y.apply(&chart.Y)
+	p.x.thinned(c.Size().X-yAxisRoom, tickText.Width).apply(&chart.X)
+	p.y.thinned(c.Size().Y-xAxisRoom, tickText.Height).apply(&chart.Y)
 	rule := draw.LineStyle{Color: faint, Width: 0.7}
 	chart.Add(&plotter.Grid{Vertical: rule, Horizontal: rule})
 	// The first method is the subject of a figure, so it is drawn on top.
@@ -127,28 +164,27 @@ func (a axis) apply(to *plot.Axis) {
 // restyle keeps the alignment that gonum/plot chose.
 func restyle(s *text.Style, like text.Style) { s.Font, s.Color = like.Font, like.Color }
 
-// grid sets the panels three to a row, or two if that fills the rows better.
-func grid(panels []panel) block {
-	columns, height := 3, vg.Length(262)
-	switch len(panels) {
-	case 1:
-		columns, height = 1, 420
-	case 2, 4:
-		columns, height = 2, 290
-	}
-	tiles := draw.Tiles{Rows: 1, Cols: columns, PadX: 2 * gap}
-	width := (contentWidth+tiles.PadX)/vg.Length(columns) - tiles.PadX
-	var rows []block
-	for row := range slices.Chunk(panels, columns) {
-		titles := each(row, func(p panel) []string { return p.titleLines(width) })
-		if slices.ContainsFunc(titles, func(lines []string) bool { return len(lines) > 1 }) {
-			rows = append(rows, space(titleLineHeight))
+// grid sets as many panels in a row as the sheet takes, or two if that fills the rows better.
+func grid(panels []panel) func(sheet) block {
+	return func(on sheet) block {
+		columns := min(len(panels), on.panelsInRow)
+		if len(panels) == 4 {
+			columns = 2
 		}
-		rows = append(rows, space(gap), block{height, func(c draw.Canvas) {
-			for i, p := range row {
-				p.draw(tiles.At(c, i, 0), titles[i])
+		tiles := draw.Tiles{Rows: 1, Cols: columns, PadX: 2 * gap}
+		width := (on.width+tiles.PadX)/vg.Length(columns) - tiles.PadX
+		var rows []block
+		for row := range slices.Chunk(panels, columns) {
+			titles := each(row, func(p panel) []string { return p.titleLines(width) })
+			if slices.ContainsFunc(titles, func(lines []string) bool { return len(lines) > 1 }) {
+				rows = append(rows, space(titleLineHeight))
 			}
-		}})
+			rows = append(rows, space(gap), block{on.panelHeights[columns-1], func(c draw.Canvas) {
+				for i, p := range row {
+					p.draw(tiles.At(c, i, 0), titles[i])
+				}
+			}})
+		}
+		return stack(rows...)
 	}
-	return stack(rows...)
 }

@@ -22,16 +22,14 @@ func sharing(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 	if err != nil {
 		return Picture{}, err
 	}
-	key, gauge := legendOf(rivals), gauges(p)[0]
+	key, gauge := leadLegend(p.Relative, rivals), gauges(p)[0]
 	panelOf := func(title string, intervals []curve.Interval) panel {
 		result := panel{title: title}
 		for i, rival := range rivals {
 			t := trace{style: key[i].style, whiskers: true}
 			for _, set := range sets {
 				set.Intervals = intervals
-				if e := lead(gauge, set, p.Relative, rival.Label); !e.AtLeast && !e.AtMost {
-					t.add(*set.Shared, e)
-				}
+				t.add(*set.Shared, lead(gauge, set, p.Relative, rival.Label))
 			}
 			result.traces = append(result.traces, t)
 		}
@@ -42,17 +40,16 @@ func sharing(p spec.Plot, sets []curve.Set, run store.Run) (Picture, error) {
 	if len(panels) > 1 {
 		panels = append(panels, panelOf("geometric mean", sets[0].Intervals))
 	}
-	_, ys := extent(slices.Concat(each(panels, func(p panel) []trace { return p.traces })...), 0)
+	_, ys := extent(tracesOf(panels), 0)
 	for i := range panels {
 		panels[i].x, panels[i].y = shareAxis(), logAxis("lead of "+p.Relative+" (×)", ys, 0.08)
 	}
 	return Picture{
 		Title:    p.Title + ": " + sets[0].SourceTitle(),
 		Subtitle: fmt.Sprintf("%s. By %s; above the grey line, %s is ahead.", shape(sets[0]), gauge.Title(), p.Relative),
-		Notes: slices.Concat([]string{"A point is left out where a sweep does not cover the recall."},
-			methodNotes(p, sets, run)),
-		legend: key,
-		body:   grid(panels),
+		Notes:    slices.Concat(boundNotes(panels), methodNotes(p, sets, run)),
+		legend:   key,
+		body:     grid(panels),
 	}, nil
 }
 

@@ -53,7 +53,7 @@ var (
 	pentagon = marker{5, 90, 4.2, 1}
 )
 
-// style is how a method looks. A twin differs from its plain method by dashes and a hollow marker.
+// style is how a method looks. A twin differs from its plain method by dashes, a hollow marker and a pale bar.
 type style struct {
 	colour color.RGBA
 	marker marker
@@ -62,53 +62,97 @@ type style struct {
 
 // looks depends on what a method is and not on its label, so that it looks the same everywhere.
 var looks = map[string]style{
-	"deg":             {colour: vermilion, marker: circle},
-	"deg fast":        {colour: wine, marker: star},
-	"deg none":        {colour: indigo, marker: cross},
-	"deg static":      {colour: teal, marker: sparkle},
-	"deg greedy":      {colour: sky, marker: leftward},
-	"deg centroid":    {colour: indigo, marker: leftward},
-	"deg random":      {colour: teal, marker: cross},
-	"fusion":          {colour: blue, marker: square},
-	"merging":         {colour: green, marker: upward},
-	"widening":        {colour: olive, marker: pentagon},
-	"overlay":         {colour: pink, marker: diamond},
-	"oracle":          {colour: ink, marker: downward},
-	"exact":           {colour: grey, marker: sparkle},
-	"external":        {colour: sky, marker: square},
-	"external middle": {colour: grey, marker: downward},
+	"deg":               {colour: vermilion, marker: circle},
+	"deg fast":          {colour: wine, marker: star},
+	"deg none":          {colour: indigo, marker: cross},
+	"deg static":        {colour: teal, marker: sparkle},
+	"deg greedy":        {colour: sky, marker: leftward},
+	"deg centroid":      {colour: indigo, marker: leftward},
+	"deg random":        {colour: teal, marker: cross},
+	"fusion":            {colour: blue, marker: square},
+	"merging":           {colour: green, marker: upward},
+	"merging published": {colour: olive, marker: leftward},
+	"widening":          {colour: olive, marker: pentagon},
+	"overlay":           {colour: pink, marker: diamond},
+	"oracle":            {colour: ink, marker: downward},
+	"exact":             {colour: grey, marker: sparkle},
+	"external":          {colour: sky, marker: square},
+	"external middle":   {colour: grey, marker: downward},
 }
 
 // Spare looks serve unknown methods, and further entries of a method within one picture.
 var (
-	spareColours = []color.RGBA{orange, indigo, sky, olive, teal, wine, grey}
+	spareColours = []color.RGBA{orange, indigo, sky, olive, teal, wine, grey, pink, green, blue, vermilion, ink}
 	spareMarkers = []marker{pentagon, cross, leftward, sparkle, diamond}
 )
 
 func ownStyle(s curve.Series) (style, bool) {
-	key, fast := s.Name, s.Param("preset") == "fast"
 	for _, trait := range []string{s.Param("variant"), s.Param("preset"), s.Param("build_alpha")} {
-		if _, ok := looks[s.Name+" "+trait]; ok {
-			key += " " + trait
-			break
+		if look, ok := looks[s.Name+" "+trait]; ok {
+			return look, true
 		}
 	}
-	look, ok := looks[key]
-	look.twin = s.OnCodes() != fast || s.Param("engine") == "coder" || s.First.Threads > 1
+	look, ok := looks[s.Name]
 	return look, ok
 }
 
-// styles gives each series a look that no other one has.
-func styles(series []curve.Series) []style {
-	var taken []style
-	for _, s := range series {
-		look, ok := ownStyle(s)
-		for n := 0; (!ok || slices.Contains(taken, look)) && n < len(spareColours)*len(spareMarkers); n++ {
-			look.colour, look.marker, ok = spareColours[n%len(spareColours)], spareMarkers[n%len(spareMarkers)], true
+// A twinning is a way to run a method that a picture may show beside the plain way.
+type twinning struct {
+	meaning string
+	applies func(curve.Series) bool
+}
+
+var twinnings = []twinning{
+	{"walk on float32 vectors", func(s curve.Series) bool { return s.Param("codes") == "off" }},
+	{"use coder/hnsw", func(s curve.Series) bool { return s.Param("engine") == "coder" }},
+	{"search on several threads", func(s curve.Series) bool { return s.First.Threads > 1 }},
+}
+
+// twinningOf returns the first that tells apart two entries of one method. A picture has no other, so that its
+// dashes or pale bars mean one thing.
+func twinningOf(series []curve.Series) twinning {
+	for _, t := range twinnings {
+		seen := map[style]bool{}
+		for _, s := range series {
+			look, _ := ownStyle(s)
+			if applied, ok := seen[look]; ok && applied != t.applies(s) {
+				return t
+			}
+			seen[look] = t.applies(s)
 		}
-		taken = append(taken, look)
 	}
-	return taken
+	return twinning{applies: func(curve.Series) bool { return false }}
+}
+
+// styles gives each series a look that no other one has. While colours last, only twins share one, since a bar has
+// no marker to tell it by.
+func styles(series []curve.Series) []style {
+	twinning, all := twinningOf(series), make([]style, len(series))
+	for i, s := range series {
+		look, ok := ownStyle(s)
+		look.twin = twinning.applies(s)
+		if ok && !slices.ContainsFunc(all, func(other style) bool { return other.colour == look.colour && other.twin == look.twin }) {
+			all[i] = look
+		}
+	}
+	for i, s := range series {
+		if all[i] == (style{}) {
+			all[i] = spareStyle(all, twinning.applies(s))
+		}
+	}
+	return all
+}
+
+// spareStyle returns the colour and the marker that the taken looks use least.
+func spareStyle(taken []style, twin bool) style {
+	uses := func(has func(style) bool) int { return len(taken) - len(slices.DeleteFunc(slices.Clone(taken), has)) }
+	colour := slices.MinFunc(spareColours, func(a, b color.RGBA) int {
+		return uses(func(s style) bool { return s.colour == a }) - uses(func(s style) bool { return s.colour == b })
+	})
+	clashes := func(m marker) int {
+		return uses(func(s style) bool { return s.marker == m }) + len(taken)*uses(func(s style) bool { return s == style{colour, m, twin} })
+	}
+	return style{colour, slices.MinFunc(spareMarkers, func(a, b marker) int { return clashes(a) - clashes(b) }), twin}
 }
 
 func (s style) line() draw.LineStyle {

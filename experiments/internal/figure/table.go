@@ -24,6 +24,9 @@ type Table struct {
 // the data sets have the same.
 func table(p spec.Plot, sets []curve.Set, run store.Run) Picture {
 	t := &Table{Header: []string{"data set", "method"}, TextColumns: 2}
+	if slices.ContainsFunc(seriesOf(sets...), curve.Series.StandsForGrid) {
+		t.Header, t.TextColumns = append(t.Header, "best setting"), 3
+	}
 	picture := Picture{Title: p.Title, Subtitle: shapes(sets), Table: t}
 	all, intervals := gauges(p), sets[0].Intervals
 	if len(all) == 1 && p.Metrics[0].PerInterval() && len(intervals) > 1 && sameIntervals(sets) {
@@ -35,16 +38,16 @@ func table(p spec.Plot, sets []curve.Set, run store.Run) Picture {
 	}
 	for _, set := range sets {
 		for _, s := range set.Series {
-			t.Rows = append(t.Rows, tableRow(all, intervals, set, s))
+			names := []string{set.Title(), s.Title(), s.Setting}[:t.TextColumns]
+			t.Rows = append(t.Rows, append(names, tableFigures(all, intervals, set, s)...))
 		}
 	}
 	picture.Notes = slices.Concat(picture.Notes, t.boundNotes(), methodNotes(p, sets, run))
-	picture.body = t.block()
+	picture.body = t.block
 	return picture
 }
 
-func tableRow(all []curve.Gauge, intervals []curve.Interval, set curve.Set, s curve.Series) []string {
-	row := []string{set.Title(), s.Title()}
+func tableFigures(all []curve.Gauge, intervals []curve.Interval, set curve.Set, s curve.Series) (row []string) {
 	for _, in := range intervals {
 		row = append(row, all[0].Text(s.Curves[in]))
 	}
@@ -68,21 +71,21 @@ func (t Table) boundNotes() []string {
 }
 
 // columns returns the width of each column and the factor by which text must shrink to fit the page.
-func (t Table) columns() (widths []vg.Length, shrink vg.Length) {
+func (t Table) columns(width vg.Length) (widths []vg.Length, shrink vg.Length) {
 	var total vg.Length
 	for i, head := range t.Header {
 		cells := widest(bodyText, each(t.Rows, func(row []string) string { return row[i] }))
-		widths = append(widths, min(max(cells, headingText.Width(head)), contentWidth/3)+2*gap)
+		widths = append(widths, min(max(cells, headingText.Width(head)), width/3)+2*gap)
 		total += widths[i]
 	}
 	for i := range widths {
-		widths[i] *= contentWidth / total
+		widths[i] *= width / total
 	}
-	return widths, min(1, contentWidth/total)
+	return widths, min(1, width/total)
 }
 
-func (t Table) block() block {
-	widths, shrink := t.columns()
+func (t Table) block(on sheet) block {
+	widths, shrink := t.columns(on.width)
 	line := func(style text.Style, cells []string, rule draw.LineStyle) block {
 		style.Font.Size *= shrink
 		return block{rowHeight, func(c draw.Canvas) {

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	triangleSide   vg.Length = 390
-	triangleHeight           = triangleSide * 0.866
+	triangleSide  vg.Length = 390 // where there is room
+	heightPerSide           = 0.866
 )
 
 // triangle is a panel that maps the weights of three vectors by one metric.
@@ -45,6 +45,9 @@ func triangles(p spec.Plot, set curve.Set, run store.Run) (Picture, error) {
 		return Picture{}, fmt.Errorf(`kind = "triangle" needs three vectors with fixed weights, which %q lacks: choose with datasets, or set weights`, set.Name)
 	}
 	key := legendOf(rivals)
+	for i := range key {
+		key[i].title = "best rival: " + key[i].title
+	}
 	panels := each(gauges(p), func(g curve.Gauge) triangle {
 		names := each(set.AllVectors(), func(v store.Vector) string { return v.Name })
 		return triangle{"by " + g.Title(), names, each(fixed, func(in curve.Interval) cell {
@@ -55,7 +58,7 @@ func triangles(p spec.Plot, set curve.Set, run store.Run) (Picture, error) {
 		})}
 	})
 	return Picture{
-		Dataset:  set.Name,
+		Dataset:  set.FileName(),
 		Title:    p.Title + ": " + set.Title(),
 		Subtitle: fmt.Sprintf("%s. The lead of %s over the best rival; above 1 it is ahead.", shape(set), p.Relative),
 		Notes: slices.Concat([]string{
@@ -63,7 +66,7 @@ func triangles(p spec.Plot, set curve.Set, run store.Run) (Picture, error) {
 			"Its cell holds the weights nearest to it. ≥, ≤ and ? mean that a sweep does not cover the recall.",
 		}, methodNotes(p, []curve.Set{set}, run)),
 		legend: key,
-		body:   stack(space(gap), triangleRow(panels), leadScale()),
+		body:   func(on sheet) block { return stack(space(gap), triangleRows(panels, on.width), leadScale()) },
 	}, nil
 }
 
@@ -79,25 +82,30 @@ func leastOf(leads []curve.Estimate) (at int, least curve.Estimate) {
 	return at, least
 }
 
-func triangleRow(panels []triangle) block {
-	return block{triangleHeight + 3.5*rowHeight, func(c draw.Canvas) {
-		tiles := draw.Tiles{Rows: 1, Cols: len(panels)}
-		for i, t := range panels {
-			t.draw(tiles.At(c, i, 0))
-		}
-	}}
+func triangleRows(panels []triangle, width vg.Length) block {
+	side := min(triangleSide, width-2*gap)
+	var rows []block
+	for row := range slices.Chunk(panels, int(width/side)) {
+		rows = append(rows, block{side*heightPerSide + 3.5*rowHeight, func(c draw.Canvas) {
+			tiles := draw.Tiles{Rows: 1, Cols: len(row)}
+			for i, t := range row {
+				t.draw(tiles.At(c, i, 0), side)
+			}
+		}})
+	}
+	return stack(rows...)
 }
 
-func (t triangle) draw(c draw.Canvas) {
+func (t triangle) draw(c draw.Canvas, side vg.Length) {
 	middle, bottom := c.Center().X, c.Min.Y+1.5*rowHeight
-	corners := []vg.Point{{X: middle, Y: bottom + triangleHeight}, {X: middle - triangleSide/2, Y: bottom}, {X: middle + triangleSide/2, Y: bottom}}
+	corners := []vg.Point{{X: middle, Y: bottom + side*heightPerSide}, {X: middle - side/2, Y: bottom}, {X: middle + side/2, Y: bottom}}
 	write(c, headingText, middle, c.Max.Y-rowHeight/2, text.XCenter, t.title)
 	for i, align := range []text.XAlignment{text.XCenter, text.XLeft, text.XRight} {
 		y := bottom - rowHeight*0.7
 		if i == 0 {
 			y = corners[0].Y + rowHeight*0.7
 		}
-		write(c, bodyText, corners[i].X, y, align, fit(bodyText, t.names[i], triangleSide/2-gap))
+		write(c, bodyText, corners[i].X, y, align, fit(bodyText, t.names[i], side/2-gap))
 	}
 	sites := each(t.cells, func(measured cell) (at vg.Point) {
 		for i, w := range measured.weights {
@@ -180,7 +188,7 @@ func leadColour(lead curve.Estimate) color.RGBA {
 
 // leadScale is the key to the colours.
 func leadScale() block {
-	const width vg.Length = 56
+	const width vg.Length = 50
 	labels := []string{"1/4", "1/2", "1", "2", "4"}
 	return block{rowHeight, func(c draw.Canvas) {
 		x := c.Center().X - width*vg.Length(len(labels))/2

@@ -15,7 +15,7 @@ import (
 
 var (
 	fusionKind   = hnswKind(oneGraph, paperHNSW, baseline(baselines.Fusion))
-	mergingKind  = hnswKind(graphEach, paperHNSW, baseline(baselines.Merging))
+	mergingKind  = withPublishedVariant(hnswKind(graphEach, paperHNSW, buildMerging))
 	wideningKind = hnswKind(graphEach, paperHNSW, baseline(baselines.WideningMerging))
 	overlayKind  = forPairs(hnswKind(fiveGraphs, config.Method{M: 10, EfConstruction: 50}, baseline(baselines.Overlay)))
 	oracleKind   = hnswKind(oneGraph, atMiddle(paperHNSW), buildOracle)
@@ -51,6 +51,32 @@ func forPairs(k kind) kind {
 		return needsPairs(fmt.Sprintf("name = %q", m.Name), "remove it, or choose with datasets", vectors)
 	}
 	return k
+}
+
+const variantPublished = "published"
+
+// SearchesWeightless reports whether the method needs a query's vectors even where they have no weight.
+func SearchesWeightless(m config.Method) bool { return m.Variant == variantPublished }
+
+func withPublishedVariant(k kind) kind {
+	k.keys = append(k.keys, "variant")
+	k.fit = func(m *config.Method, vectors []int) error {
+		if m.Variant == variantPublished && m.Codes == codesAuto {
+			return errors.New(`variant = "published" has no codes; remove codes or variant`)
+		}
+		if m.Variant == variantPublished {
+			return needsPairs(`variant = "published"`, "remove it", vectors)
+		}
+		return oneOf("variant", m.Variant, variantPublished)
+	}
+	return k
+}
+
+func buildMerging(ctx context.Context, job Job) (Index, error) {
+	if job.Method.Variant == variantPublished {
+		return baseline(baselines.PublishedMerging)(ctx, job)
+	}
+	return baseline(baselines.Merging)(ctx, job)
 }
 
 const engineCoder = string(baselines.EngineCoder)

@@ -20,7 +20,7 @@ import (
 )
 
 var externalKind = kind{
-	keys:     []string{"command", "m", "ef_construction", "build_alpha"},
+	keys:     []string{"command", "m", "ef_construction", "build_alpha", "params"},
 	defaults: config.Method{BuildAlpha: &config.BuildAlpha{Value: 0.5}},
 	sources:  []string{"experiments/internal/external", "experiments/internal/method/external.go"},
 	fit: func(m *config.Method, vectors []int) error {
@@ -32,6 +32,11 @@ var externalKind = kind{
 	complete: func(m *config.Method) error {
 		if len(m.Command) == 0 {
 			return errors.New(`command is missing; add one, such as command = ["./my-index"]`)
+		}
+		for _, p := range m.Params {
+			if external.UsesKey(p.Key) {
+				return fmt.Errorf("params has the key %q, which the protocol uses itself; rename it, or set it outside params", p.Key)
+			}
 		}
 		return nil
 	},
@@ -47,6 +52,10 @@ func buildExternal(ctx context.Context, job Job) (Index, error) {
 	o := external.Options{
 		M: m.M, EfConstruction: m.EfConstruction, Weights: m.BuildAlpha.For(len(job.Set.Vectors())),
 		Threads: job.Threads, Seed: job.Seed, Log: job.Log, Progress: job.Progress,
+	}
+	o.Params = map[string]string{}
+	for _, p := range m.Params {
+		o.Params[p.Key] = p.Value
 	}
 	if job.Checkpoint {
 		o.CachePath = filepath.Join(job.OwnDir, "index")

@@ -23,14 +23,19 @@ func Normalize(c config.Config, vectors []int) ([]config.Method, error) {
 			}
 		}
 		if err := normalize(&methods[i], own); err != nil {
-			return nil, c.Within("method", i, err)
+			return nil, c.Within("method", methods[i].Table, err)
 		}
 	}
 	for i := range methods {
 		m := &methods[i]
-		m.Label = cmp.Or(m.Label, defaultLabel(*m, methods))
-		if slices.ContainsFunc(methods[:i], func(o config.Method) bool { return o.Label == m.Label }) {
-			return nil, c.Within("method", i, fmt.Errorf("label %q is taken; give this method another label", m.Label))
+		label := cmp.Or(m.Label, defaultLabel(*m, methods))
+		m.Label = label
+		if m.Setting != "" {
+			m.Grid, m.Label = label, label+", "+m.Setting
+		}
+		taken := func(o config.Method) bool { return o.Table != m.Table && (o.Answers(label) || o.Answers(m.Label)) }
+		if slices.ContainsFunc(methods[:i], taken) {
+			return nil, c.Within("method", m.Table, fmt.Errorf("label %q is taken; give this method another label", label))
 		}
 	}
 	return methods, nil
@@ -62,10 +67,10 @@ func normalize(m *config.Method, vectors []int) error {
 	if !ok {
 		return fmt.Errorf("name %q is no method; %s", m.Name, config.Suggest(m.Name, slices.Sorted(maps.Keys(table))))
 	}
-	for _, p := range params(*m) {
-		if !slices.Contains(k.keys, p.key) {
+	for _, key := range writtenKeys(*m) {
+		if !slices.Contains(k.keys, key) {
 			return fmt.Errorf("%s does not apply to %s; remove it (%[2]s takes %s)",
-				p.key, m.Name, strings.Join(slices.Concat(k.keys, []string{"threads", "queries", "datasets"}), ", "))
+				key, m.Name, strings.Join(slices.Concat(k.keys, []string{"threads", "queries", "datasets"}), ", "))
 		}
 	}
 	if k.fit != nil {
@@ -88,24 +93,31 @@ func normalize(m *config.Method, vectors []int) error {
 	return k.complete(m)
 }
 
-type param struct{ key, value string }
-
-func (p param) String() string { return p.key + "=" + p.value }
-
-// params lists the keys of m that are set and that shape its index.
-func params(m config.Method) []param {
-	all := []param{
-		{"preset", m.Preset},
-		{"variant", m.Variant},
-		{"engine", m.Engine},
-		{"codes", m.Codes},
-		{"m", textIf(m.M != 0, m.M)},
-		{"ef_construction", textIf(m.EfConstruction != 0, m.EfConstruction)},
-		{"th", pointedTo(m.Th)},
-		{"build_alpha", pointedTo(m.BuildAlpha)},
-		{"command", textIf(len(m.Command) > 0, shortCommand(m.Command))},
+// writtenKeys returns the keys of m's table that shape its index.
+func writtenKeys(m config.Method) (keys []string) {
+	if len(m.Params) > 0 {
+		keys, m.Params = []string{"params"}, nil
 	}
-	return slices.DeleteFunc(all, func(p param) bool { return p.value == "" })
+	for _, p := range params(m) {
+		keys = append(keys, p.Key)
+	}
+	return keys
+}
+
+// params lists the parameters of m that are set and that shape its index.
+func params(m config.Method) []config.Param {
+	all := []config.Param{
+		{Key: "preset", Value: m.Preset},
+		{Key: "variant", Value: m.Variant},
+		{Key: "engine", Value: m.Engine},
+		{Key: "codes", Value: m.Codes},
+		{Key: "m", Value: textIf(m.M != 0, m.M)},
+		{Key: "ef_construction", Value: textIf(m.EfConstruction != 0, m.EfConstruction)},
+		{Key: "th", Value: pointedTo(m.Th)},
+		{Key: "build_alpha", Value: pointedTo(m.BuildAlpha)},
+		{Key: "command", Value: textIf(len(m.Command) > 0, shortCommand(m.Command))},
+	}
+	return append(slices.DeleteFunc(all, func(p config.Param) bool { return p.Value == "" }), m.Params...)
 }
 
 func textIf[T any](set bool, value T) string {
@@ -126,7 +138,7 @@ func pointedTo[T any](p *T) string {
 // methods with the same name, description and Programs build the same index.
 func Describe(m config.Method) string { return join(params(m)) }
 
-func join(ps []param) string {
+func join(ps []config.Param) string {
 	texts := make([]string, len(ps))
 	for i, p := range ps {
 		texts[i] = p.String()
@@ -135,14 +147,23 @@ func join(ps []param) string {
 }
 
 // defaultLabel is the name, with what tells m from its namesakes, and with any advantage that it has
-// over another method of the figure: walking on codes, or more threads.
+// over another method of the figure: walking on codes, or more threads. For a grid it has only what all the
+// settings share.
 func defaultLabel(m config.Method, all []config.Method) string {
-	settings := func(m config.Method) []param { return append(params(m), param{"threads", fmt.Sprint(m.Threads)}) }
-	telling := slices.DeleteFunc(settings(m), func(p param) bool {
-		return !slices.ContainsFunc(all, func(other config.Method) bool {
-			advantage := p == param{"codes", codesAuto} || (p.key == "threads" && m.Threads > other.Threads)
-			return (other.Name == m.Name || advantage) && !slices.Contains(settings(other), p)
-		})
+	own := func(m config.Method) []config.Param {
+		return append(params(m), config.Param{Key: "threads", Value: fmt.Sprint(m.Threads)})
+	}
+	telling := slices.DeleteFunc(own(m), func(p config.Param) bool {
+		tells := false
+		for _, other := range all {
+			differs := !slices.Contains(own(other), p)
+			if differs && other.Table == m.Table {
+				return true
+			}
+			advantage := p == config.Param{Key: "codes", Value: codesAuto} || (p.Key == "threads" && m.Threads > other.Threads)
+			tells = tells || differs && (other.Name == m.Name || advantage)
+		}
+		return !tells
 	})
 	if len(telling) == 0 {
 		return m.Name

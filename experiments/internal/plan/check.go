@@ -25,8 +25,8 @@ func checkNames(c config.Config) error {
 
 // checkCoverage refuses a method without a data set, and a data set without a method.
 func checkCoverage(c config.Config) error {
-	for i, m := range c.Methods {
-		if err := checkDatasets(c, config.In("method", i, "datasets"), m.Datasets); err != nil {
+	for _, m := range c.Methods {
+		if err := checkDatasets(c, config.In("method", m.Table, "datasets"), m.Datasets); err != nil {
 			return err
 		}
 	}
@@ -52,14 +52,17 @@ func checkDatasets(c config.Config, at config.Place, chosen spec.Datasets) error
 	return nil
 }
 
-// checkLabels wants each label to be that of a method which runs on all the chosen data sets.
+// checkLabels wants each label to be that of a method or grid which runs on all the chosen data sets.
 func checkLabels(c config.Config, at config.Place, chosen spec.Datasets, labels ...string) error {
 	var known []string
 	for _, m := range c.Methods {
+		if m.Grid != "" && !slices.Contains(known, m.Grid) {
+			known = append(known, m.Grid)
+		}
 		known = append(known, m.Label)
 	}
 	for _, label := range labels {
-		i := slices.Index(known, label)
+		i := slices.IndexFunc(c.Methods, func(m config.Method) bool { return m.Answers(label) })
 		if i < 0 {
 			return c.Errorf(at, "%s: no method has the label %q; %s", at.Key, label, config.Suggest(label, known))
 		}

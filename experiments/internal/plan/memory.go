@@ -56,8 +56,8 @@ func CheckFit(data []*Data, available int64) error {
 func Bytes(n int64) string { return humanize.IBytes(uint64(n)) }
 
 // Groups splits the indexes of d into groups that fit in memory together, so that their repeats can
-// take turns. An index without sweeps need not stay, and is a group of its own. extra gives the bytes
-// that an index needs beyond the estimate of its build.
+// take turns. An index without sweeps need not stay, and is a group of its own, after the
+// others since no picture waits for it. extra gives the bytes that an index needs beyond the estimate of its build.
 func (d *Data) Groups(available int64, extra func(*Index) int64) [][]*Index {
 	var alone, shared [][]*Index
 	var free int64
@@ -74,5 +74,5 @@ func (d *Data) Groups(available int64, extra func(*Index) int64) [][]*Index {
 			free -= need
 		}
 	}
-	return append(alone, shared...)
+	return append(shared, alone...)
 }

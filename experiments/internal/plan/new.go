@@ -13,6 +13,7 @@ import (
 	"github.com/hvq/hvq/datasets"
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
 	"github.com/hvq/hvq/experiments/internal/method"
 )
 
@@ -34,6 +35,9 @@ func New(ctx context.Context, configs []config.Config, code method.Code) (*Plan,
 		if err := p.addSeries(ctx, &p.Figures[i]); err != nil {
 			return nil, err
 		}
+	}
+	for _, d := range p.Data {
+		slices.SortStableFunc(d.Indexes, func(a, b *Index) int { return cmp.Compare(a.Seed, b.Seed) })
 	}
 	return &p.Plan, nil
 }
@@ -124,14 +128,24 @@ func (p *planner) addSeries(ctx context.Context, f *Figure) error {
 		if err != nil {
 			return err
 		}
-		for i, m := range f.Config.Methods {
-			if m.Ef = d.Efs(m.Ef); d.In(m.Datasets) {
-				s := Series{Dataset: d, Method: m, Data: data}
-				f.Series = append(f.Series, p.series(f.Config, s, f.weightings[at], identities[i]))
+		data.Neighbors = cmp.Or(data.Neighbors, d.Neighbors)
+		for _, k := range ksOf(f.Config) {
+			for i, m := range f.Config.Methods {
+				if m.Ef = d.Efs(m.Ef, k); d.In(m.Datasets) {
+					s := Series{Dataset: d, Method: m, K: k, Data: data}
+					f.Series = append(f.Series, p.series(f.Config, s, f.weightings[at], identities[i]))
+				}
 			}
 		}
 	}
 	return nil
+}
+
+func ksOf(c config.Config) []int {
+	if c.BuildOnly {
+		return c.Ks[:1]
+	}
+	return c.Ks
 }
 
 // identity is what tells a method from others, besides its name and parameters.
@@ -147,7 +161,7 @@ func identify(c config.Config) ([]identity, error) {
 	for i, m := range c.Methods {
 		program, err := method.Program(m)
 		if err != nil {
-			return nil, c.Within("method", i, err)
+			return nil, c.Within("method", m.Table, err)
 		}
 		all := Key(m.Name, method.Describe(m), program, fmt.Sprint(m.Threads, m.Queries, m.Ef))
 		identities[i] = identity{program, seen[all]}
@@ -157,15 +171,16 @@ func identify(c config.Config) ([]identity, error) {
 }
 
 func (p *planner) series(c config.Config, s Series, weightings []datasets.Weighting, id identity) Series {
+	s.Builds = make([][]*Index, buildCount(c, s))
 	for _, w := range weightings {
 		var sweeps []*Sweep
-		for n := range uint64(s.Dataset.Seeds) {
-			index := p.index(s.Data, builtFor(s.Method, w, len(s.Data.Layout.Fields)), id, c.BuildThreads, c.Seed+n)
-			if !slices.Contains(s.Indexes, index) {
-				s.Indexes = append(s.Indexes, index)
+		for n := range s.Builds {
+			index := p.index(s.Data, builtFor(s.Method, w, len(s.Data.Layout.Fields)), id, c.BuildThreads, c.Seed+uint64(n))
+			if !slices.Contains(s.Builds[n], index) {
+				s.Builds[n] = append(s.Builds[n], index)
 			}
-			if !c.BuildOnly {
-				sweeps = append(sweeps, p.sweep(index, c, s.Method, w))
+			if !c.BuildOnly && n < s.Dataset.Seeds {
+				sweeps = append(sweeps, p.sweep(index, c, s, w))
 			}
 		}
 		if !c.BuildOnly {
@@ -173,6 +188,18 @@ func (p *planner) series(c config.Config, s Series, weightings []datasets.Weight
 		}
 	}
 	return s
+}
+
+// buildCount is the number of seeds, or more if a claim judges the build time, whose spread only further builds show.
+// A claim on growth gains nothing from them: builds on two data sets cannot take turns.
+func buildCount(c config.Config, s Series) int {
+	for _, claim := range c.Claims {
+		timed := claim.Metric.OfBuildTime() && claim.Check != spec.CheckGrowth
+		if timed && s.Dataset.In(claim.Datasets) && slices.ContainsFunc(claim.Labels(), s.Method.Answers) {
+			return max(s.Dataset.Seeds, c.Builds)
+		}
+	}
+	return s.Dataset.Seeds
 }
 
 func builtFor(m config.Method, w datasets.Weighting, vectors int) config.Method {
@@ -213,8 +240,9 @@ func (p *planner) index(d *Data, m config.Method, id identity, threads int, seed
 	return intern(&d.Indexes, index, func(i *Index) string { return i.Key })
 }
 
-func (p *planner) sweep(i *Index, c config.Config, m config.Method, w datasets.Weighting) *Sweep {
-	s := &Sweep{Weighting: w, Seed: c.Seed, K: c.K, Threads: m.Threads, Queries: m.Queries, Repeats: c.Repeats}
+func (p *planner) sweep(i *Index, c config.Config, of Series, w datasets.Weighting) *Sweep {
+	m := of.Method
+	s := &Sweep{Weighting: w, Seed: c.Seed, K: of.K, Threads: m.Threads, Queries: m.Queries, Repeats: c.Repeats}
 	s.Key = Key("sweep", i.Key, p.code.Timing, w.String(), fmt.Sprint(s.Seed, s.K, s.Threads, s.Queries, s.Repeats))
 	s = intern(&i.Sweeps, s, func(s *Sweep) string { return s.Key })
 	s.Efs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(s.Efs, m.Ef))))

@@ -24,7 +24,9 @@ type Data struct {
 	Content string // the fingerprint of the vectors and normalisers
 	Spec    datasets.Spec
 	Layout  datasets.Layout
-	Indexes []*Index
+	Indexes []*Index // seed by seed, so that the repeated builds of several methods take turns
+
+	Neighbors string // as in [config.Dataset]
 }
 
 // Index is one build, with the sweeps to run on it.
@@ -54,17 +56,18 @@ type Sweep struct {
 // Figure is a resolved config with the units that its points come from.
 type Figure struct {
 	Config config.Config
-	Series []Series // by data set, then by method
+	Series []Series // by data set, k and method
 
 	weightings [][]datasets.Weighting // by data set
 }
 
-// Series is one method on one data set.
+// Series is one method on one data set at one k.
 type Series struct {
 	Dataset config.Dataset
 	Method  config.Method
+	K       int
 	Data    *Data
-	Indexes []*Index   // for each seed one, or one for each weight that the method is built at
+	Builds  [][]*Index // by seed: one index, or one for each weight that the method is built at
 	Sweeps  [][]*Sweep // by weighting and seed; none in a build-only config
 }
 

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -108,6 +109,8 @@ func TestExactlyWhatAChangeAffectsIsMeasuredAgain(t *testing.T) {
 		{`"deg"`, "'deg'\n[[method]]\nname = 'deg'\nlabel = 'twin'", 2},
 		{"k = 10", "k = 10\nseeds = 3", 4},
 		{"k = 10", "k = 9", 2},
+		{"k = 10", "k = [10, 20]", 1},
+		{`"deg"`, "'deg'\nm = [40, 41, 42]", 4},
 		{"seed = 1", "seed = 2", 2},
 		{"repeats = 3", "repeats = 4", 2},
 		{"build_threads = 1", "build_threads = 2", 2},
@@ -193,11 +196,24 @@ func TestOracleHasOneIndexPerMiddleAndTheScanOnePointPerInterval(t *testing.T) {
 	}
 }
 
+func TestBuildsThatAClaimTimesAreRepeatedInTurns(t *testing.T) {
+	text := base + "[[method]]\nname = 'fusion'\n[[method]]\nname = 'merging'\n" +
+		"[[claim]]\ntext = 'a'\nsubject = 'deg'\nrivals = ['fusion']\nmetric = 'build_s'\nat_most = 1\n"
+	var got []string
+	for _, i := range mustPlan(t, v1, text).Data[0].Indexes {
+		got = append(got, fmt.Sprint(i.Name(), ": ", i.Points()))
+	}
+	want := []string{"deg, seed 1: 2", "fusion, seed 1: 2", "merging, seed 1: 2", "deg, seed 2: 0", "fusion, seed 2: 0", "deg, seed 3: 0", "fusion, seed 3: 0"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestGroupsFitInMemory(t *testing.T) {
 	three := base + "[[method]]\nname = 'deg'\nth = 0.2\n[[method]]\nname = 'deg'\nth = 0.3\n"
 	d := mustPlan(t, v1, three, "build_only = true\n"+base+"th = 0.4").Data[0]
 	each := d.IndexMemory(d.Indexes[0])
-	for room, want := range map[int64][]int{each: {1, 1, 1, 1}, 3*each - 1: {1, 2, 1}, 9 * each: {1, 3}} {
+	for room, want := range map[int64][]int{each: {1, 1, 1, 1}, 3*each - 1: {2, 1, 1}, 9 * each: {3, 1}} {
 		var sizes []int
 		for _, group := range d.Groups(d.Memory()+room, func(*Index) int64 { return 0 }) {
 			sizes = append(sizes, len(group))

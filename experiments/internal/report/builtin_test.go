@@ -35,6 +35,9 @@ func madeUp(c config.Config) store.Result {
 	for i, d := range c.Datasets {
 		described := &r.Run.Datasets[i]
 		described.Shared, described.Roles, described.Vectors = d.Shared, d.Roles, make([]store.Vector, d.VectorCount)
+		if cmp.Or(d.Source, d.Name) == "places" || d.Name == "Ins-SG" {
+			described.DimS = 2
+		}
 	}
 	for i := range r.Points {
 		if c.BuildOnly {

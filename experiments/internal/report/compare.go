@@ -103,7 +103,7 @@ type ratioTable struct {
 
 func (c *comparison) figure(a, b store.Result, recalls []float64) {
 	first := len(c.tables)
-	name := func(s curve.Set) string { return s.Name }
+	name := curve.Set.FileName
 	skipped := pair("data set", curve.Group(a), curve.Group(b), name, func(x, y curve.Set) {
 		t := compareSets(x, y, recalls)
 		t.title = a.Run.Name + " on " + x.Title()
@@ -130,6 +130,9 @@ func compareSets(a, b curve.Set, recalls []float64) ratioTable {
 	skipped = append(skipped, pair("method", a.Series, b.Series, label, func(x, y curve.Series) {
 		t.addMethod(a, b, x, y, recalls)
 	})...)
+	if a.K != b.K {
+		t.notes = append(t.notes, fmt.Sprintf("A has k = %d, and B has k = %d.", a.K, b.K))
+	}
 	if a.Content != b.Content {
 		t.notes = append(t.notes, "The data differs between A and B.")
 	}
@@ -142,16 +145,19 @@ func (t *ratioTable) addMethod(a, b curve.Set, x, y curve.Series, recalls []floa
 		t.rows = append(t.rows, []string{x.Label, g.Title(), where, textA, textB, ratio.String(), change(ratio)})
 	}
 	whole := func(g curve.Gauge, where string) {
-		ex, ey := g.Of(a, x), g.Of(b, y)
-		if ex.Value > 0 || ey.Value > 0 {
-			add(g, where, ex.Short(), ey.Short(), ey.Alone().Over(ex.Alone()))
+		levels := g.Levels(curve.Entry{Set: b, Series: y}, curve.Entry{Set: a, Series: x})
+		for i := range levels {
+			levels[i] = levels[i].Alone()
+		}
+		if ex, ey := g.Of(a, x), g.Of(b, y); ex.Value > 0 || ey.Value > 0 {
+			add(g, where, ex.Short(), ey.Short(), curve.MeanRatio(levels))
 		}
 	}
 	for _, recall := range recalls {
 		g := curve.Gauge{Metric: spec.QPS, Recall: recall}
 		for _, in := range a.Intervals {
 			cx, cy := x.Curves[in], y.Curves[in]
-			add(g, in.String(), g.Text(cx), g.Text(cy), g.On(cy).Alone().Over(g.On(cx).Alone()))
+			add(g, in.String(), g.Text(cx), g.Text(cy), g.Level(cy, cx).Alone().Ratio())
 		}
 		if len(a.Intervals) > 1 {
 			whole(g, "geometric mean")

@@ -30,6 +30,7 @@ type Input struct {
 type Options struct {
 	Formats []string // "svg" or "pdf"; PNG is always written
 	Dists   bool     // also draw each plot of QPS curves against scored objects
+	Columns int      // for the plots that do not set their own
 }
 
 // Section is a presented config.
@@ -45,8 +46,9 @@ type Section struct {
 type exhibit struct {
 	figure.Picture
 
-	stem string
-	png  []byte
+	stem    string
+	columns int // of a paper, if the picture is wanted for one
+	png     []byte
 }
 
 // Name returns that of the config.
@@ -59,13 +61,35 @@ func Render(in Input, o Options) (Section, error) {
 	if err := cmp.Or(s.judge(in.Claims, s.sets), s.draw(plotsOf(in, o), s.sets)); err != nil {
 		return Section{}, err
 	}
-	for i := range s.exhibits {
-		var err error
-		if s.exhibits[i].png, err = s.exhibits[i].Encode("png"); err != nil {
-			return Section{}, err
+	return s, s.encode()
+}
+
+func (s *Section) encode() (err error) {
+	for i := 0; err == nil && i < len(s.exhibits); i++ {
+		s.exhibits[i].png, err = s.exhibits[i].Encode("png")
+	}
+	return err
+}
+
+// Preview writes the PNG pictures that show the data sets of the result one by one, for a run that has more to
+// measure. It returns their paths.
+func Preview(in Input) (paths []string, err error) {
+	s := Section{title: cmp.Or(in.Title, in.Result.Run.Name), run: in.Result.Run, sets: curve.Group(in.Result)}
+	for _, p := range plotsOf(in, Options{}) {
+		shown := slices.DeleteFunc(slices.Clone(s.sets), func(set curve.Set) bool { return !set.In(p.Datasets) })
+		p.Datasets, p.Columns = nil, 0
+		if len(shown) > 0 && p.OnePerDataset() {
+			err = cmp.Or(err, s.draw([]spec.Plot{p}, shown))
 		}
 	}
-	return s, nil
+	if err := cmp.Or(err, s.encode(), os.MkdirAll(in.PlotDir, 0o777)); err != nil {
+		return nil, err
+	}
+	for _, e := range s.exhibits {
+		paths = append(paths, filepath.Join(in.PlotDir, e.stem+".png"))
+		err = cmp.Or(err, e.save(in, nil))
+	}
+	return paths, err
 }
 
 // Figure is Render, and also writes the pictures, tables and verdicts. It writes nothing if a plot or
@@ -89,10 +113,10 @@ func Figure(in Input, o Options) (Section, error) {
 func plotsOf(in Input, o Options) []spec.Plot {
 	plots := slices.Clone(in.Plots)
 	if len(plots) == 0 {
-		plots = []spec.Plot{{}}
-		if !slices.ContainsFunc(in.Result.Points, store.Point.Swept) {
-			plots[0].Kind = spec.Bars
-		}
+		plots = defaultPlots(in.Result)
+	}
+	for i := range plots {
+		plots[i].Columns = cmp.Or(plots[i].Columns, o.Columns)
 	}
 	for _, p := range plots {
 		if o.Dists && p.WithDefaults().Y == spec.QPS {
@@ -103,6 +127,17 @@ func plotsOf(in Input, o Options) []spec.Plot {
 		}
 	}
 	return plots
+}
+
+// defaultPlots are curves, with a table of the best settings if there is a grid, or bars if no query was run.
+func defaultPlots(r store.Result) []spec.Plot {
+	switch {
+	case !slices.ContainsFunc(r.Points, store.Point.Swept):
+		return []spec.Plot{{Kind: spec.Bars}}
+	case slices.ContainsFunc(r.Run.Methods, func(m store.Method) bool { return m.Grid != "" }):
+		return []spec.Plot{{}, {Name: "best", Kind: spec.Table, Metrics: []spec.Metric{spec.QPS}}}
+	}
+	return []spec.Plot{{}}
 }
 
 func (s *Section) judge(claims []spec.Claim, sets []curve.Set) error {
@@ -125,7 +160,7 @@ func (s *Section) draw(plots []spec.Plot, sets []curve.Set) error {
 			return fmt.Errorf("plot %d: %w", i+1, err)
 		}
 		for _, picture := range pictures {
-			s.exhibits = append(s.exhibits, exhibit{Picture: picture, stem: taken.claim(s.run.Name, p.Name, picture.Dataset)})
+			s.exhibits = append(s.exhibits, exhibit{Picture: picture, columns: p.Columns, stem: taken.claim(s.run.Name, p.Name, picture.Dataset)})
 		}
 	}
 	return nil
@@ -144,13 +179,34 @@ func (e exhibit) save(in Input, formats []string) error {
 			return err
 		}
 	}
-	if e.Table == nil {
-		return nil
+	switch {
+	case e.Table != nil:
+		return e.saveTable(in.ResultDir)
+	case e.columns > 0:
+		return e.savePrint(in.PlotDir)
 	}
+	return nil
+}
+
+func (e exhibit) saveTable(dir string) error {
 	// The prefix keeps a config named "points" from replacing its own measurements.
-	path := filepath.Join(in.ResultDir, "table-"+e.stem)
+	path := filepath.Join(dir, "table-"+e.stem)
 	return cmp.Or(
 		writeCSV(path+".csv", *e.Table),
 		atomicfile.WriteBytes(path+".md", markdown(e.Title, *e.Table, append([]string{e.Subtitle + "."}, e.Notes...))),
+		atomicfile.WriteBytes(path+".tex", latexTable(*e.Table)),
+		atomicfile.WriteBytes(path+".caption.tex", latexCaption(e.Picture)),
+	)
+}
+
+func (e exhibit) savePrint(dir string) error {
+	content, err := e.Print(e.columns)
+	if err != nil {
+		return err
+	}
+	path := filepath.Join(dir, e.stem)
+	return cmp.Or(
+		atomicfile.WriteBytes(fmt.Sprintf("%s-%dcol.pdf", path, e.columns), content),
+		atomicfile.WriteBytes(path+".caption.tex", latexCaption(e.Picture)),
 	)
 }

@@ -23,12 +23,12 @@ import (
 var pageSource string
 
 type page struct {
-	Title    string
-	Facts    []fact
-	Summary  summary
-	Main     *pageExhibit
-	Datasets []store.Dataset
-	Sections []pageSection
+	Title     string
+	Facts     []fact
+	Summaries []summary
+	Main      *pageExhibit
+	Datasets  []store.Dataset
+	Sections  []pageSection
 }
 
 type fact struct {
@@ -69,7 +69,7 @@ func Write(path, title string, sections []Section) error {
 }
 
 func pageOf(title string, sections []Section) page {
-	p := page{Title: title, Facts: facts(sections), Summary: summarize(sections)}
+	p := page{Title: title, Facts: facts(sections), Summaries: summarize(sections)}
 	for _, s := range sections {
 		shown := s.forPage()
 		p.Sections = append(p.Sections, shown)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/hvq/hvq/experiments/internal/figure/spec"
 	"github.com/hvq/hvq/internal/atomicfile"
@@ -14,8 +15,24 @@ import (
 // command can put them in the report without the config.
 type Layout struct {
 	Title, Description string
-	Plots              []spec.Plot // none means curves, or bars if no query was run
+	Plots              []spec.Plot // none means defaultPlots
 	Claims             []spec.Claim
+}
+
+// Without returns the layout less the methods with these labels, and less the plots and claims that need them.
+func (l Layout) Without(labels []string) Layout {
+	gone := func(label string) bool { return slices.Contains(labels, label) }
+	l.Claims = slices.DeleteFunc(slices.Clone(l.Claims), func(c spec.Claim) bool { return slices.ContainsFunc(c.Labels(), gone) })
+	plots := l.Plots
+	l.Plots = nil
+	for _, p := range plots {
+		all := len(p.Labels) == 0
+		p.Labels = slices.DeleteFunc(slices.Clone(p.Labels), gone)
+		if !gone(p.Relative) && (all || len(p.Labels) > 0) {
+			l.Plots = append(l.Plots, p)
+		}
+	}
+	return l
 }
 
 const layoutFile = "layout.json"

@@ -1,13 +1,17 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/hvq/hvq/experiments/internal/curve/curvetest"
 	"github.com/hvq/hvq/experiments/internal/figure/spec"
@@ -121,7 +125,8 @@ func TestHostileNamesStayTextInPathsHTMLCSVAndMarkdown(t *testing.T) {
 	}
 	want := []string{
 		"plots/x-B-2.png", "plots/x-b.png", "plots/x.png", "report.html",
-		"results/layout.json", "results/table-x.csv", "results/table-x.md", "results/verdicts.csv", "results/verdicts.md",
+		"results/layout.json", "results/table-x.caption.tex", "results/table-x.csv", "results/table-x.md", "results/table-x.tex",
+		"results/verdicts.csv", "results/verdicts.md",
 	}
 	if got := filesIn(t, dir); !slices.Equal(got, want) {
 		t.Fatalf("got %q, want %q", got, want)
@@ -135,5 +140,40 @@ func TestHostileNamesStayTextInPathsHTMLCSVAndMarkdown(t *testing.T) {
 	}
 	if got, want := textOf(in.ResultDir, "table-x.md"), `| ../../\<b\> | =cmd\|\<script\>\$(x) | 12,000 |`; !strings.Contains(got, want) {
 		t.Errorf("Markdown lacks %s:\n%s", want, got)
+	}
+	if got, want := textOf(in.ResultDir, "table-x.tex"), `../../\textless{}b\textgreater{} & =cmd\textbar{}\textless{}script\textgreater{}\$(x) & 12,000 \\`; !strings.Contains(got, want) {
+		t.Errorf("LaTeX lacks %s:\n%s", want, got)
+	}
+}
+
+func TestNoTextBecomesALaTeXCommand(t *testing.T) {
+	ours := regexp.MustCompile(`\\text[a-z]+\{"?\}|\$\\(alpha|mu|geq|leq|times)\$|\\[{}$&#%_]|\{[][*\x60]?\}`)
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.StringOf(rapid.RuneFrom([]rune("\\{}$&#%_^~[]*\n\"-`α≥ input"))).Draw(t, "text")
+		if rest := ours.ReplaceAllString(latex(text), ""); strings.ContainsAny(rest, "\\{}$&#%_^~[]*\n") {
+			t.Fatalf("%q became %q", text, latex(text))
+		}
+	})
+}
+
+func TestTheSummaryGivesEachRatioAndTalliesThePapersClaimsApart(t *testing.T) {
+	in := inputIn(t.TempDir(), "mine", sweep{Label: "a", QPS: 1290}, sweep{Label: "b", QPS: 1000})
+	in.Claims = []spec.Claim{
+		{Text: "a wins by half", Paper: "§1", Subject: "a", Rivals: []string{"b"}, AtLeast: 1.5},
+		{Text: "a wins", Subject: "a", Rivals: []string{"b"}, AtLeast: 1},
+	}
+	sections := []Section{must(Figure(in, Options{}))}
+	var printed strings.Builder
+	page := filepath.Join(in.ResultDir, "report.html")
+	if err := cmp.Or(Summary(&printed, sections), Write(page, "Report", sections)); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"a wins by half: ≥ 1.5 [§1]", "does not hold 1.29 (1.26–1.32)", "The paper's claims: does not hold 1.", "Our own claims: holds 1."} {
+		if !strings.Contains(printed.String(), want) {
+			t.Errorf("%q is not in:\n%s", want, &printed)
+		}
+	}
+	if !strings.Contains(textOf(page), "1.29 (1.26–1.32)") {
+		t.Error("the page's summary lacks the ratio")
 	}
 }

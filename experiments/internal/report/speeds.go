@@ -20,7 +20,7 @@ func Speeds(w io.Writer, sections []Section) error {
 			if len(set.Intervals) == 0 {
 				continue
 			}
-			fmt.Fprintf(table, "%s on %s: QPS at recall@%d\n", s.run.Name, set.Title(), s.run.K)
+			fmt.Fprintf(table, "%s on %s: QPS at recall@%d\n", s.run.Name, set.Title(), set.K)
 			if bounded := writeSpeeds(table, set); bounded {
 				fmt.Fprintf(table, "  %s at the lowest ef, where recall is already higher\n", curve.BoundMark)
 			}

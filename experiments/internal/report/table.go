@@ -5,12 +5,16 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hvq/hvq/experiments/internal/figure"
 	"github.com/hvq/hvq/internal/atomicfile"
+	"github.com/hvq/hvq/internal/textfile"
 )
+
+var figureText = regexp.MustCompile(`^([≥≤] )?[0-9,.]+\*?$`)
 
 // writeCSV writes figures without thousands separators, and text so that no spreadsheet runs it.
 func writeCSV(path string, t figure.Table) error {
@@ -18,11 +22,10 @@ func writeCSV(path string, t figure.Table) error {
 	for _, row := range t.Rows {
 		record := slices.Clone(row)
 		for i, cell := range record {
-			if i >= t.TextColumns {
-				record[i] = strings.ReplaceAll(cell, ",", "")
-			} else if strings.IndexAny(cell, "=+-@\t\r'") == 0 {
-				record[i] = "'" + cell
+			if i >= t.TextColumns && figureText.MatchString(cell) {
+				cell = strings.ReplaceAll(cell, ",", "")
 			}
+			record[i] = textfile.Inert(cell)
 		}
 		records = append(records, record)
 	}

@@ -43,15 +43,18 @@ func removeIfPresent(path string) error {
 }
 
 func summaryTable(outcomes []claim.Outcome) figure.Table {
-	t := figure.Table{Header: []string{"claim", "data set", "verdict", "check", "deciding comparison"}, TextColumns: 5}
+	t := figure.Table{Header: []string{"claim", "data set", "verdict", "check", "deciding comparison", "in the paper"}, TextColumns: 6}
 	for _, o := range outcomes {
-		t.Rows = append(t.Rows, []string{o.Text, o.Dataset, o.Verdict.String(), o.Rule, deciding(o)})
+		t.Rows = append(t.Rows, []string{o.Text, o.Dataset, o.Verdict.String(), o.Rule, deciding(o), o.Paper})
 	}
 	return t
 }
 
 func deciding(o claim.Outcome) string {
 	text := marked(o.Decisive.Estimate)
+	if o.Decisive.Raised {
+		text += fmt.Sprintf(" at recall %.3f, where a curve starts", o.Decisive.Recall)
+	}
 	if o.Verdict == claim.Undecided && !o.Decisive.Estimate.Disturbed {
 		text += ", from " + o.Decisive.Figures
 	}
@@ -69,12 +72,16 @@ func marked(e curve.Estimate) string {
 func evidenceTable(outcomes []claim.Outcome) figure.Table {
 	t := figure.Table{TextColumns: 6, Header: []string{
 		"claim", "dataset", "verdict", "case", "case_verdict", "figures", "value", "least", "most", "timed_apart", "disturbed",
+		"paper", "recall",
 	}}
 	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 5, 64) }
 	for _, o := range outcomes {
 		for _, e := range o.Evidence {
 			least, most := e.Estimate.Range()
-			value := ""
+			value, recall := "", ""
+			if e.Recall > 0 {
+				recall = number(e.Recall)
+			}
 			if e.Estimate.Known() {
 				value = number(e.Estimate.Value)
 			}
@@ -82,6 +89,7 @@ func evidenceTable(outcomes []claim.Outcome) figure.Table {
 				o.Text, o.Dataset, o.Verdict.String(), e.Case, e.Verdict.String(), e.Figures,
 				value, number(least), strings.TrimPrefix(number(most), "+"),
 				strconv.FormatBool(e.Estimate.Apart()), strconv.FormatBool(e.Estimate.Disturbed),
+				o.Paper, recall,
 			})
 		}
 	}

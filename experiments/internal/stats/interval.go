@@ -36,6 +36,16 @@ func (n Noise) Interval() (below, above float64, ok bool) {
 	return min(0, centre-half) - n.Below, max(0, centre+half) + n.Above, ok && !n.Disturbed
 }
 
+// WorstOf returns the noise of a figure that is looked at because it is the worst of this many. Each of them had
+// its chance to lie far out by accident, so they share the risk (Bonferroni).
+func (n Noise) WorstOf(figures int) Noise {
+	n.others = figures - 1
+	return n
+}
+
+// ownRisk is the chance that this figure's interval misses the truth.
+func (n Noise) ownRisk() float64 { return risk / float64(1+n.others) }
+
 // RoundsHelp reports whether more rounds would still narrow the interval by much.
 func (n Noise) RoundsHelp() bool {
 	_, timing, ok := n.timing()
@@ -45,14 +55,16 @@ func (n Noise) RoundsHelp() bool {
 // lasting is the half-width from the sources that more rounds leave as they are.
 func (n Noise) lasting() float64 {
 	squares := n.unpaired
-	for _, deviations := range [][]float64{n.Queries, n.Seeds} {
-		if count := len(deviations); count > 1 {
-			half := wholeRisk()[min(count-1, maxFreedom)] * stat.StdErr(stat.StdDev(deviations, nil), float64(count))
-			squares += half * half
-		}
-	}
 	if n.repeated() {
 		squares += placement * placement
+	}
+	// Those two are half-widths at the whole risk.
+	squares *= math.Pow(studentsT(n.ownRisk(), maxFreedom)/studentsT(risk, maxFreedom), 2)
+	for _, deviations := range [][]float64{n.Queries, n.Seeds} {
+		if count := len(deviations); count > 1 {
+			half := studentsT(n.ownRisk(), count-1) * stat.StdErr(stat.StdDev(deviations, nil), float64(count))
+			squares += half * half
+		}
 	}
 	return math.Sqrt(squares)
 }
@@ -61,7 +73,7 @@ func (n Noise) lasting() float64 {
 // Trimming a fifth at each end keeps a few interrupted passes from moving either.
 func (n Noise) timing() (centre, half float64, ok bool) {
 	if n.Rounds == nil {
-		centre, half = sumOfMeans(n.Repeats)
+		centre, half = sumOfMeans(n.Repeats, n.ownRisk())
 		return centre, half, true
 	}
 	rounds := slices.DeleteFunc(slices.Clone(n.Rounds), math.IsNaN)
@@ -76,11 +88,11 @@ func (n Noise) timing() (centre, half float64, ok bool) {
 		rounds[i], rounds[count-1-i] = rounds[cut], rounds[count-1-cut]
 	}
 	squares := stat.Variance(rounds, nil) * float64(count-1)
-	return centre, n.quantiles()[min(kept-1, maxFreedom)] * math.Sqrt(squares/float64(kept*(kept-1))), true
+	return centre, studentsT(n.riskOfLook(), kept-1) * math.Sqrt(squares/float64(kept*(kept-1))), true
 }
 
 // sumOfMeans has the degrees of freedom of Welch and Satterthwaite.
-func sumOfMeans(samples map[string][]float64) (sum, half float64) {
+func sumOfMeans(samples map[string][]float64, risk float64) (sum, half float64) {
 	var variance, spread float64
 	for _, name := range slices.Sorted(maps.Keys(samples)) {
 		count := float64(len(samples[name]))
@@ -90,30 +102,39 @@ func sumOfMeans(samples map[string][]float64) (sum, half float64) {
 	if spread == 0 {
 		return sum, 0
 	}
-	return sum, wholeRisk()[min(max(1, int(math.Round(variance*variance/spread))), maxFreedom)] * math.Sqrt(variance)
+	return sum, studentsT(risk, int(math.Round(variance*variance/spread))) * math.Sqrt(variance)
 }
 
-func (n Noise) quantiles() []float64 {
+func (n Noise) riskOfLook() float64 {
 	if len(n.Rounds) <= FirstRounds+1 { // three repeats make nine rounds
-		return firstLook()
+		return n.ownRisk() / 2
 	}
-	return laterLook()
+	return n.ownRisk() / 2 / LaterLooks
 }
 
 // maxFreedom is where Student's t has all but stopped falling.
 const maxFreedom = 100
 
-var wholeRisk, firstLook, laterLook = studentsT(risk), studentsT(risk / 2), studentsT(risk / 2 / LaterLooks)
+// quantiles remembers studentsT, which a report asks for many thousand times with few different arguments.
+var quantiles = struct {
+	sync.Mutex
+	known map[tail]float64
+}{known: map[tail]float64{}}
 
-// studentsT tabulates the two-sided quantiles by degrees of freedom.
-func studentsT(risk float64) func() []float64 {
-	return sync.OnceValue(func() []float64 {
-		table := make([]float64, maxFreedom+1)
-		for freedom := 1; freedom <= maxFreedom; freedom++ {
-			table[freedom] = distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(1 - risk/2)
-		}
-		return table
-	})
+type tail struct {
+	risk    float64
+	freedom int
+}
+
+// studentsT returns the two-sided quantile.
+func studentsT(risk float64, freedom int) float64 {
+	key := tail{risk, min(max(1, freedom), maxFreedom)}
+	quantiles.Lock()
+	defer quantiles.Unlock()
+	if quantiles.known[key] == 0 {
+		quantiles.known[key] = distuv.StudentsT{Sigma: 1, Nu: float64(key.freedom)}.Quantile(1 - risk/2)
+	}
+	return quantiles.known[key]
 }
 
 // Median returns the middle value, or the mean of the two middle ones.

@@ -30,6 +30,7 @@ type Noise struct {
 	Disturbed bool // other programs spoilt so much of its timing that nothing follows from it
 
 	unpaired float64 // the squared half-width of the rounds that Apart has left without partners
+	others   int     // how many other figures it is the worst among
 }
 
 // Allowance is the logarithm of the factor by which a timing is taken to be off when nothing shows how the

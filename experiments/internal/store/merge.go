@@ -6,23 +6,36 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hvq/hvq/experiments/internal/stats"
 )
 
-// WithCosts returns p with the cost of its indexes, each of which was built with that many seeds. A method that
-// needs an index for each α pays for them all.
-func (p Point) WithCosts(costs []Cost, seeds int) Point {
-	perSeed := func(field func(Cost) float64) float64 { return mean(costs, field) * float64(len(costs)/seeds) }
-	p.BuildSeconds = round(perSeed(func(c Cost) float64 { return c.BuildSeconds }), 6)
-	p.BuildCPU = round(perSeed(func(c Cost) float64 { return c.CPUSeconds }), 3)
-	p.AvgDegree = round(perSeed(func(c Cost) float64 { return c.AvgDegree }), 3)
-	p.IndexBytes = int64(math.Round(perSeed(func(c Cost) float64 { return float64(c.IndexBytes) })))
-	p.BuildRun = distinct(fields(costs, func(c Cost) string { return c.Run }))
-	for _, c := range costs {
-		p.PeakBytes, p.BuildDisturbed, p.CPU = max(p.PeakBytes, c.PeakBytes), p.BuildDisturbed || c.Disturbed, c.CPU
+// WithCosts returns p with the mean cost of its builds, one for each seed. A method that needs an index for each α
+// has several in a build, and pays for them all.
+func (p Point) WithCosts(builds [][]Cost) Point {
+	totals := func(field func(Cost) float64) []float64 {
+		return fields(builds, func(indexes []Cost) float64 { return floats.Sum(fields(indexes, field)) })
 	}
+	seconds := totals(func(c Cost) float64 { return c.BuildSeconds })
+	p.BuildSeconds = round(stat.Mean(seconds, nil), 6)
+	if len(builds) > 1 {
+		p.BuildSeeds = fields(seconds, shortened)
+	}
+	p.BuildCPU = round(stat.Mean(totals(func(c Cost) float64 { return c.CPUSeconds }), nil), 3)
+	p.AvgDegree = round(stat.Mean(totals(func(c Cost) float64 { return c.AvgDegree }), nil), 3)
+	p.IndexBytes = int64(math.Round(stat.Mean(totals(func(c Cost) float64 { return float64(c.IndexBytes) }), nil)))
+	all := slices.Concat(builds...)
+	p.BuildRun = distinct(fields(all, func(c Cost) string { return c.Run }))
+	for _, c := range all {
+		p.PeakBytes, p.CPU = max(p.PeakBytes, c.PeakBytes), c.CPU
+	}
+	// One disturbed build among three shows in their spread, and so in the interval.
+	quiet := slices.DeleteFunc(slices.Clone(builds), func(indexes []Cost) bool {
+		return slices.ContainsFunc(indexes, func(c Cost) bool { return c.Disturbed })
+	})
+	p.BuildDisturbed = 2*len(quiet) <= len(builds)
 	return p
 }
 

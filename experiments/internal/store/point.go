@@ -55,6 +55,10 @@ type Point struct {
 	BuildDisturbed bool
 
 	Weights string // "uniform", or a number for each vector with spaces between; empty for an α interval
+
+	// Results of release 1d9219b lack this too.
+
+	BuildSeeds []float64 // the build time with each seed, if there are several
 }
 
 // Swept reports whether queries were run for p.
@@ -70,7 +74,7 @@ type Run struct {
 	Code      string    `json:"code"` // the fingerprint of the sources that affect measurements
 	GoVersion string    `json:"go"`
 	CPUs      []string  `json:"cpus"` // every distinct CPU that timed a build or a query, with its kernel
-	K         int       `json:"k"`
+	K         int       `json:"k"`    // the first, if the config has several
 	Repeats   int       `json:"repeats"`
 	Seed      uint64    `json:"seed"`
 	Datasets  []Dataset `json:"datasets"` // in the order of the config
@@ -132,6 +136,9 @@ type Method struct {
 	Name   string `json:"name"`
 	Label  string `json:"label"`
 	Params string `json:"params"` // with defaults filled in, such as "m=40 ef_construction=200"
+
+	Grid    string `json:"grid,omitempty"`    // the label of the grid that it is one setting of
+	Setting string `json:"setting,omitempty"` // its values of the grid's lists, such as "m=16"
 }
 
 // Result is the content of one figure's folder, results/[PROFILE/]NAME.

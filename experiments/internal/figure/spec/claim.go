@@ -33,6 +33,7 @@ const (
 type Claim struct {
 	Text      string      `toml:"text"`
 	Finding   string      `toml:"finding"` // its line in the summary of a run, which claims may share; default Text
+	Paper     string      `toml:"paper"`   // where a paper makes the claim, with any figure that it gives; empty for one's own
 	Check     Check       `toml:"check"`
 	Subject   string      `toml:"subject"`    // a method's label
 	Rivals    []string    `toml:"rivals"`     // labels; for CheckRatio and CheckStable
@@ -47,6 +48,10 @@ type Claim struct {
 	Largest   bool        `toml:"largest"`  // of a data set measured at several sizes, judge the largest only
 	// HeaviestAbove, unless it is 0, judges only the fixed weights of which one is above it.
 	HeaviestAbove float64 `toml:"heaviest_above"`
+	// Located, if set, judges only the data sets of which a vector is a location, or only the others.
+	Located *bool `toml:"located"`
+	// Ablation says that the rivals are the subject without one of its parts, which may turn out to have no effect.
+	Ablation bool `toml:"ablation"`
 }
 
 // WithDefaults returns the claim with every unset choice made.
@@ -64,6 +69,9 @@ func (c Claim) ComparesSpeeds() bool {
 	c = c.WithDefaults()
 	return c.Metric == QPS && c.Check != CheckGrowth && c.Check != CheckValue
 }
+
+// Labels returns those of the subject and the rivals.
+func (c Claim) Labels() []string { return append([]string{c.Subject}, c.Rivals...) }
 
 // Validate returns an error that names the first key with an unusable value.
 func (c Claim) Validate() error {
@@ -91,6 +99,8 @@ func (c Claim) validateParts() error {
 		return errors.New("rivals is missing: list the labels that the subject is compared with")
 	case !compares && len(c.Rivals) > 0:
 		return fmt.Errorf("rivals does not apply to check = %q: remove it", c.Check)
+	case c.Ablation && c.Check != CheckRatio:
+		return fmt.Errorf("ablation does not apply to check = %q: remove it", c.Check)
 	case (c.Check == CheckShift) != (c.BaseAlpha != nil):
 		return errors.New(`base_alpha and check = "shift" go together: set both or neither`)
 	}

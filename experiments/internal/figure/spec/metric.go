@@ -34,6 +34,9 @@ const DefaultRecall = 0.95
 // AtRecall reports whether the metric is read off a curve at a fixed recall.
 func (m Metric) AtRecall() bool { return m == QPS || m == Dists }
 
+// OfBuildTime reports whether the metric is made from the time of the build.
+func (m Metric) OfBuildTime() bool { return m == BuildTime || m == BuildPerObject }
+
 // PerInterval reports whether the metric depends on the α interval.
 func (m Metric) PerInterval() bool { return m.AtRecall() || m == BestRecall }
 

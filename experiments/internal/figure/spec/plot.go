@@ -15,7 +15,7 @@ const (
 	Curves Kind = "curves" // per data set, a panel for each α interval and one for their average
 	Bars   Kind = "bars"   // a panel per data set and metric, a bar per method
 	Growth Kind = "growth" // a panel per metric, against the number of objects
-	Table  Kind = "table"  // a row per data set and method: CSV, Markdown and a picture
+	Table  Kind = "table"  // a row per data set and method: CSV, Markdown, LaTeX and a picture
 	// Sharing has a panel for each α interval: the lead of one method against what the modalities share.
 	Sharing Kind = "sharing"
 	// Vectors has a panel for each metric: the lead of one method against the number of vectors.
@@ -40,6 +40,7 @@ type Plot struct {
 	Relative  string   `toml:"relative"`   // Bars: the label of a method that the others are also given as multiples of. Else the one that leads
 	Largest   bool     `toml:"largest"`    // of a data set measured at several sizes, show the largest only
 	Datasets  Datasets `toml:"datasets"`   // those shown; default all
+	Columns   int      `toml:"columns"`    // 1 or 2 adds a PDF of that many columns of a paper, with its caption
 }
 
 // Validate returns an error that names the first key with an unusable value.
@@ -60,6 +61,8 @@ func (p Plot) Validate() error {
 	switch curves := cmp.Or(p.Kind, Curves) == Curves; {
 	case slices.Contains(p.Metrics, ""):
 		return errors.New("metrics holds an empty name: remove it")
+	case p.Columns < 0 || p.Columns > 2:
+		return fmt.Errorf("columns = %d is out of range: use 1 or 2", p.Columns)
 	case p.MinRecall == 1:
 		return errors.New("min_recall = 1 leaves nothing to show: use a number below 1")
 	case curves && len(p.Metrics) > 0:
@@ -79,6 +82,11 @@ func (p Plot) Validate() error {
 // readsAtRecall reports whether the metrics are one or both of those that are read at a recall.
 func (p Plot) readsAtRecall() bool {
 	return len(p.Metrics) > 0 && len(p.Metrics) <= 2 && !slices.ContainsFunc(p.Metrics, func(m Metric) bool { return !m.AtRecall() })
+}
+
+// OnePerDataset reports whether each data set has its own picture, whatever the others turn out to be.
+func (p Plot) OnePerDataset() bool {
+	return !p.Largest && (p.WithDefaults().Kind == Curves || p.Kind == Triangle)
 }
 
 // WithDefaults returns the plot with every unset choice made.

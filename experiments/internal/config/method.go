@@ -1,0 +1,167 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/hvq/hvq/experiments/internal/figure/spec"
+)
+
+// Method is one setting of a [[method]] table. The keys of its build parameters are in methodTable.
+type Method struct {
+	Name  string `toml:"name"`  // deg, fusion, merging, widening, overlay, oracle, exact or external
+	Label string `toml:"label"` // default: the name, followed by the keys that tell it from its namesakes
+
+	Preset         string      `toml:"-"` // deg: "paper" (the default for two vectors) or "fast"
+	M              int         `toml:"-"`
+	EfConstruction int         `toml:"-"`
+	Th             *float64    `toml:"-"`       // deg: default 0.1; 0 keeps every edge
+	Variant        string      `toml:"-"`       // deg: "none", "static", "greedy", "centroid" or "random"; merging: "published"
+	Codes          string      `toml:"-"`       // "auto" or "off"; default "off", but "auto" with preset "fast"
+	Engine         string      `toml:"-"`       // baselines: "native" (default) or "coder"
+	Command        []string    `toml:"command"` // external
+	BuildAlpha     *BuildAlpha `toml:"-"`       // external: default 0.5
+	Params         []Param     `toml:"-"`       // external: its own, in the order of their keys
+
+	Ef      []int `toml:"ef"`      // default: the config's
+	Threads int   `toml:"threads"` // default: the config's
+	Queries int   `toml:"queries"` // run at most this many of the queries, for a slow method
+
+	Datasets spec.Datasets `toml:"datasets"` // those that it runs on; default all
+
+	Table   int    `toml:"-"` // which [[method]] it comes from, counting from 0
+	Setting string `toml:"-"` // its values of the table's lists, such as "m=16"; empty unless the table is a grid
+	Grid    string `toml:"-"` // the label of that grid, once package method has given the setting one of its own
+}
+
+// Answers reports whether the label names the method or its grid.
+func (m Method) Answers(label string) bool { return label == m.Label || label == m.Grid && label != "" }
+
+// Param is a key with its value.
+type Param struct{ Key, Value string }
+
+// String returns "key=value", with quotes around a value that has spaces or quotes.
+func (p Param) String() string {
+	if strings.ContainsAny(p.Value, ` "`) {
+		return p.Key + "=" + strconv.Quote(p.Value)
+	}
+	return p.Key + "=" + p.Value
+}
+
+// OneOrMore is a list that may be written as its only element.
+type OneOrMore[T comparable] []T
+
+func (OneOrMore[T]) takesOne() {}
+
+// repeated returns a value that the list holds twice.
+func (l OneOrMore[T]) repeated() (value T, found bool) {
+	for i, v := range l {
+		if slices.Index(l, v) < i {
+			return v, true
+		}
+	}
+	return value, false
+}
+
+// methodTable is a [[method]] table as it is written. A list in place of a build parameter makes it a grid.
+type methodTable struct {
+	Method
+
+	Preset         OneOrMore[string]                `toml:"preset"`
+	M              OneOrMore[int]                   `toml:"m"`
+	EfConstruction OneOrMore[int]                   `toml:"ef_construction"`
+	Th             OneOrMore[float64]               `toml:"th"`
+	Variant        OneOrMore[string]                `toml:"variant"`
+	Codes          OneOrMore[string]                `toml:"codes"`
+	Engine         OneOrMore[string]                `toml:"engine"`
+	BuildAlpha     OneOrMore[writtenAlpha]          `toml:"build_alpha"`
+	Params         map[string]OneOrMore[paramValue] `toml:"params"`
+}
+
+// maxSettings stops a grid that would take days to build, before it takes the memory to list it.
+const maxSettings = 1000
+
+// grid collects the settings of a table, one list after another.
+type grid struct {
+	settings []Method
+	err      error // starts with the key at fault
+}
+
+// settings returns a method for each combination of the table's lists.
+func (t methodTable) settings() ([]Method, error) {
+	g := grid{settings: []Method{t.Method}}
+	vary(&g, "preset", t.Preset, func(m *Method, v string) { m.Preset = v })
+	vary(&g, "variant", t.Variant, func(m *Method, v string) { m.Variant = v })
+	vary(&g, "engine", t.Engine, func(m *Method, v string) { m.Engine = v })
+	vary(&g, "codes", t.Codes, func(m *Method, v string) { m.Codes = v })
+	vary(&g, "m", t.M, func(m *Method, v int) { m.M = v })
+	vary(&g, "ef_construction", t.EfConstruction, func(m *Method, v int) { m.EfConstruction = v })
+	vary(&g, "th", t.Th, func(m *Method, v float64) { m.Th = &v })
+	vary(&g, "build_alpha", t.BuildAlpha, func(m *Method, v writtenAlpha) { m.BuildAlpha = v.read() })
+	own := grid{settings: g.settings}
+	for _, key := range slices.Sorted(maps.Keys(t.Params)) {
+		if !paramKey.MatchString(key) {
+			own.err = fmt.Errorf("%q is no key; use letters, digits and _ . -", key)
+		}
+		vary(&own, key, t.Params[key], func(m *Method, v paramValue) { m.Params = append(slices.Clone(m.Params), Param{key, string(v)}) })
+	}
+	if own.err != nil {
+		own.err = fmt.Errorf("params is wrong: %w", own.err)
+	}
+	return own.settings, cmp.Or(g.err, own.err)
+}
+
+// vary replaces each setting by one for each of the values.
+func vary[T comparable](g *grid, key string, values OneOrMore[T], set func(*Method, T)) {
+	if twice, found := values.repeated(); found {
+		g.err = fmt.Errorf("%s lists %v twice; remove one", key, twice)
+	}
+	if size := len(g.settings) * len(values); size > maxSettings {
+		g.err = fmt.Errorf("%s makes a grid of %d settings; use at most %d", key, size, maxSettings)
+	}
+	if len(values) == 0 || g.err != nil {
+		return
+	}
+	var varied []Method
+	for _, base := range g.settings {
+		for _, v := range values {
+			m := base
+			set(&m, v)
+			if len(values) > 1 {
+				m.Setting = strings.TrimSpace(m.Setting + " " + Param{key, fmt.Sprint(v)}.String())
+			}
+			varied = append(varied, m)
+		}
+	}
+	g.settings = varied
+}
+
+var paramKey = regexp.MustCompile(`^[\pL\pN_.-]+$`)
+
+// paramValue is the value of an external method's own parameter, as the child is sent it.
+type paramValue string
+
+// UnmarshalTOML implements toml.Unmarshaler.
+func (v *paramValue) UnmarshalTOML(value any) error {
+	switch x := value.(type) {
+	case int64, bool:
+		*v = paramValue(fmt.Sprint(x))
+	case float64:
+		if _, finite := number(x); finite {
+			*v = paramValue(strconv.FormatFloat(x, 'f', -1, 64))
+		}
+	case string:
+		*v = paramValue(x)
+	}
+	if *v == "" || strings.ContainsFunc(string(*v), unicode.IsControl) {
+		return errors.New("want a finite number, true, false or one line of text for each key, or a list of those")
+	}
+	return nil
+}
