@@ -31,7 +31,9 @@ func TestTheManualsConfigAndProfileAreValid(t *testing.T) {
 	check(t, err)
 	_, err = config.Parse("named.toml", []byte(blocks[1]))
 	check(t, err)
-	profile := newWorkspace(t).write("shop.toml", blocks[2])
+	_, err = config.Parse("grid.toml", []byte(blocks[2]))
+	check(t, err)
+	profile := newWorkspace(t).write("shop.toml", blocks[3])
 	resolved, err := newRequest([]string{"tradeoff"}, Options{Profile: profile}, "").resolveConfigs()
 	check(t, err)
 	if d := resolved[0].Datasets; len(d) != 1 || d[0].Name != "shop" || d[0].Queries != 500 {

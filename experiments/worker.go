@@ -164,7 +164,7 @@ func (w *worker) buildAll(ctx context.Context, data loaded, group []*plan.Index)
 		}
 		if cost.Disturbed {
 			w.disturbed = true
-			fmt.Fprintf(w.log, "warning: %s: other programs slowed the build of %s, so its time decides no claim\n", data.Spec.Name, i.Name())
+			fmt.Fprintf(w.log, "warning: %s: other programs slowed the build of %s, so its time may decide no claim\n", data.Spec.Name, i.Name())
 		}
 		if err := w.cache.PutCost(i.Key, cost); err != nil {
 			return built, err

@@ -142,17 +142,10 @@ func (j judging) ratios(name string, a, b curve.Entry) (evidence []Evidence) {
 	if evidence != nil {
 		return evidence
 	}
-	levels := j.gauge.Levels(a, b)
-	side := func(e curve.Entry, at int) string {
-		readings := make([]curve.Estimate, len(levels))
-		for i, l := range levels {
-			readings[i] = l.Readings[at]
-		}
-		return wholeText(j.gauge, e, curve.GeoMean(readings))
-	}
+	above, below := curve.Means(j.gauge.Levels(a, b))
 	return []Evidence{{
 		Case:    strings.TrimSuffix(name+", "+j.wholeName(), ", "),
-		Figures: side(a, 0) + " over " + side(b, 1), Estimate: curve.MeanRatio(levels),
+		Figures: wholeText(j.gauge, a, above) + " over " + wholeText(j.gauge, b, below), Estimate: above.Over(below),
 	}}
 }
 

@@ -56,13 +56,19 @@ func (g Gauge) Levels(a, b Entry) []Level {
 	return levels
 }
 
+// Means returns the geometric mean of the levels' first readings, and that of their second.
+func Means(levels []Level) (first, second Estimate) {
+	var firsts, seconds []Estimate
+	for _, l := range levels {
+		firsts, seconds = append(firsts, l.Readings[0]), append(seconds, l.Readings[1])
+	}
+	return GeoMean(firsts), GeoMean(seconds)
+}
+
 // MeanRatio returns the geometric mean of the levels' ratios.
 func MeanRatio(levels []Level) Estimate {
-	ratios := make([]Estimate, len(levels))
-	for i, l := range levels {
-		ratios[i] = l.Ratio()
-	}
-	return GeoMean(ratios)
+	first, second := Means(levels)
+	return first.Over(second)
 }
 
 // Ratio returns any metric of a over that of b on one set: one that depends on α as the geometric mean of the

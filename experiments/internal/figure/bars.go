@@ -100,7 +100,11 @@ func groupHeading(set curve.Set) block {
 		name := fit(headingText, set.Title(), c.Size().X/2)
 		write(c, headingText, c.Min.X, c.Center().Y, text.XLeft, name)
 		after := c.Min.X + headingText.Width(name) + gap
-		write(c, mutedText, after, c.Center().Y, text.XLeft, fit(mutedText, shape(set), c.Max.X-after))
+		size := shape(set)
+		if after+mutedText.Width(size) > c.Max.X {
+			size = plural(set.Objects, "object")
+		}
+		write(c, mutedText, after, c.Center().Y, text.XLeft, size)
 		c.StrokeLine2(draw.LineStyle{Color: faint, Width: 1}, c.Min.X, c.Min.Y, c.Max.X, c.Min.Y)
 	}}
 }
