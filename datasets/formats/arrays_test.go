@@ -36,7 +36,7 @@ func TestHDF5AndSafetensorsGiveTheRowsOfNpy(t *testing.T) {
 	for _, spec := range sameArrays() {
 		wantRows(t, spec, grid(kindOf(spec)))
 	}
-	for _, spec := range []string{"plain.h5", "plain.h5:/train", "packed.h5", "user_block.h5"} {
+	for _, spec := range []string{"plain.h5", "plain.h5:/train", "packed.h5", "user_block.h5", "latest.h5", "refused.h5:lzf"} {
 		wantRows(t, "testdata/hdf5/"+spec, grid('f'))
 	}
 	long := deg.Vectors{Dim: 3}
@@ -72,21 +72,20 @@ func TestASpanGivesThoseValuesOfEachRow(t *testing.T) {
 
 func TestWhatAnArchiveLacksOrCannotGiveIsNamed(t *testing.T) {
 	for name, want := range map[string]string{
-		"lzf": "filter LZF", "records": "compound", "booleans": "booleans", "cube": "shape [2 2 2]", "scalar": "shape []", "link": "link",
-		"ragged": "variable length", "unwritten": "never written", "half_written": "row 2", "ordered/a": "track_order", "other": `"booleans", "cube"`,
+		"records": "compound", "booleans": "booleans", "cube": "shape [2 2 2]", "scalar": "shape []", "link": "link",
+		"ragged": "variable length", "unwritten": "never written", "half_written": "row 2", "ordered/a": "no array", "other": `"booleans", "cube"`,
 	} {
 		if n := allocated(func() { wantRefusal(t, "testdata/hdf5/refused.h5:"+name, want) }); n > 2<<20 {
 			t.Errorf("%s: allocated %d bytes", name, n)
 		}
 	}
-	wantRefusal(t, "testdata/hdf5/latest.h5:train", `libver="latest"`, "numpy.save")
 	wantRefusal(t, "testdata/hdf5/plain.h5:test", `no array "test"`, `"train"`)
 	wantRefusal(t, listsHDF5, "several arrays", `"fixed"`)
 	wantRefusal(t, listsHDF5+":fixed", "strings")
 	wantRefusal(t, tensors+":f8", `no array "f8"`, `"f16", "f32"`)
 	wantRefusal(t, tensors+":mask", `"BOOL"`)
 	wantRefusal(t, write(t, "a.npy", content(t, typesHDF5)), "rename it to .hdf5")
-	wantRefusal(t, write(t, "a.bin", content(t, tensors)), "rename it to .safetensors")
+	wantRefusal(t, write(t, "a.npy", content(t, tensors)), "rename it to .safetensors")
 }
 
 func TestNoCutOfAnArchivePasses(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hvq/hvq/datasets/formats/internal/dense"
 	"github.com/hvq/hvq/deg"
 )
 
@@ -21,7 +22,7 @@ func words(values ...uint32) []byte {
 
 func npyHeader(descr, order, shape string) []byte {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, order, shape)
-	return slices.Concat([]byte(npyMagic+"\x02\x00"), words(uint32(len(header))), []byte(header))
+	return slices.Concat([]byte(dense.NpyMagic+"\x02\x00"), words(uint32(len(header))), []byte(header))
 }
 
 func randomVectors(rows, dim int) deg.Vectors {
@@ -148,7 +149,7 @@ func TestFalseHeadersAllocateNothing(t *testing.T) {
 		{"a.npy", npy, "wrong size"},
 		{"a.npy", npyHeader("<f8", "True", "4611686018427387904, 4"), "the limit is"},
 		{"a.npy", npyHeader("<f4", "False", "-1, 4"), "invalid shape"},
-		{"a.npy", slices.Concat([]byte(npyMagic+"\x02\x00"), words(math.MaxUint32)), "claims a header"},
+		{"a.npy", slices.Concat([]byte(dense.NpyMagic+"\x02\x00"), words(math.MaxUint32)), "claims a header"},
 		{"a.npz", zipped(zip.FileHeader{Name: "a.npy", CompressedSize64: claimed, UncompressedSize64: claimed}), "wrong size"},
 		{"a.npz", zipped(zip.FileHeader{Name: "a.npy", CompressedSize64: uint64(len(npy)), UncompressedSize64: claimed}), "wrong size"},
 	} {

@@ -1,21 +1,23 @@
 // Package formats reads vectors, ids, keys and weights from the files that embeddings come in: fvecs, bvecs
-// and ivecs; fbin, ibin, u8bin and i8bin; npy and npz; HDF5; safetensors; Parquet, as a file or a folder;
-// JSON Lines; word2vec and GloVe text; CSV and TSV.
+// and ivecs; fbin, ibin, u8bin and i8bin; npy and npz; HDF5; safetensors; Parquet; JSON Lines; word2vec and
+// GloVe text; CSV and TSV. [Read] returns all vectors of a file, and a [Reader] streams them.
 //
-// A spec is a path whose extension gives the format, optionally followed by a colon and the columns
-// or the array to read: "base.fvecs.gz", "items.parquet:embedding", "towns.csv:lon,lat",
-// "sift.hdf5:train[0:64]".
+// A spec is a file, a folder of Parquet parts or a pattern, optionally followed by a colon and the columns
+// or the array to read: "base.fvecs.gz", "data/train-*.parquet:embedding", "towns.csv:lon,lat",
+// "sift.hdf5:train[0:64]". The extension gives the format, and if it is unknown, the content does.
 //
 // Errors name the file and the place in it. Rows and their values count from 0, like default ids;
 // the lines and columns of a text file count from 1, as in an editor.
 package formats
 
 import (
+	"encoding/binary"
+	"errors"
 	"fmt"
-	"path/filepath"
-	"strings"
+	"io"
 
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/atomicfile"
 )
 
 // Shape is the size of the matrix in a file.
@@ -26,152 +28,72 @@ type Shape struct {
 	Estimated bool
 }
 
+// ErrAbsent is wrapped by the error of [Read] for a row that is wholly missing, which [ReadOptional] accepts.
+var ErrAbsent = errors.New("a row is missing")
+
 // Read returns the vectors that spec names: at least one, each value finite and within
 // deg.MaxValue. It holds one copy of them in memory, and reads a file twice where that is the only
 // way to learn its size.
-func Read(spec string) (deg.Vectors, error) { return withSource(spec, (*source).vectors) }
+func Read(spec string) (deg.Vectors, error) {
+	return withSource(spec, func(s *source) (deg.Vectors, error) { return s.vectors(Options{}) })
+}
 
-func (src *source) vectors() (deg.Vectors, error) {
-	m, err := src.matrix()
+// ReadOptional is [Read] for a vector that some objects lack. A wholly missing row comes back as a row
+// of NaN: one that is null, an empty list, or empty, NA or NaN in all its cells. A partly missing row
+// is an error, and so is a list column in which no row shows the dimension.
+func ReadOptional(spec string) (deg.Vectors, error) {
+	return withSource(spec, func(s *source) (deg.Vectors, error) { return s.vectors(Options{Optional: true}) })
+}
+
+func (s *source) vectors(o Options) (deg.Vectors, error) {
+	r, err := newReader(s, o, o.absence())
 	if err != nil {
 		return deg.Vectors{}, err
 	}
-	return m.read()
+	return r.ReadAll()
 }
 
 // Probe returns the shape of what Read would return, from the headers and first rows alone. It accepts
 // the missing rows that [ReadOptional] does.
 func Probe(spec string) (Shape, error) { return withSource(spec, (*source).shape) }
 
-func (src *source) shape() (Shape, error) {
-	m, err := src.probing().matrix()
+func (s *source) shape() (Shape, error) {
+	r, err := newReader(s, Options{}, passAbsent)
 	if err != nil {
 		return Shape{}, err
 	}
-	return m.probe()
+	return r.Shape()
 }
 
-func (src source) probing() *source {
-	src.absent = passAbsent
-	return &src
-}
-
-// matrix is the chosen part of an open file.
-type matrix interface {
-	probe() (Shape, error)
-	read() (deg.Vectors, error)
-}
-
-// format describes one kind of file.
-type format struct {
-	open func(*source) (matrix, error)
-	// These are nil where a format cannot hold such things. Without ids, the matrix is asked for them.
-	ids     func(*source) ([]uint64, error)
-	keys    func(*source, *keyList) error
-	weights func(*source, *weightTable) error
-
-	named      bool // has columns or arrays to choose from
-	randomRead bool // cannot be read through gzip
-	array      bool // takes a span
-	table      bool
-	lines      bool // is text, and may come through a pipe
-}
-
-const knownExtensions = ".fvecs, .bvecs, .ivecs, .fbin, .ibin, .u8bin, .i8bin, .npy, .npz, .hdf5, .h5, .safetensors, " +
-	".parquet, .jsonl, .ndjson, .vec, .csv, .tsv or .txt"
-
-var byExtension map[string]format
-
-// The table is filled here because its functions look formats up in it.
-func init() {
-	plain := func(open func(*source) (matrix, error)) format {
-		return format{open: open, array: true, keys: arrayKeys}
-	}
-	archive := func(open func(*source) (matrix, error)) format {
-		return format{open: open, array: true, keys: arrayKeys, named: true, randomRead: true}
-	}
-	jsonl := format{open: openJSONMatrix, ids: jsonIDs, keys: jsonKeys, weights: jsonWeights, named: true, lines: true}
-	table := format{open: openCSV, named: true, table: true, lines: true}
-	byExtension = map[string]format{
-		".fvecs":       plain(openVecs(float32LE)),
-		".bvecs":       plain(openVecs(uint8LE)),
-		".ivecs":       plain(openVecs(int32LE)),
-		".fbin":        plain(openBin(float32LE)),
-		".ibin":        plain(openBin(int32LE)),
-		".u8bin":       plain(openBin(uint8LE)),
-		".i8bin":       plain(openBin(int8LE)),
-		".npy":         plain(openNpy),
-		".npz":         archive(openNpz),
-		".hdf5":        archive(openHDF5),
-		".h5":          archive(openHDF5),
-		".safetensors": archive(openSafetensors),
-		".parquet":     {open: openParquet, ids: parquetIDs, keys: parquetKeys, weights: parquetWeights, named: true, randomRead: true},
-		".jsonl":       jsonl,
-		".ndjson":      jsonl,
-		".vec":         {open: openWords, keys: wordKeys, lines: true},
-		".csv":         table,
-		".tsv":         table,
-		".txt":         table,
-	}
-}
-
-func (src *source) format() (format, error) {
-	f, known := byExtension[src.ext]
-	switch {
-	case src.parts != nil:
-		return partsFormat(), nil
-	case !known:
-		return f, fmt.Errorf("cannot tell the format: the name must end in %s, optionally followed by .gz", knownExtensions)
-	case src.selector != "" && !f.named:
-		return f, fmt.Errorf("a %s file has no named parts; remove %q", src.ext, ":"+src.selector)
-	case src.compressed && f.randomRead:
-		return f, fmt.Errorf("a %s file cannot be read through gzip; unpack it first", src.ext)
-	}
-	return f, nil
-}
-
-func (src *source) matrix() (matrix, error) {
-	m, err := src.anyMatrix()
-	if a, ok := m.(array); ok && err == nil {
-		if e, _ := a.describe(); e.isText() {
-			return nil, errStrings
+// Columns returns the names of the columns that [Read] takes from a table, Parquet or JSON Lines, in the
+// order of their values. It returns nil for a format or a table without names, and for columns that
+// spec chooses by position.
+func Columns(spec string) ([]string, error) {
+	return withSource(spec, func(s *source) ([]string, error) {
+		r, err := newReader(s, Options{}, passAbsent)
+		if err != nil {
+			return nil, err
 		}
-	}
-	return m, err
+		return r.Columns(), nil
+	})
 }
 
-// anyMatrix may return an array of strings.
-func (src *source) anyMatrix() (matrix, error) {
-	f, err := src.format()
-	switch {
-	case err != nil:
-		return nil, err
-	case src.size == 0 && src.parts == nil:
-		return nil, errNoVectors
+// WriteFvecs saves v as an fvecs file, replacing path atomically.
+func WriteFvecs(path string, v deg.Vectors) error {
+	if v.Dim < 1 || v.Dim > deg.MaxDim || len(v.Data)%v.Dim != 0 {
+		return fmt.Errorf("write %s: %d values do not make rows of dimension %d (1 to %d)", path, len(v.Data), v.Dim, deg.MaxDim)
 	}
-	return f.open(src)
-}
-
-// withSource opens the file of spec for use, and puts its name and likely format on any error.
-func withSource[T any](spec string, use func(*source) (T, error)) (T, error) {
-	var none T
-	src, err := openSource(spec)
-	if err != nil {
-		return none, pathError(Path(spec), err)
-	}
-	defer src.close()
-	result, err := use(src)
-	if err != nil {
-		if hint := src.diagnose(); hint != "" {
-			return none, fmt.Errorf("%s: %s", src.path, hint)
+	return atomicfile.Write(path, func(w io.Writer) error {
+		record := binary.LittleEndian.AppendUint32(nil, uint32(v.Dim))
+		for row := range v.Len() {
+			var err error
+			if record, err = binary.Append(record[:4], binary.LittleEndian, v.Row(row)); err != nil {
+				return err
+			}
+			if _, err := w.Write(record); err != nil {
+				return err
+			}
 		}
-		return none, fmt.Errorf("%s: %w", spec, err)
-	}
-	return result, nil
-}
-
-// extension returns the lower-cased extension that gives the format, and whether .gz follows it.
-func extension(path string) (ext string, gzipped bool) {
-	name, gzipped := strings.CutSuffix(strings.ToLower(path), ".gz")
-	return filepath.Ext(name), gzipped
+		return nil
+	})
 }

@@ -3,6 +3,7 @@ package formats
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,22 +14,26 @@ import (
 	"github.com/hvq/hvq/deg"
 )
 
+func sourceAt(name, choice string, content io.ReaderAt, size int) *source {
+	return &source{spec: name, path: name, choice: choice, budget: 1 << 28, file: &file{content: content, size: int64(size)}}
+}
+
 func sourceOf(name, selector string, content []byte) *source {
-	return newSource(name, selector, bytes.NewReader(content), int64(len(content)))
+	return sourceAt(name, selector, bytes.NewReader(content), len(content))
 }
 
 // readBytes is Read without a file.
 func readBytes(name, selector string, content []byte) (deg.Vectors, error) {
-	return sourceOf(name, selector, content).vectors()
+	return sourceOf(name, selector, content).vectors(Options{})
 }
 
 // checkRead holds any input to a one-line error, or to whole rows of usable values that Probe agrees with.
 func checkRead(t *testing.T, name, selector string, content []byte) {
 	src := sourceOf(name, selector, content)
-	v, err := src.vectors()
+	v, err := src.vectors(Options{})
 	shape, probeErr := src.shape()
 	if err != nil {
-		if strings.Contains(err.Error()+src.diagnose(), "\n") {
+		if strings.Contains(err.Error(), "\n") {
 			t.Fatalf("the error has several lines: %q", err)
 		}
 		return
@@ -102,10 +107,12 @@ func checkAll(t *testing.T, name, selector string, content []byte) {
 		t.Fatalf("accepted the weights %v", w)
 	}
 	_, idsErr := src.ids()
-	src.absent, src.budget = keepAbsent, 1<<26
-	v, err := src.vectors()
-	if err == nil && keepAbsent.checkRows(v.Data, 0, v.Dim) != nil {
-		t.Fatalf("accepted %v", v)
+	src.budget = 1 << 26
+	v, err := src.vectors(Options{Optional: true})
+	for row := 0; err == nil && row < v.Len(); row++ {
+		if values := v.Row(row); firstUnusable(values) >= 0 && slices.ContainsFunc(values, func(x float32) bool { return !isNaN(x) }) {
+			t.Fatalf("accepted %v", v)
+		}
 	}
 	if text := fmt.Sprint(keysErr, weightsErr, idsErr, err); strings.Contains(text, "\n") {
 		t.Fatalf("an error has several lines: %q", text)

@@ -23,14 +23,14 @@ func TestTextDoesNotPileUpBesideALargeHeap(t *testing.T) {
 		{"objects.jsonl", ":v", `{"label":"` + label + `","v":[0.5,1.5]}` + "\n"},
 	} {
 		path := write(t, c.name, []byte(strings.Repeat(c.row, rows)))
-		earlier := make([]byte, garbageShare*garbageFloor) // as the vectors of another file would be
+		earlier := make([]byte, 80<<20) // as the vectors of another file would be
 		runtime.GC()
 		before := heap()
 		v, err := Read(path + c.columns)
 		if err != nil || v.Len() != rows {
 			t.Errorf("%s: %d rows, %v", c.name, v.Len(), err)
 		}
-		if grown := heap() - before; grown > 2*garbageFloor {
+		if grown := heap() - before; grown > 16<<20 {
 			t.Errorf("%s: the heap grew by %d MiB", c.name, grown>>20)
 		}
 		runtime.KeepAlive(earlier)

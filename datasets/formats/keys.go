@@ -5,8 +5,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
+
+	"github.com/hvq/hvq/datasets/formats/internal/numeral"
+	"github.com/hvq/hvq/datasets/formats/internal/table"
 )
 
 // ReadKeys returns a string for each row, byte for byte. It takes a text file with one key a line,
@@ -18,152 +19,58 @@ import (
 // empty slice that is not nil.
 func ReadKeys(spec string) ([]string, error) { return withSource(spec, (*source).keys) }
 
-func (src *source) keys() ([]string, error) {
-	list := &keyList{keys: []string{}, left: src.budget}
-	read := textKeys
-	if !src.isText() {
-		f, err := src.format()
-		if err != nil {
-			return nil, err
-		}
-		if read = f.keys; read == nil {
-			return nil, fmt.Errorf("a %s file holds no keys; give a text file with one a line, or a column of a table", src.ext)
-		}
-	}
-	err := read(src, list)
-	return list.keys, err
-}
-
-// keyList collects keys within the memory.
-type keyList struct {
-	keys []string
-	left budget
-}
-
-func (l *keyList) add(key string) error {
-	const overhead = 32 // of a string in a slice that grows
-	if key == "" {
-		return emptyKeyError(len(l.keys))
-	}
-	if l.left -= budget(len(key) + overhead); l.left < 0 {
-		return fmt.Errorf("has more than the %d keys that fit in the memory that this process may use; use fewer rows", len(l.keys))
-	}
-	l.keys = append(l.keys, key)
-	return nil
-}
-
-func emptyKeyError(row int) error {
-	return fmt.Errorf("row %d (counting from 0) has an empty or null key; fill it in or drop the row", row)
-}
-
-func (l *keyList) addLine(line int, key string) error {
-	if err := l.add(key); err != nil {
-		return fmt.Errorf("line %d: %w", line, err)
-	}
-	return nil
-}
-
-func textKeys(src *source, list *keyList) error {
-	if src.ext == ".txt" && (src.selector == "" || src.selector == "#1") {
-		if words, sure, _ := findWordVectors(src.stream); sure { // the other readers report an error
-			return words.keys(list)
-		}
-	}
-	if src.selector != "" {
-		return tableKeys(src, list)
-	}
-	if src.ext != ".csv" && src.ext != ".tsv" {
-		return lineKeys(src, list)
-	}
-	first := sample(src.stream, dialect{delimiter: noDelimiter})
-	if len(first.records) == 0 {
-		return first.err
-	}
-	return fmt.Errorf("its first line, %s, may be a header or a key; if a header, choose the column as FILE%[2]s:NAME, and if not, as FILE%[2]s:#1",
-		quote(first.records[0].cells[0]), src.ext)
-}
-
-// lineKeys takes each line for a key. Blank lines at the end shift no row, and are let pass.
-func lineKeys(src *source, list *keyList) error {
-	blank := 0
-	return scanLines(src.stream, func(number int, line []byte) error {
-		switch {
-		case bytes.IndexByte(line, 0) >= 0:
-			return errNotText
-		case len(line) == 0:
-			blank = cmp.Or(blank, number)
-			return nil
-		case blank > 0:
-			return list.addLine(blank, "")
-		}
-		return list.addLine(number, string(line))
-	})
-}
-
-var errOneKeyColumn = errors.New("keys come from one column; choose one")
-
-func tableKeys(src *source, list *keyList) error {
-	t, err := openKeyTable(src)
+func (s *source) keys() ([]string, error) {
+	sel, err := s.selectFor(purpose{table.Words, keyColumns})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	t.verbatim = true
-	return scanRecords(t.stream, t.dialect, func(r record) error {
-		switch {
-		case r.line <= t.top, t.width > 1 && (r.width() == 0 && len(r.cells) < t.width || t.skips(r)):
-			return nil
-		case t.width == 1 && r.blankAbove > 0:
-			return list.addLine(r.blankAbove, "")
-		case len(r.cells) < t.width || r.width() > t.width || t.width == 1 && len(r.cells) > 1:
-			return fmt.Errorf("line %d is %d wide, but the table has %d columns; put a key that holds %q in quotes", r.line, len(r.cells), t.width, t.delimiter)
-		case strings.Contains(r.cells[t.columns[0]], "\n"):
-			return fmt.Errorf("line %d has a key with a line break or an unclosed quote; correct it, or give the keys as Parquet", r.line)
+	// Among keys alone, a line without one would shift those below it. At the end it shifts none.
+	var gapIn *part
+	gap, rows := 0, 0
+	noteGap := func(r *row) {
+		if len(r.Columns) == 1 && r.role != table.Title && r.part != gapIn {
+			gapIn, gap = r.part, r.line
 		}
-		return list.addLine(r.line, strings.Clone(r.cells[t.columns[0]]))
-	})
+	}
+	return collect(sel, func(r *row) (string, int, error) {
+		key, err := r.key()
+		if r.part != gapIn {
+			gap = 0
+		}
+		if line := cmp.Or(gap, r.line); err == nil && (key == "" || gap > 0) {
+			err = errors.New("has an empty, null or missing key; fill it in or drop the row")
+			if line == 0 {
+				return "", 0, r.cellError(0, err)
+			}
+			err = fmt.Errorf("line %d: row %d (counting from 0) %w", line, rows, err)
+		}
+		rows++
+		return key, len(key) + 16, err
+	}, noteGap)
 }
 
-// openKeyTable finds the header by the name chosen. By position there is none, unless numbers in
-// other columns show one, as they do when vectors are read from the same file.
-func openKeyTable(src *source) (_ *table, err error) {
-	t := &table{stream: src.stream}
-	var named bool
-	if t.layout, named = namedLayout(src); !named {
-		numeric, err := openTable(src, false)
-		if err == nil && len(numeric.columns) == 1 && numeric.hasNumbersBeside(numeric.columns[0]) {
-			return numeric, nil
-		}
-		if t.layout, err = plainLayout(src); err != nil {
-			return nil, err
-		}
+// keyColumns takes the words of word vectors, or else all that there is.
+func keyColumns(all []table.Column) ([]int, error) {
+	if len(all) == 2 && all[0].Index && all[0].Holds == table.Strings {
+		return []int{0}, nil
 	}
-	if t.columns, err = selectColumns(src.selector, t.find); err == nil && len(t.columns) != 1 {
-		err = errOneKeyColumn
-	}
-	return t, err
+	return withoutIndex(all)
 }
 
-func (t *table) hasNumbersBeside(column int) bool {
-	return slices.ContainsFunc(t.sample, func(r record) bool {
-		return column < len(r.cells) && (slices.ContainsFunc(r.cells[:column], isNumeric) || slices.ContainsFunc(r.cells[column+1:], isNumeric))
-	})
-}
-
-// plainLayout takes the delimiter from the extension, and the first line for a header if a name is chosen.
-func plainLayout(src *source) (layout, error) {
-	s := sample(src.stream, dialect{delimiter: src.usualDelimiter()})
-	if len(s.records) == 0 {
-		return layout{width: 1}, cmp.Or(s.err, errors.New("holds no keys"))
+// key returns "" for a cell without one.
+func (r *row) key() (string, error) {
+	c, err := r.one("keys")
+	switch {
+	case err != nil:
+		return "", err
+	case c.Kind == table.Text && bytes.IndexByte(c.Data, '\n') >= 0:
+		return "", fmt.Errorf("line %d has a key with a line break or an unclosed quote; correct it, or give the keys as Parquet", r.line)
+	case c.Kind <= table.Null:
+		return "", nil
+	case c.Kind == table.Text, c.Kind == table.String, c.Integer(), c.Kind == table.Numeral && numeral.Digits.Match(c.Data):
+		return c.String(), nil
+	case c.Packed():
+		return "", r.cellError(0, errors.New("has floats, which are neither strings nor integers; choose another column"))
 	}
-	l := layout{dialect: s.dialect, width: len(s.records[0].cells)}
-	if (layoutHints{selector: src.selector}).byName() {
-		l.setHeader(s.records, 0)
-		return l, nil
-	}
-	for _, other := range "\t;" {
-		if l.width == 1 && !slices.ContainsFunc(s.records, func(r record) bool { return !strings.ContainsRune(r.cells[0], other) }) {
-			return l, fmt.Errorf("has %q in every line, between cells or inside keys; add a header, and choose the column by name", other)
-		}
-	}
-	return l, nil
+	return "", r.cellError(0, fmt.Errorf("has %s; a key must be a string or an integer", table.Quote(c.Data)))
 }

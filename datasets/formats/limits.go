@@ -2,36 +2,20 @@ package formats
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/hvq/hvq/datasets/formats/internal/table"
 	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/memory"
 )
 
-// The sizes of a value and of an id in memory.
-const floatBytes, idBytes = 4, 8
+const floatBytes = 4
 
-var errNoVectors = errors.New("holds no vectors")
-
-// checkShape refuses what no index could take. After it, rows × dim × 8 cannot overflow.
-func checkShape(rows, dim int64) error {
-	switch {
-	case rows == 0:
-		return errNoVectors
-	case dim < 1 || dim > deg.MaxDim:
-		return fmt.Errorf("has rows of %d values; the dimension must be from 1 to %d", dim, deg.MaxDim)
-	case rows < 0 || rows > deg.MaxObjects:
-		return fmt.Errorf("has %d rows; the limit is %d", rows, deg.MaxObjects)
-	}
-	return nil
-}
-
-// budget is the bytes of memory that the values of one file may take.
+// budget is the bytes of memory that the values of one spec may take. What does not fit is refused,
+// since an impossible allocation ends the process without an error.
 type budget int64
 
 func memoryBudget() budget { return budget(cmp.Or(memory.Limit(), math.MaxInt64)) }
@@ -39,52 +23,51 @@ func memoryBudget() budget { return budget(cmp.Or(memory.Limit(), math.MaxInt64)
 // mostRows returns how many rows of a given size are within the limits.
 func (b budget) mostRows(rowBytes int) int { return int(min(deg.MaxObjects, int64(b)/int64(rowBytes))) }
 
-// exceeded is the error for a file whose rows were counted only until they passed mostRows.
-func (b budget) exceeded(rowBytes int) error {
-	if most := b.mostRows(rowBytes); most < deg.MaxObjects {
-		return fmt.Errorf("has more than the %d rows that fit in the %s of memory that this process may use; use fewer rows",
-			most, humanize.IBytes(uint64(b)))
+// exceeded is the error for a file with more than a given number of rows, which were all that fit.
+func (b budget) exceeded(rows int) error {
+	if rows >= deg.MaxObjects {
+		return fmt.Errorf("has more than the limit of %d rows; use fewer rows", deg.MaxObjects)
 	}
-	return fmt.Errorf("has more than the limit of %d rows; use fewer rows", deg.MaxObjects)
+	return fmt.Errorf("has more than the %d rows that fit in the %s of memory that this process may use; use fewer rows",
+		rows, humanize.IBytes(uint64(b)))
 }
 
-// check refuses rows that do not fit, since an impossible allocation ends the process without an error.
-func (b budget) check(s Shape, valueBytes int) error {
-	if err := checkShape(int64(s.Rows), int64(s.Dim)); err != nil {
-		return err
-	}
-	if need := int64(valueBytes) * int64(s.Rows) * int64(s.Dim); need > int64(b) {
-		return fmt.Errorf("%d × %d values need %s, but this process may use %s of memory; use fewer rows",
-			s.Rows, s.Dim, humanize.IBytes(uint64(need)), humanize.IBytes(uint64(b)))
-	}
-	return nil
+// collect returns a value for each row of data. parse also tells the bytes that its value keeps in memory,
+// apart from its place in a slice that grows.
+func collect[T uint64 | float64 | string | []float64](s *selection, parse func(*row) (value T, bytes int, err error), others func(*row)) ([]T, error) {
+	const slotBytes = 16
+	values, left := []T{}, s.budget
+	err := s.eachPart(func(p *part) error {
+		return p.scan(true, func(r *row) error {
+			if !r.isData() {
+				if others != nil {
+					others(r)
+				}
+				return nil
+			}
+			value, bytes, err := parse(r)
+			left -= budget(bytes + slotBytes)
+			if left < 0 || len(values) == deg.MaxObjects {
+				return s.budget.exceeded(len(values))
+			}
+			values = append(values, value)
+			return err
+		})
+	})
+	return values, err
 }
 
-// allocate makes room for a shape that the file is known to hold.
-func (b budget) allocate(s Shape) (deg.Vectors, error) {
-	if err := b.check(s, floatBytes); err != nil {
-		return deg.Vectors{}, err
+// one returns the only cell of a row of ids, keys or α.
+func (r *row) one(what string) (table.Cell, error) {
+	switch cell := r.cells[0]; {
+	case len(r.cells) > 1 && r.columns[0].Holds == table.Anything:
+		return cell, fmt.Errorf("line %d has %d values; put one on each line, or choose a column as in FILE%[3]s:NAME or FILE%[3]s:#1", r.line, len(r.cells), r.in.Ext)
+	case len(r.cells) > 1:
+		return cell, fmt.Errorf("%s come from one column; choose one of the %ss %s, as in FILE%s:NAME",
+			what, table.Noun(r.columns), table.QuoteAll(table.Names(r.columns)), r.in.Ext)
+	case cell.Packed() && cell.Len() != 1:
+		return cell, fmt.Errorf("has %d values a row; %s come from one column, with one a row", cell.Len(), what)
+	default:
+		return cell, nil
 	}
-	return deg.Vectors{Dim: s.Dim, Data: kernel.Alloc[float32](s.Rows * s.Dim)}, nil
-}
-
-func usable(x float32) bool { return x >= -deg.MaxValue && x <= deg.MaxValue }
-
-// fault says what is wrong with a value that is not usable.
-func fault(x float32) string {
-	if math.IsNaN(float64(x)) {
-		return "is NaN; fill it in or drop the row"
-	}
-	return fmt.Sprintf("is infinite or beyond ±%g; rescale the data or drop the row", deg.MaxValue)
-}
-
-// checkValues checks a run of a matrix's values, of which the first has the given index. Readers call
-// it as they go, so that a bad value at the top of a long file is met at once.
-func checkValues(values []float32, first, dim int) error {
-	for i, x := range values {
-		if !usable(x) {
-			return fmt.Errorf("row %d, column %d (counting from 0) %s", (first+i)/dim, (first+i)%dim, fault(x))
-		}
-	}
-	return nil
 }

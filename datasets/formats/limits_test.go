@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/hvq/hvq/datasets/formats/internal/table"
 )
 
 // countingFile counts the bytes that are read from it.
@@ -26,24 +28,24 @@ func TestEveryFormatKeepsToTheMemoryBudget(t *testing.T) {
 	const rows = 1000
 	fvecs := slices.Repeat(words(1, 0), rows)
 	fbin := slices.Concat(words(rows, 1), make([]byte, 4*rows))
-	var table bytes.Buffer
-	if err := parquet.Write(&table, make([]struct{ X int32 }, rows)); err != nil {
+	var column bytes.Buffer
+	if err := parquet.Write(&column, make([]struct{ X int32 }, rows)); err != nil {
 		t.Fatal(err)
 	}
 	for name, content := range map[string][]byte{
 		"a.fvecs": fvecs, "a.fvecs.gz": gzipped(t, fvecs), "a.fbin": fbin, "a.fbin.gz": gzipped(t, fbin),
-		"a.csv": bytes.Repeat([]byte("7\n"), rows), "a.parquet": table.Bytes(),
+		"a.csv": bytes.Repeat([]byte("7\n"), rows), "a.parquet": column.Bytes(),
 	} {
 		src := sourceOf(name, map[string]string{"a.parquet": "X"}[name], content)
 		src.budget = 4 * rows
-		if v, err := src.vectors(); err != nil || v.Len() != rows {
+		if v, err := src.vectors(Options{}); err != nil || v.Len() != rows {
 			t.Errorf("%s within the budget: %d rows, %v", name, v.Len(), err)
 		}
 		src.budget--
-		if _, err := src.vectors(); err == nil || !strings.Contains(err.Error(), "this process may use") {
+		if _, err := src.vectors(Options{}); err == nil || !strings.Contains(err.Error(), "this process may use") {
 			t.Errorf("%s beyond the budget: %v", name, err)
 		}
-		if _, err := src.ids(); src.selector != "" || src.isText() {
+		if _, err := src.ids(); src.choice != "" || name == "a.csv" {
 			if err == nil || !strings.Contains(err.Error(), "this process may use") {
 				t.Errorf("the ids of %s beyond the budget: %v", name, err)
 			}
@@ -67,9 +69,9 @@ func TestALongFileIsReadNoFurtherThanItsLimit(t *testing.T) {
 		{"a.csv.gz", long(nil, []byte("0.5,0.25,0.125,1\n")), "this process may use"},
 	} {
 		file := &countingFile{ReaderAt: bytes.NewReader(c.content)}
-		src := newSource(c.name, "", file, int64(len(c.content)))
+		src := sourceAt(c.name, "", file, len(c.content))
 		src.budget = 1 << 20
-		if _, err := src.vectors(); err == nil || !strings.Contains(err.Error(), c.want) || file.read > len(c.content)/10 {
+		if _, err := src.vectors(Options{}); err == nil || !strings.Contains(err.Error(), c.want) || file.read > len(c.content)/10 {
 			t.Errorf("%s: read %d of %d bytes and gave %v; want %q", c.name, file.read, len(c.content), err, c.want)
 		}
 	}
@@ -83,7 +85,7 @@ func TestABadValueAtTheTopEndsTheReading(t *testing.T) {
 		"a.csv":   []byte("0.5,0.5\n0.5,nan\n" + strings.Repeat("0.5,0.5\n", rows)),
 	} {
 		file := &countingFile{ReaderAt: bytes.NewReader(content)}
-		_, err := newSource(name, "", file, int64(len(content))).vectors()
+		_, err := sourceAt(name, "", file, len(content)).vectors(Options{})
 		if err == nil || !strings.Contains(err.Error(), "is NaN") || file.read > len(content)/10 {
 			t.Errorf("%s: read %d of %d bytes and gave %v", name, file.read, len(content), err)
 		}
@@ -92,10 +94,11 @@ func TestABadValueAtTheTopEndsTheReading(t *testing.T) {
 
 func TestALongPipeIsReadWhole(t *testing.T) {
 	padding := strings.Repeat(" ", 1<<16) + "\n"
-	src, err := pipeSource("stdin", "", strings.NewReader("7\n"+strings.Repeat(padding, mostHeld>>16)+"12\n"))
+	pipe, err := openPipe("stdin", strings.NewReader("7\n"+strings.Repeat(padding, table.HeldBytes>>16)+"12\n"))
 	if err != nil {
 		t.Fatal(err)
 	}
+	src := &source{path: "stdin", file: pipe, budget: 1 << 20}
 	defer src.close()
 	if ids, err := src.ids(); err != nil || !slices.Equal(ids, []uint64{7, 12}) {
 		t.Errorf("got %v, %v", ids, err)

@@ -1,176 +1,115 @@
 package formats
 
 import (
-	"bufio"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+
+	"github.com/hvq/hvq/datasets/formats/internal/table"
 )
 
-const (
-	bufferBytes = 1 << 16
-	// probeBytes is how much of a stream is unpacked to estimate its length.
-	probeBytes = 1 << 20
-)
-
-// source is an open file and what the spec says about it.
+// source is what a spec names: one open file, or the paths of parts.
 type source struct {
-	stream
-	path, ext, selector string
-	file                io.ReaderAt
-	close               func()
-	parts               []string // the files of a folder
+	spec, path, choice string
+	file               *file
+	parts              []string
+	budget             budget
 }
 
-func openSource(spec string) (*source, error) {
-	path, selector := splitSpec(spec)
-	if isFolder(path) {
-		return folderSource(path, selector)
+// withSource closes the source of spec after use.
+func withSource[T any](spec string, use func(*source) (T, error)) (T, error) {
+	var none T
+	s, err := openSource(spec)
+	if err != nil {
+		return none, err
 	}
-	return openFile(path, selector)
+	defer s.close()
+	result, err := use(s)
+	if err != nil {
+		return none, err
+	}
+	return result, nil
 }
 
-func openFile(path, selector string) (*source, error) {
+func openSource(spec string) (_ *source, err error) {
+	s := &source{spec: spec, budget: memoryBudget()}
+	s.path, s.choice = splitSpec(spec)
+	if s.parts, err = listParts(s.path); err == nil && s.parts == nil {
+		s.file, err = openFile(s.path)
+	}
+	if err != nil {
+		return nil, pathError(s.path, err)
+	}
+	return s, nil
+}
+
+func (s *source) close() {
+	if s.file != nil {
+		s.file.close()
+	}
+}
+
+// locate puts the spec on an error, if there is one.
+func (s *source) locate(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", s.spec, err)
+}
+
+// pathError names a path once.
+func pathError(path string, err error) error {
+	if onPath, ok := errors.AsType[*fs.PathError](err); ok && onPath.Path == path {
+		err = onPath.Err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// file is an open file that notes how far it has been read, from which the number of its rows is estimated.
+type file struct {
+	content io.ReaderAt
+	size    int64
+	reached int64 // the end of the last read
+	close   func()
+}
+
+func (f *file) ReadAt(p []byte, at int64) (int, error) {
+	n, err := f.content.ReadAt(p, at)
+	f.reached = at + int64(n)
+	return n, err
+}
+
+func openFile(path string) (*file, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	info, err := f.Stat()
 	if err == nil && info.Mode().IsRegular() {
-		src := newSource(path, selector, f, info.Size())
-		src.close = func() { _ = f.Close() }
-		return src, nil
+		return &file{content: f, size: info.Size(), close: func() { _ = f.Close() }}, nil
 	}
 	defer func() { _ = f.Close() }()
-	switch {
-	case err != nil:
-		return nil, err
-	case info.IsDir():
-		return nil, errors.New("is a folder; name a file in it")
-	}
-	return pipeSource(path, selector, f)
-}
-
-func newSource(path, selector string, file io.ReaderAt, size int64) *source {
-	src := &source{path: path, selector: selector, file: file, close: func() {}}
-	src.size, src.budget = size, memoryBudget()
-	src.ext, src.compressed = extension(path)
-	if byExtension[src.ext].array {
-		src.selector, src.span = cutSpan(selector)
-	}
-	src.raw = func() (io.Reader, error) { return io.NewSectionReader(file, 0, size), nil }
-	src.unpack = func(r io.Reader) (io.Reader, error) { return r, nil }
-	if src.compressed {
-		src.unpack = gunzip
-	}
-	return src
-}
-
-func gunzip(r io.Reader) (io.Reader, error) {
-	unpacked, err := gzip.NewReader(r)
-	if err != nil {
-		return nil, fmt.Errorf("is not in gzip format (%w); if it was unpacked already, drop .gz from the name", err)
-	}
-	return damageReporter{unpacked}, nil
-}
-
-// damageReporter keeps a cut or corrupt archive from passing for a short file.
-type damageReporter struct{ r io.Reader }
-
-func (d damageReporter) Read(p []byte) (int, error) {
-	n, err := d.r.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = fmt.Errorf("the packed data is damaged (%s); copy or download the file again", err.Error())
-	}
-	return n, err
-}
-
-// stream is a run of bytes that can be read from its start any number of times.
-type stream struct {
-	raw        func() (io.Reader, error)
-	unpack     func(io.Reader) (io.Reader, error)
-	size       int64 // of raw
-	compressed bool
-	budget     budget
-	absent     absence
-	span       span
-}
-
-func (s stream) open() (*bufio.Reader, error) {
-	r, err := s.raw()
 	if err != nil {
 		return nil, err
 	}
-	if r, err = s.unpack(r); err != nil {
+	return openPipe(path, f)
+}
+
+// openPipe makes what comes through a pipe, such as ids on standard input, readable more than once.
+func openPipe(path string, pipe io.Reader) (*file, error) {
+	const mostPiped = 1 << 30
+	if ext, _ := extensions(path); byExtension[ext].open != nil && !byExtension[ext].has(isText) {
+		return nil, errors.New("is a pipe or device, which cannot be read twice; save it to a file")
+	}
+	content, discard, err := table.Spool(io.LimitReader(pipe, mostPiped+1))
+	if err != nil {
 		return nil, err
 	}
-	return bufio.NewReaderSize(r, bufferBytes), nil
-}
-
-// length returns the number of bytes that open gives. Archives state it too, but may be wrong.
-// It stops unpacking once it has passed most, and then returns most + 1.
-func (s stream) length(most int64) (int64, error) {
-	if !s.compressed {
-		return s.size, nil
+	if content.Size() > mostPiped {
+		discard()
+		return nil, errors.New("is a pipe or device of more than 1 GiB; save it to a file")
 	}
-	r, err := s.open()
-	if err != nil {
-		return 0, err
-	}
-	return io.Copy(io.Discard, io.LimitReader(r, most+1))
-}
-
-// estimate is a cheap length: it extrapolates from the start of a long compressed stream.
-func (s stream) estimate() (length int64, exact bool, err error) {
-	if !s.compressed {
-		return s.size, true, nil
-	}
-	s, used := s.metered()
-	r, err := s.open()
-	if err != nil {
-		return 0, false, err
-	}
-	n, err := io.CopyN(io.Discard, r, probeBytes)
-	if errors.Is(err, io.EOF) {
-		return n, true, nil
-	}
-	return int64(float64(n+int64(r.Buffered())) / used()), false, err
-}
-
-// metered returns s with a function that tells which share of the raw bytes has been read.
-func (s stream) metered() (stream, func() float64) {
-	meter := &io.LimitedReader{N: s.size}
-	unpack := s.unpack
-	s.unpack = func(r io.Reader) (io.Reader, error) {
-		meter.R = r
-		return unpack(meter)
-	}
-	return s, func() float64 { return float64(s.size-meter.N) / float64(s.size) }
-}
-
-var errChanged = errors.New("the file changed while it was read; try again")
-
-// expectEnd reads on to the end of r, which is where archives verify their checksum.
-func expectEnd(r *bufio.Reader) error {
-	switch _, err := r.ReadByte(); {
-	case err == nil:
-		return errChanged
-	case errors.Is(err, io.EOF):
-		return nil
-	default:
-		return err
-	}
-}
-
-var errHeaderCut = errors.New("the file ends inside its header; copy or export it again")
-
-// readHeader fills header, and says so plainly when the file is too short for it.
-func readHeader(r io.Reader, header []byte) error {
-	_, err := io.ReadFull(r, header)
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return errHeaderCut
-	}
-	return err
+	return &file{content: content, size: content.Size(), close: discard}, nil
 }

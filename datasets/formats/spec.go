@@ -1,115 +1,84 @@
 package formats
 
 import (
+	"cmp"
 	"fmt"
 	"os"
+	"path/filepath"
+	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 )
 
-// Path returns the file or folder that spec names, without its columns or array.
+// Path returns the file, folder or pattern that spec names, without its columns or array.
 func Path(spec string) string {
 	path, _ := splitSpec(spec)
 	return path
 }
 
-// splitSpec cuts only after a known extension or the name of a folder, which leaves drive letters and times of day alone.
-// Where several cuts are possible, a file that exists decides.
-func splitSpec(spec string) (path, selector string) {
-	if _, err := os.Stat(spec); err == nil {
+// splitSpec cuts at the first colon that follows something that exists, or else a known extension.
+// That leaves drive letters and times of day alone.
+func splitSpec(spec string) (path, choice string) {
+	if exists(spec) {
 		return spec, ""
 	}
 	path = spec
 	for i, c := range spec {
-		if c != ':' {
+		if c != ':' || i == 0 || i == 1 && runtime.GOOS == "windows" {
 			continue
 		}
-		// A colon before a separator is part of a path, and so is that of a drive letter.
-		if (i > 1 || runtime.GOOS != "windows") && i > 0 && !strings.ContainsAny(spec[i:], `/\`) && isFolder(spec[:i]) {
-			return spec[:i], spec[i+1:]
+		before, after := spec[:i], spec[i+1:]
+		// After a folder, a colon before a separator is part of a path.
+		if matches, _ := filepath.Glob(before); (exists(before) || matches != nil) && !(isFolder(before) && strings.ContainsAny(after, `/\`)) {
+			return before, after
 		}
-		ext, _ := extension(spec[:i])
-		if _, known := byExtension[ext]; !known {
-			continue
-		}
-		if isFile(spec[:i]) {
-			return spec[:i], spec[i+1:]
-		}
-		if path == spec {
-			path, selector = spec[:i], spec[i+1:]
+		if ext, _ := extensions(before); path == spec && byExtension[ext].open != nil {
+			path, choice = before, after
 		}
 	}
-	return path, selector
+	return path, choice
 }
 
-func isFile(path string) bool {
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func isFolder(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && !info.IsDir()
+	return err == nil && info.IsDir()
 }
 
-// selectColumns resolves a comma-separated list of names and FIRST..LAST ranges to column numbers.
-// find returns the columns that one name stands for, in order; it is tried on the whole text first,
-// because a name may itself hold a comma or two dots.
-func selectColumns(selector string, find func(name string) ([]int, error)) ([]int, error) {
-	if whole, err := find(selector); err == nil {
-		return whole, nil
-	}
-	var columns []int
-	for item := range strings.SplitSeq(selector, ",") {
-		found, err := find(strings.TrimSpace(item))
-		if first, last, isRange := strings.Cut(item, ".."); err != nil && isRange {
-			found, err = selectRange(strings.TrimSpace(first), strings.TrimSpace(last), find)
-		}
-		if err != nil {
-			return nil, err
-		}
-		columns = append(columns, found...)
-	}
-	return columns, nil
+// span is the values of each row that a spec chooses from an array. The zero span is all of them.
+type span struct {
+	from, to int // to is 0 for the end of the row
 }
 
-func selectRange(first, last string, find func(name string) ([]int, error)) ([]int, error) {
-	from, err := find(first)
-	if err != nil {
-		return nil, err
+// spanSuffix matches [0:64], and [:, 0:64] as NumPy would have it.
+var spanSuffix = regexp.MustCompile(`^(.*)\[(?::, ?)?(\d{0,9}):(\d{0,9})\]$`)
+
+// cutSpan takes the span off the end of a choice.
+func cutSpan(choice string) (name string, s span) {
+	parts := spanSuffix.FindStringSubmatch(choice)
+	if parts == nil {
+		return choice, s
 	}
-	to, err := find(last)
-	if err != nil {
-		return nil, err
+	s.from, _ = strconv.Atoi(parts[2]) // an end that is left out is 0
+	s.to, _ = strconv.Atoi(parts[3])
+	if s.to == 0 && parts[3] != "" {
+		s.to = -1 // before every start
 	}
-	if from[0] > to[len(to)-1] {
-		return nil, fmt.Errorf("column %q comes after %q; swap the ends of the range", first, last)
-	}
-	return sequence(from[0], to[len(to)-1]+1), nil
+	return parts[1], s
 }
 
-func sequence(from, to int) []int {
-	var numbers []int
-	for i := from; i < to; i++ {
-		numbers = append(numbers, i)
+// within returns the span with both its ends, for rows of a given length.
+func (s span) within(dim int) (span, error) {
+	s.to = cmp.Or(s.to, dim)
+	if s.from >= s.to || s.to > dim {
+		return s, fmt.Errorf("has %d values a row; choose a range of them within [0:%[1]d], of which the end is not included", dim)
 	}
-	return numbers
+	return s, nil
 }
 
-// quote shows text from a file in an error: escaped, and short enough for one line.
-func quote(text string) string {
-	const most = 40
-	if runes := []rune(text[:min(len(text), utf8.UTFMax*(most+1))]); len(runes) > most {
-		text = string(runes[:most]) + "…"
-	}
-	return strconv.Quote(text)
-}
-
-func quoteAll(names []string) string {
-	const most = 12
-	var quoted []string
-	for _, name := range names[:min(most, len(names))] {
-		quoted = append(quoted, quote(name))
-	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-most)
-	}
-	return strings.Join(quoted, ", ")
-}
+func (s span) len() int { return s.to - s.from }

@@ -33,7 +33,7 @@ func TestAFileThatExistsDecidesBetweenColons(t *testing.T) {
 
 func TestUnusableSpecsAreExplained(t *testing.T) {
 	wantRefusal(t, t.TempDir(), "is a folder")
-	wantRefusal(t, write(t, "a.json", "[[1.5]]"), "must end in .fvecs")
+	wantRefusal(t, write(t, "a.dat", "\x00\x01\x02"), "must end in .fvecs")
 	wantRefusal(t, write(t, "a.fvecs", ""), "no vectors")
 	wantRefusal(t, write(t, "a.parquet.gz", "x"), "unpack it")
 	wantRefusal(t, write(t, "a.npy", "version https://git-lfs.example/spec/v1\n"), "git lfs pull")

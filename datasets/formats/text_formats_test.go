@@ -91,7 +91,7 @@ func TestFaultyJSONLinesAreNamed(t *testing.T) {
 	}
 	wantRefusal(t, write(t, "a.jsonl", good)+":w", `no field "w"`, `"v", "s"`)
 	wantRefusal(t, write(t, "a.jsonl", `{"v":[1],"w":[2]}`), "choose among")
-	wantRefusal(t, write(t, "a.json", good), "rename it to .jsonl")
+	wantRefusal(t, write(t, "a.csv", good), "rename it to .jsonl")
 }
 
 func TestWordVectorsGiveRowsAndWords(t *testing.T) {

@@ -5,7 +5,58 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/hvq/hvq/datasets/formats/internal/numeral"
+	"github.com/hvq/hvq/datasets/formats/internal/table"
 )
+
+// ReadAlphas returns the weights, each from 0 to 1, in a text file that has one a line, whatever its
+// extension, or in one column of any format that Read takes.
+func ReadAlphas(spec string) ([]float64, error) { return withSource(spec, (*source).alphas) }
+
+func (s *source) alphas() ([]float64, error) {
+	sel, err := s.selectFor(purpose{table.OneNumber, withoutIndex})
+	if err != nil {
+		return nil, err
+	}
+	// No α has thousands, so a comma is a decimal mark wherever it stands.
+	var numbers numeral.Parser
+	return collect(sel, func(r *row) (float64, int, error) {
+		c, err := r.one("values of α")
+		if err != nil {
+			return 0, 0, err
+		}
+		alpha, err := r.number64(0, &numbers)
+		if err == nil && !isAlpha(alpha) {
+			shown := c.String()
+			if c.Kind == table.Text {
+				shown = table.Quote(shown)
+			}
+			err = r.cellError(0, fmt.Errorf("has %s; α must be from 0 to 1", shown))
+		}
+		return alpha, 0, err
+	}, nil)
+}
+
+func isAlpha(x float64) bool { return x >= 0 && x <= 1 }
+
+// number64 returns the one number in cell i.
+func (r *row) number64(i int, numbers *numeral.Parser) (x float64, err error) {
+	switch c := r.cells[i]; {
+	case c.Kind <= table.Null:
+		err = missingError(c)
+	case !c.Packed():
+		x, err = numbers.Parse(r.line, numeral.Trim(c.Data))
+	case c.Len() != 1:
+		err = errors.New("has a list, not one number; choose the columns, as in FILE:NAME,NAME")
+	default:
+		x = c.Number(0)
+	}
+	if err != nil {
+		return 0, r.cellError(i, err)
+	}
+	return x, nil
+}
 
 // ReadWeights returns the names of the columns of a table, a Parquet file or a JSON Lines file, and a
 // row of weights for each query. The weights are finite, at least 0, and not all 0 in any row. They are
@@ -15,88 +66,68 @@ func ReadWeights(spec string) (names []string, rows [][]float64, err error) {
 	return w.names, w.rows, err
 }
 
-// weightTable collects rows of weights within the memory.
 type weightTable struct {
-	names  []string
-	rows   [][]float64
-	budget budget
+	names []string
+	rows  [][]float64
 }
 
-var errUnnamedWeights = errors.New("has no names for its weights; give a table with a header that names a vector above each column")
-
-func (src *source) weights() (weightTable, error) {
-	w, read := weightTable{budget: src.budget}, tableWeights
-	if !src.isText() {
-		f, err := src.format()
-		if err != nil {
-			return w, err
-		}
-		if read = f.weights; read == nil {
-			return w, errUnnamedWeights
-		}
+func (s *source) weights() (w weightTable, _ error) {
+	sel, err := s.selectFor(purpose{table.Numbers, withoutIndex})
+	switch {
+	case err != nil:
+		return w, err
+	case sel.first == nil:
+		return w, s.locate(errors.New("holds no weights; write a row for each query"))
 	}
-	err := read(src, &w)
-	if err == nil && len(w.rows) == 0 {
-		err = errors.New("holds no weights; write a row for each query")
+	w.names = table.Names(sel.first.columns)
+	if err := checkWeightNames(w.names, sel.first.format); err != nil {
+		return w, s.locate(err)
 	}
-	return w, err
+	var numbers numeral.Parser
+	w.rows, err = collect(sel, func(r *row) ([]float64, int, error) {
+		weights, err := r.weights(&numbers)
+		return weights, 8*len(weights) + 32, err
+	}, nil)
+	if err != nil {
+		return w, err
+	}
+	return w, s.locate(numbers.Finish(sel.first.EitherMark))
 }
 
-func (w *weightTable) setNames(names []string) error {
+func checkWeightNames(names []string, f format) error {
+	if f.has(array) || slices.Max(names) == "" {
+		return errors.New("has no names for its weights; give a table with a header that names a vector above each column")
+	}
 	seen := map[string]bool{}
 	for i, name := range names {
 		switch {
 		case name == "":
 			return fmt.Errorf("column #%d has no name; name it after its vector", i+1)
 		case seen[name]:
-			return fmt.Errorf("has several columns named %s; keep one for each vector", quote(name))
+			return fmt.Errorf("has several columns named %s; keep one for each vector", table.Quote(name))
 		}
 		seen[name] = true
 	}
-	w.names = names
 	return nil
 }
 
-// add keeps row. Its place is "line 3" or the like.
-func (w *weightTable) add(place string, row []float64) error {
-	for i, x := range row {
-		if !(x >= 0) || math.IsInf(x, 0) {
-			return fmt.Errorf("%s, column %s has %g; a weight must be a finite number, at least 0", place, quote(w.names[i]), x)
+// weights takes a field that a line leaves out for a weight of 0, as a vector that is left out has.
+func (r *row) weights(numbers *numeral.Parser) ([]float64, error) {
+	weights := make([]float64, len(r.cells))
+	for i, c := range r.cells {
+		if c.Kind == table.Omitted {
+			continue
+		}
+		x, err := r.number64(i, numbers)
+		if err != nil {
+			return nil, err
+		}
+		if weights[i] = x; !(x >= 0) || math.IsInf(x, 0) {
+			return nil, r.cellError(i, fmt.Errorf("has %g; a weight must be a finite number, at least 0", x))
 		}
 	}
-	if slices.Max(row) == 0 {
-		return fmt.Errorf("%s has only weights of 0; give one vector a weight above 0", place)
+	if slices.Max(weights) == 0 {
+		return nil, fmt.Errorf("%s has only weights of 0; give one vector a weight above 0", r.place())
 	}
-	if rowBytes := 8 * (len(row) + 6); len(w.rows) == w.budget.mostRows(rowBytes) {
-		return w.budget.exceeded(rowBytes)
-	}
-	w.rows = append(w.rows, row)
-	return nil
-}
-
-func tableWeights(src *source, w *weightTable) error {
-	t, err := openTable(src, false)
-	switch {
-	case err != nil || len(t.sample) == 0:
-		return err
-	case t.header == nil || len(t.columns) == 0:
-		return errUnnamedWeights
-	}
-	if err := w.setNames(t.names()); err != nil {
-		return err
-	}
-	var numbers numberParser
-	err = t.scan(t.stream, func(r record) (err error) {
-		row := make([]float64, len(t.columns))
-		for i, column := range t.columns {
-			if row[i], err = numbers.parse(r.line, r.cells[column]); err != nil {
-				return t.cellError(r, column, err)
-			}
-		}
-		return w.add(fmt.Sprintf("line %d", r.line), row)
-	})
-	if err != nil {
-		return err
-	}
-	return numbers.finish(t.delimiter)
+	return weights, nil
 }

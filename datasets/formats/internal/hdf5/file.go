@@ -1,8 +1,3 @@
-// Package hdf5 reads arrays from HDF5 files as h5py writes them by default: superblock 0 or 1, version 1
-// object headers and B-trees, and compact, contiguous or chunked data with gzip, shuffle and Fletcher-32.
-// The names follow the HDF5 File Format Specification.
-//
-// No length or address in a file is used before it has been checked against the file's size.
 package hdf5
 
 import (
@@ -11,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+
+	"github.com/hvq/hvq/datasets/formats/internal/table"
 )
 
 // Signature starts the superblock.
@@ -19,14 +16,14 @@ const Signature = "\x89HDF\r\n\x1a\n"
 // undefined is the address of what has not been written.
 const undefined = math.MaxUint64
 
-// File is an open HDF5 file. It is not safe for concurrent use.
-type File struct {
+// file is an open HDF5 file. It is not safe for concurrent use.
+type file struct {
 	r    *io.SectionReader // from the superblock on, to which addresses are relative
 	root uint64
 	// left is how many more bytes of structure the present operation may read. It ends a walk
 	// through structures that share parts or form a cycle.
 	left  int64
-	heaps map[uint64]map[uint32]string
+	heaps map[uint64]map[uint32][]byte
 }
 
 func damaged(what string) error {
@@ -37,10 +34,9 @@ func unsupported(feature string) error {
 	return fmt.Errorf(`uses %s, which cannot be read; copy the array to a file with h5py's default settings, or save it with numpy.save("a.npy", f[NAME][:])`, feature)
 }
 
-var errNewFormat = unsupported(`the newer HDF5 structures (libver="latest", track_order or netCDF-4)`)
-
-// Open reads the superblock, which a user block may precede.
-func Open(r io.ReaderAt, size int64) (*File, error) {
+// openFile reads the superblock, which a user block may precede.
+func openFile(r *io.SectionReader) (*file, error) {
+	size := r.Size()
 	var super [100]byte
 	for at := int64(0); at < size; at = max(512, 2*at) {
 		n, err := r.ReadAt(super[:], at)
@@ -48,28 +44,32 @@ func Open(r io.ReaderAt, size int64) (*File, error) {
 			return nil, err
 		}
 		if c := (cursor{rest: super[:n]}); string(c.bytes(len(Signature))) == Signature {
-			f := &File{r: io.NewSectionReader(r, at, size-at), heaps: map[uint64]map[uint32]string{}}
+			f := &file{r: io.NewSectionReader(r, at, size-at), heaps: map[uint64]map[uint32][]byte{}}
 			return f, f.readSuperblock(&c, size)
 		}
 	}
 	return nil, errors.New("does not start like an HDF5 file; copy it again, or give it the extension of its format")
 }
 
-func (f *File) readSuperblock(c *cursor, size int64) error {
-	version := c.uint(1)
-	c.skip(4)
-	offsetBytes, lengthBytes := c.uint(1), c.uint(1)
-	if c.skip(9); version == 1 {
+func (f *file) readSuperblock(c *cursor, size int64) error {
+	version, end, driver := c.uint(1), uint64(0), uint64(undefined)
+	if version < 2 {
 		c.skip(4)
 	}
-	c.skip(16) // the base address and the free-space address
-	end, driver := c.uint(8), c.uint(8)
-	c.skip(8)
+	offsetBytes, lengthBytes := c.uint(1), c.uint(1)
+	if version < 2 {
+		c.skip(9 + 4*int(version) + 16) // settings, the base address and the free-space address
+		end, driver = c.uint(8), c.uint(8)
+		c.skip(8)
+	} else {
+		c.skip(1 + 16) // flags, the base address and the address of an extension
+		end = c.uint(8)
+	}
 	switch f.root = c.uint(8); {
-	case version > 1:
-		return errNewFormat
+	case version > 3:
+		return unsupported(fmt.Sprintf("superblock version %d", version))
 	case c.short:
-		return errors.New("the file ends inside its header; copy or export it again")
+		return table.ErrHeaderCut
 	case offsetBytes != 8 || lengthBytes != 8:
 		return unsupported("addresses of other than 8 bytes")
 	case driver != undefined:
@@ -81,26 +81,43 @@ func (f *File) readSuperblock(c *cursor, size int64) error {
 }
 
 // begin starts an operation.
-func (f *File) begin() { f.left = 4 * f.r.Size() }
+func (f *file) begin() { f.left = 4 * f.r.Size() }
 
-func (f *File) holds(at, length uint64) bool {
+func (f *file) holds(at, length uint64) bool {
 	size := uint64(f.r.Size())
 	return at <= size && length <= size-at
 }
 
-// block reads a structure that starts with a given signature, and returns what follows that.
-func (f *File) block(at, length uint64, signature string) (*cursor, error) {
+// read is for the entries of an index, whose number is bounded by that of the chunks.
+func (f *file) read(at, length uint64) (*cursor, error) {
 	if !f.holds(at, length) {
 		return nil, damaged(fmt.Sprintf("%d bytes at offset %d lie beyond its end", length, at))
-	}
-	if f.left -= int64(length) + 1; f.left < 0 {
-		return nil, damaged("its structures overlap or form a cycle")
 	}
 	c := &cursor{rest: make([]byte, length)}
 	if _, err := f.r.ReadAt(c.rest, int64(at)); err != nil && length > 0 {
 		return nil, err
 	}
-	if string(c.bytes(len(signature))) != signature {
+	return c, nil
+}
+
+func (f *file) address(at uint64) (uint64, error) {
+	c, err := f.read(at, 8)
+	if err != nil {
+		return 0, err
+	}
+	return c.uint(8), nil
+}
+
+// block reads a structure that starts with a given signature, and returns what follows that.
+func (f *file) block(at, length uint64, signature string) (*cursor, error) {
+	c, err := f.read(at, length)
+	f.left -= int64(length) + 1
+	switch {
+	case err != nil:
+		return nil, err
+	case f.left < 0:
+		return nil, damaged("its structures overlap or form a cycle")
+	case string(c.bytes(len(signature))) != signature:
 		return nil, damaged(fmt.Sprintf("no %s at offset %d", signature, at))
 	}
 	return c, nil

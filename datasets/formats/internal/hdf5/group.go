@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// ErrNotFound is returned by [File.Dataset] for a path that leads to nothing, or to a group.
-var ErrNotFound = errors.New("no such dataset")
+// errNotFound is for a path that leads to nothing, or to a group.
+var errNotFound = errors.New("no such dataset")
 
 // The bounds of a listing.
 const maxNameBytes, maxDepth, maxListed = 1 << 10, 32, 1 << 12
@@ -19,22 +19,18 @@ type link struct {
 	at   uint64
 }
 
-func (f *File) links(o object) ([]link, error) {
+func (f *file) links(o object) ([]link, error) {
 	if o.has(symbolTableMessage) {
 		c := o.message(symbolTableMessage)
 		return f.symbolTable(c.uint(8), c.uint(8))
 	}
-	// A group takes this form when it gets a name beyond ASCII, or an external link.
-	if c := o.message(linkInfoMessage); o.has(linkInfoMessage) {
-		if c.skip(1); c.uint(1)&1 != 0 {
-			c.skip(8)
-		}
-		if c.uint(8) != undefined {
-			return nil, unsupported("a group in a fractal heap (many members, with names beyond ASCII or external links)")
-		}
+	const orderBytes, idAt, idBytes = 8, 4, 7
+	dense, err := f.denseMessages(o.message(linkInfoMessage), orderBytes, idAt, idBytes)
+	if err != nil {
+		return nil, err
 	}
 	var links []link
-	for _, message := range o.messages[linkMessage] {
+	for _, message := range append(dense, o.messages[linkMessage]...) {
 		l, err := parseLink(&cursor{rest: message})
 		if err != nil {
 			return nil, err
@@ -62,7 +58,7 @@ func parseLink(c *cursor) (link, error) {
 	return l, c.check("a link")
 }
 
-func (f *File) symbolTable(tree, heap uint64) (links []link, err error) {
+func (f *file) symbolTable(tree, heap uint64) (links []link, err error) {
 	const nodeHeaderBytes, entryBytes = 8, 40
 	names, err := f.localHeap(heap)
 	if err != nil {
@@ -91,33 +87,23 @@ func (f *File) symbolTable(tree, heap uint64) (links []link, err error) {
 	return links, err
 }
 
-func (f *File) localHeap(at uint64) (string, error) {
-	c, err := f.block(at, 32, "HEAP")
-	if err != nil {
-		return "", err
-	}
-	c.skip(4)
-	size := c.uint(8)
-	c.skip(8)
-	if c, err = f.block(c.uint(8), size, ""); err != nil {
-		return "", err
-	}
-	return string(c.rest), nil
-}
-
-// Dataset opens the array at a path such as "train" or "/split/train".
-func (f *File) Dataset(path string) (*Dataset, error) {
+// dataset opens the array at a path such as "train" or "/split/train".
+func (f *file) dataset(path string) (*Dataset, error) {
 	f.begin()
 	o, err := f.object(f.root)
 	if err != nil {
 		return nil, err
 	}
+	inherited := map[string]string{}
 	for name := range strings.FieldsFuncSeq(path, func(c rune) bool { return c == '/' }) {
+		if err := f.addAttributes(inherited, o); err != nil {
+			return nil, err
+		}
 		links, err := f.links(o)
 		i := slices.IndexFunc(links, func(l link) bool { return l.name == name })
 		switch {
 		case i < 0:
-			return nil, cmp.Or(err, ErrNotFound)
+			return nil, cmp.Or(err, errNotFound)
 		case links[i].at == undefined:
 			return nil, errors.New("leads through a soft or external link, which is not followed; name the file and the array that it points to")
 		}
@@ -126,14 +112,18 @@ func (f *File) Dataset(path string) (*Dataset, error) {
 		}
 	}
 	if !o.has(layoutMessage) {
-		return nil, ErrNotFound
+		return nil, errNotFound
 	}
-	return f.parseDataset(o)
+	d, err := f.parseDataset(o)
+	if err != nil {
+		return nil, err
+	}
+	return d, d.describe(path, o, inherited)
 }
 
-// Names returns the paths of the first few thousand datasets. If a part of the file cannot be read,
+// names returns the paths of the first few thousand datasets. If a part of the file cannot be read,
 // it returns those in the other parts with the first error.
-func (f *File) Names() (names []string, err error) {
+func (f *file) names() (names []string, err error) {
 	f.begin()
 	seen := map[uint64]bool{undefined: true}
 	var list func(path string, at uint64, depth int)
@@ -153,5 +143,6 @@ func (f *File) Names() (names []string, err error) {
 		}
 	}
 	list("", f.root, 0)
+	slices.Sort(names)
 	return names, err
 }

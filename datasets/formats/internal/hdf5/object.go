@@ -4,21 +4,23 @@ import "fmt"
 
 // The types of the header messages that matter here.
 const (
-	dataspaceMessage    = 0x01
-	linkInfoMessage     = 0x02
-	datatypeMessage     = 0x03
-	linkMessage         = 0x06
-	externalMessage     = 0x07
-	layoutMessage       = 0x08
-	filtersMessage      = 0x0b
-	continuationMessage = 0x10
-	symbolTableMessage  = 0x11
+	dataspaceMessage     = 0x01
+	linkInfoMessage      = 0x02
+	datatypeMessage      = 0x03
+	linkMessage          = 0x06
+	externalMessage      = 0x07
+	layoutMessage        = 0x08
+	filtersMessage       = 0x0b
+	attributeMessage     = 0x0c
+	continuationMessage  = 0x10
+	symbolTableMessage   = 0x11
+	attributeInfoMessage = 0x15
 )
 
 // object is the messages of an object header, by type.
 type object struct {
-	messages   map[uint64][][]byte
-	sharedType bool
+	messages map[uint64][][]byte
+	shared   bool // its type, shape or filters are kept elsewhere
 }
 
 func (o object) has(kind uint64) bool { return len(o.messages[kind]) > 0 }
@@ -31,32 +33,29 @@ func (o object) message(kind uint64) *cursor {
 	return &cursor{rest: o.messages[kind][0]}
 }
 
-func (f *File) object(at uint64) (object, error) {
-	const prefixBytes, sharedFlag = 16, 2
+func (f *file) object(at uint64) (object, error) {
+	const sharedFlag = 2
 	o := object{messages: map[uint64][][]byte{}}
-	prefix, err := f.block(at, prefixBytes, "")
-	switch {
-	case err != nil:
+	first, form, err := f.objectPrefix(at)
+	if err != nil {
 		return o, err
-	case string(prefix.rest[:4]) == "OHDR":
-		return o, errNewFormat
-	case prefix.uint(1) != 1:
-		return o, damaged(fmt.Sprintf("no object header at offset %d", at))
 	}
-	prefix.skip(7)
-	for blocks := [][2]uint64{{at + prefixBytes, prefix.uint(4)}}; len(blocks) > 0; blocks = blocks[1:] {
+	for blocks := [][2]uint64{first}; len(blocks) > 0; blocks = blocks[1:] {
 		c, err := f.block(blocks[0][0], blocks[0][1], "")
 		if err != nil {
 			return o, err
 		}
-		for len(c.rest) >= 8 {
-			kind, size, flags := c.uint(2), c.count(2), c.uint(4)
+		for len(c.rest) >= form.kindBytes+3+form.unusedBytes {
+			kind, size, flags := c.uint(form.kindBytes), c.count(2), c.uint(1)
+			c.skip(form.unusedBytes)
 			body := cursor{rest: c.bytes(size)}
-			o.sharedType = o.sharedType || kind == datatypeMessage && flags&sharedFlag != 0
-			if kind == continuationMessage {
-				blocks = append(blocks, [2]uint64{body.uint(8), body.uint(8)})
-			} else {
+			switch {
+			case kind == continuationMessage:
+				blocks = append(blocks, [2]uint64{body.uint(8) + form.frameBytes, body.uint(8) - 2*form.frameBytes})
+			case flags&sharedFlag == 0:
 				o.messages[kind] = append(o.messages[kind], body.rest)
+			case kind == datatypeMessage || kind == dataspaceMessage || kind == filtersMessage:
+				o.shared = true
 			}
 		}
 		if err := c.check("an object header"); err != nil {
@@ -66,32 +65,39 @@ func (f *File) object(at uint64) (object, error) {
 	return o, nil
 }
 
-// The kinds of version 1 B-tree.
-const groupTree, chunkTree = 0, 1
-
-// walkTree visits the children of a B-tree's leaves in order, each with the key before it.
-// A node's level must be below the given one.
-func (f *File) walkTree(at, kind uint64, keyBytes int, above uint64, visit func(key *cursor, child uint64) error) error {
-	const headerBytes = 24
-	header, err := f.block(at, headerBytes, "TREE")
-	if err != nil {
-		return err
-	}
-	nodeKind, level, entries := header.uint(1), header.uint(1), header.uint(2)
-	if nodeKind != kind || level >= above {
-		return damaged(fmt.Sprintf("the tree node at offset %d is out of place", at))
-	}
-	c, err := f.block(at+headerBytes, entries*uint64(keyBytes+8), "")
-	for ; err == nil && entries > 0; entries-- {
-		key := cursor{rest: c.bytes(keyBytes)}
-		if level == 0 {
-			err = visit(&key, c.uint(8))
-		} else {
-			err = f.walkTree(c.uint(8), kind, keyBytes, level, visit)
-		}
-	}
-	return err
+// messageForm is what differs between the two versions of an object header.
+type messageForm struct {
+	kindBytes, unusedBytes int
+	frameBytes             uint64 // of the signature before a further block of messages, and of the checksum after it
 }
 
-// anyLevel is above the level of every root.
-const anyLevel = 256
+// objectPrefix returns the address and the length of the first block of messages.
+func (f *file) objectPrefix(at uint64) (block [2]uint64, _ messageForm, _ error) {
+	const prefixBytes, hasOrder, hasLimits, hasTimes = 16, 4, 16, 32
+	c, err := f.block(at, prefixBytes, "")
+	switch {
+	case err != nil:
+		return block, messageForm{}, err
+	case c.rest[0] == 1:
+		c.skip(8)
+		return [2]uint64{at + prefixBytes, c.uint(4)}, messageForm{kindBytes: 2, unusedBytes: 3}, nil
+	case string(c.bytes(5)) != "OHDR\x02":
+		return block, messageForm{}, damaged(fmt.Sprintf("no object header at offset %d", at))
+	}
+	flags, form := c.uint(1), messageForm{kindBytes: 1, frameBytes: 4}
+	at += 6
+	if flags&hasTimes != 0 {
+		at += 16
+	}
+	if flags&hasLimits != 0 {
+		at += 4
+	}
+	if flags&hasOrder != 0 {
+		form.unusedBytes = 2
+	}
+	lengthBytes := uint64(1) << (flags & 3)
+	if c, err = f.block(at, lengthBytes, ""); err != nil {
+		return block, form, err
+	}
+	return [2]uint64{at + lengthBytes, c.uint(int(lengthBytes))}, form, nil
+}

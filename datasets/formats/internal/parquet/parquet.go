@@ -1,0 +1,86 @@
+// Package parquet reads the columns of a Parquet file that hold numbers, flat lists of numbers, or strings.
+//
+// parquet-go decodes the footer and the page headers, and libraries undo the compression. The pages
+// are decoded here, for reasons that were measured; docs/formats.md has the figures. The readers of
+// parquet-go and arrow-go allocate whatever a damaged page claims, so each page would need a check
+// that is as long as this decoder. They are also slower, and add megabytes to the binary.
+package parquet
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/hvq/hvq/datasets/formats/internal/table"
+)
+
+// Magic starts and ends a Parquet file.
+const Magic = "PAR1"
+
+// File is a Parquet file whose footer has been read.
+type File struct {
+	file   *io.SectionReader
+	footer *format.FileMetaData
+	leaves []leaf
+	about  table.Description
+}
+
+func damaged(cause error) error {
+	return fmt.Errorf("is not a whole Parquet file (%q); copy or export it again", cause.Error())
+}
+
+// Open reads the footer.
+func Open(in table.Input) (_ *File, err error) {
+	f := &File{file: in.File}
+	if f.footer, err = readFooter(in.File); err != nil {
+		return nil, damaged(err)
+	}
+	if f.leaves, err = leavesOf(f.footer); err != nil {
+		return nil, damaged(err)
+	}
+	f.about = table.Description{Rows: int(f.footer.NumRows), Choice: in.Choice, FileAttributes: map[string]string{}}
+	for _, l := range f.leaves {
+		f.about.Columns = append(f.about.Columns, l.Column)
+	}
+	for _, note := range f.footer.KeyValueMetadata {
+		f.about.FileAttributes[note.Key] = note.Value
+	}
+	return f, table.CheckShape(max(1, f.footer.NumRows), 1)
+}
+
+// Describe implements [table.Table].
+func (f *File) Describe() table.Description { return f.about }
+
+// Scan implements [table.Table]. It holds one page of each column, and the dictionary that it needs.
+func (f *File) Scan(columns []int, visit func(*table.Batch) error) error {
+	b, cursors, shared := table.OneRow(columns), make([]cursor, len(columns)), new(unpacker)
+	for i, column := range columns {
+		cursors[i] = cursor{leaf: &f.leaves[column], file: f.file, unpacker: shared}
+		if cursors[i].Holds == table.Others {
+			return fmt.Errorf("%s holds neither numbers nor flat lists of numbers nor strings; choose another column", cursors[i].Label)
+		}
+	}
+	row := 0
+	for _, group := range f.footer.RowGroups {
+		if group.NumRows == 0 {
+			continue
+		}
+		for i, column := range columns {
+			if err := cursors[i].start(&group.Columns[column]); err != nil {
+				return fmt.Errorf("%s: %w", cursors[i].Label, err)
+			}
+		}
+		for left := group.NumRows; left > 0; left, row = left-1, row+1 {
+			for i := range cursors {
+				if err := cursors[i].next(&b.Cells[i], row, left == 1); err != nil {
+					return fmt.Errorf("%s: %w", cursors[i].Label, err)
+				}
+			}
+			if err := visit(b); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,141 @@
+package table
+
+import (
+	"encoding/binary"
+	"math"
+	"strconv"
+
+	"github.com/x448/float16"
+
+	"github.com/hvq/hvq/internal/kernel"
+)
+
+// Cell is the value of one column in one row.
+type Cell struct {
+	Type
+	Data []byte
+}
+
+// Type says how the bytes of a cell are read.
+type Type struct {
+	Kind      Kind
+	BigEndian bool
+	Size      int32 // the bytes of one packed number
+}
+
+// Kind is the class of a Type.
+type Kind uint8
+
+// From Float on, a cell is any number of packed numbers.
+const (
+	Omitted Kind = iota // a field that its line leaves out
+	Null                // or an empty list
+	Other               // Data shows a value that is of no use, such as true
+	Text                // a cell of a text table, with its padding
+	String
+	Numeral // a number in decimal digits, or a list of them
+	Float
+	BrainFloat
+	Int
+	Uint
+)
+
+// The types that several formats have.
+var (
+	Float32 = Type{Kind: Float, Size: 4}
+	Float64 = Type{Kind: Float, Size: 8}
+)
+
+// Packed reports whether a cell of this type holds binary numbers.
+func (t Type) Packed() bool { return t.Kind >= Float }
+
+// Integer reports whether a cell of this type holds binary integers.
+func (t Type) Integer() bool { return t.Kind >= Int }
+
+// Len counts the packed numbers.
+func (c Cell) Len() int { return len(c.Data) / int(c.Size) }
+
+// Bits returns packed number i, zero-extended.
+func (c Cell) Bits(i int) uint64 {
+	b := c.Data[i*int(c.Size):][:c.Size]
+	switch {
+	case c.Size == 1:
+		return uint64(b[0])
+	case c.BigEndian:
+		var x uint64
+		for _, digit := range b {
+			x = x<<8 | uint64(digit)
+		}
+		return x
+	case c.Size == 2:
+		return uint64(binary.LittleEndian.Uint16(b))
+	case c.Size == 4:
+		return uint64(binary.LittleEndian.Uint32(b))
+	}
+	return binary.LittleEndian.Uint64(b)
+}
+
+// Signed returns packed number i of an Int.
+func (c Cell) Signed(i int) int64 {
+	unused := 64 - 8*c.Size
+	return int64(c.Bits(i)<<unused) >> unused
+}
+
+// Number returns packed number i.
+func (c Cell) Number(i int) float64 {
+	switch bits := c.Bits(i); {
+	case c.Kind == Uint:
+		return float64(bits)
+	case c.Kind == Int:
+		return float64(c.Signed(i))
+	case c.Kind == BrainFloat:
+		return float64(math.Float32frombits(uint32(bits) << 16))
+	case c.Size == 2:
+		return float64(float16.Frombits(uint16(bits)).Float32())
+	case c.Size == 4:
+		return float64(math.Float32frombits(uint32(bits)))
+	default:
+		return math.Float64frombits(bits)
+	}
+}
+
+// String spells the first packed number, or else returns the bytes.
+func (c Cell) String() string {
+	switch {
+	case c.Kind == Int:
+		return strconv.FormatInt(c.Signed(0), 10)
+	case c.Kind == Uint:
+		return strconv.FormatUint(c.Bits(0), 10)
+	case c.Packed():
+		return strconv.FormatFloat(c.Number(0), 'g', -1, 64)
+	}
+	return string(c.Data)
+}
+
+// Decode fills dst with the packed numbers. The types that embeddings come in have loops of their own.
+func (c Cell) Decode(dst []float32) {
+	switch data := c.Data; {
+	case c.Type == Float32 && kernel.LittleEndian:
+		copy(kernel.Bytes(dst), data)
+	case c.Type == Float64:
+		for i := range dst {
+			dst[i] = float32(math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:])))
+		}
+	case c.Type == Type{Kind: Float, Size: 2}:
+		for i := range dst {
+			dst[i] = float16.Frombits(binary.LittleEndian.Uint16(data[2*i:])).Float32()
+		}
+	case c.Kind == Uint && c.Size == 1:
+		for i, b := range data {
+			dst[i] = float32(b)
+		}
+	case c.Kind == Int && c.Size == 1:
+		for i, b := range data {
+			dst[i] = float32(int8(b))
+		}
+	default:
+		for i := range dst {
+			dst[i] = float32(c.Number(i))
+		}
+	}
+}
