@@ -115,7 +115,7 @@ func TestMeasuresRecoverAKnownDimension(t *testing.T) {
 		setLength(v.Row(i), 1)
 		axes.apply(v.Row(i))
 	}
-	objects, queries := prefix(v, 4000), deg.Vectors{Dim: v.Dim, Data: v.Data[4000*v.Dim:]}
+	objects, queries := deg.Vectors{Dim: v.Dim, Data: v.Data[:4000*v.Dim]}, deg.Vectors{Dim: v.Dim, Data: v.Data[4000*v.Dim:]}
 	wantBetween(t, "the variance in 8 axes", varianceShares(t, objects)[0], 0.999, 1.001)
 	wantBetween(t, "the LID of a 7-sphere", atPercentiles(neighbourhoods(objects, queries), neighbourhood.lid)[1], 6, 7.5)
 	wantBetween(t, "the mean's share", meanShare(objects), 0, 0.001)

@@ -2,14 +2,11 @@ package datasets
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 
 	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/columnorder"
-	"github.com/hvq/hvq/internal/memory"
 )
 
 // files is a data set on disk. Either all its vectors have a query file, or none has.
@@ -54,31 +51,35 @@ func (f files) probe() ([]formats.Shape, error) {
 	return shapes, nil
 }
 
-// checkFit refuses files that are known not to fit in the memory together. They are read whole,
-// whatever part of them is kept.
-func (f files) checkFit(have int64) error {
-	shapes, err := f.probe()
-	var need int64
-	for _, shape := range shapes {
-		if !shape.Estimated {
-			need += Shape{Objects: shape.Rows, DimE: shape.Dim}.Bytes()
-		}
-	}
-	return cmp.Or(err, checkBytes(need, have))
-}
-
 func (f files) layout(spec Spec) (Layout, error) {
 	shapes, err := f.probe()
 	if err != nil {
 		return Layout{}, err
 	}
 	layout, err := f.combine(spec, shapes)
-	for _, v := range f {
+	for i, v := range f {
+		if err == nil && v.Metric == "" {
+			layout.Fields[i].Metric, err = v.statedMetric()
+		}
 		if err == nil && v.Query != "" {
 			err = v.checkColumnOrder()
 		}
 	}
 	return layout, err
+}
+
+// statedMetric returns the metric that the base says it is for, or else the usual one.
+func (v VectorSpec) statedMetric() (deg.Metric, error) {
+	r, err := formats.Open(v.Base, formats.Options{})
+	if err != nil {
+		return "", err
+	}
+	defer r.Close()
+	stated, metric := r.Distance()
+	if stated != "" && metric == "" {
+		return "", fmt.Errorf("%s states the distance %q, which no metric here gives; to use another, set metric in its [[dataset.vector]]", v.Base, stated)
+	}
+	return cmp.Or(metric, deg.MetricEuclidean), nil
 }
 
 // checkColumnOrder refuses queries whose columns bear the names of the base's in another order.
@@ -125,68 +126,4 @@ func (f files) combine(spec Spec, shapes []formats.Shape) (Layout, error) {
 		whole.Objects -= whole.Queries
 	}
 	return spec.limit(whole), nil
-}
-
-// load counts the rows anew, since the layout that it is given may hold estimates.
-func (f files) load(ctx context.Context, spec Spec, described Layout) ([]Vector, error) {
-	if err := f.checkFit(memory.Limit()); err != nil {
-		return nil, err
-	}
-	vectors := make([]Vector, len(f))
-	var shapes []formats.Shape
-	for i, file := range f.given() {
-		v, isQuery := &vectors[i%len(f)], i >= len(f)
-		v.Field = described.Fields[i%len(f)]
-		rows, err := readFile(file, v.Field, isQuery)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
-			return nil, err
-		}
-		if shapes = append(shapes, formats.Shape{Rows: rows.Len(), Dim: rows.Dim}); isQuery {
-			v.Query = rows
-		} else {
-			v.Base = rows
-		}
-	}
-	layout, err := f.combine(spec, shapes)
-	if err == nil && f.holdsOut() {
-		err = holdOutQueries(vectors, layout.Queries, spec.Seed)
-	}
-	if err != nil {
-		return nil, err
-	}
-	for i := range vectors {
-		v := &vectors[i]
-		v.Base, v.Query = prefix(v.Base, layout.Objects), prefix(v.Query, layout.Queries)
-	}
-	return vectors, nil
-}
-
-// readFile checks the values at once, while their rows still have the numbers of the file.
-func readFile(file string, f deg.Field, isQuery bool) (deg.Vectors, error) {
-	read := formats.Read
-	if f.Optional && !isQuery {
-		read = formats.ReadOptional
-	}
-	rows, err := read(file)
-	switch absent := errors.Is(err, formats.ErrAbsent); {
-	case absent && isQuery:
-		return rows, fmt.Errorf("%w (a query needs every vector)", err)
-	case absent && !f.Optional:
-		return rows, fmt.Errorf("%w (if objects may lack the vector %q, give it optional = true in a [[dataset.vector]])", err, f.Name)
-	case err != nil:
-		return rows, err
-	}
-	if f.Metric == deg.MetricGeo {
-		names, err := formats.Columns(file)
-		if err != nil {
-			return rows, err
-		}
-		if columnorder.LatitudeFirst(names) {
-			columnorder.SwapPairs(rows.Data)
-		}
-	}
-	if err := checkRows(f, rows); err != nil {
-		return rows, fmt.Errorf("%s: %w", file, err)
-	}
-	return rows, nil
 }

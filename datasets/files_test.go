@@ -1,7 +1,9 @@
 package datasets
 
 import (
+	"encoding/binary"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -9,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/hvq/hvq/datasets/formats"
+	"github.com/hvq/hvq/deg"
 )
 
 // counting writes a file whose row i holds i in every column.
@@ -102,10 +105,12 @@ func TestQueryColumnsInAnotherOrderThanTheBaseAreRefused(t *testing.T) {
 func TestFilesMustFitInMemoryTogether(t *testing.T) {
 	t.Chdir(t.TempDir())
 	f := files{{Base: counting(t, "e.fvecs", 10, 3)}, {Base: counting(t, "s.fvecs", 10, 2)}}
-	if err := f.checkFit(200); err != nil {
-		t.Error(err)
+	layout, err := f.layout(Spec{})
+	if _, loadErr := f.loadWithin(t.Context(), Spec{}, layout, 200); err != nil || loadErr != nil {
+		t.Error(err, loadErr)
 	}
-	wantError(t, f.checkFit(199), "take 200 B", "may use 199 B")
+	_, err = f.loadWithin(t.Context(), Spec{}, layout, 199)
+	wantError(t, err, "take 200 B", "may use 199 B")
 }
 
 func TestFingerprintFollowsEditsAndColumnsButNotPaths(t *testing.T) {
@@ -146,6 +151,39 @@ func TestAuthorsLayoutLoadsAndNamesEveryMissingFile(t *testing.T) {
 		}
 		if shape := load(t, spec).Shape(); shape != (Shape{12, 4, 5, 2}) {
 			t.Errorf("%s has shape %+v", c[0], shape)
+		}
+	}
+}
+
+func TestSizeStopsTheReadingEarly(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const rows = 1 << 19 // more than a probe looks at
+	writeFile(t, "base.csv", []byte("a,b\n"+strings.Repeat("0.5,1.5\n", rows)+"broken\n"))
+	writeFile(t, "query.csv", []byte("a,b\n2.5,3.5\n"))
+	spec := Spec{BaseE: "base.csv:a", BaseS: "base.csv:b", QueryE: "query.csv:a", QueryS: "query.csv:b", Size: 10}
+	if shape := load(t, spec).Shape(); shape != (Shape{10, 1, 1, 1}) {
+		t.Errorf("loaded %+v", shape)
+	}
+	spec.Size = 0
+	_, err := Load(t.Context(), spec)
+	wantError(t, err, "broken")
+}
+
+func TestAVectorWithoutAMetricGetsTheOneThatItsFileStates(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, c := range []struct {
+		stated       string
+		chosen, want deg.Metric
+	}{{"angular", "", deg.MetricCosine}, {"angular", deg.MetricEuclidean, deg.MetricEuclidean}, {"jaccard", "", ""}} {
+		header := fmt.Sprintf(`{"__metadata__":{"distance":%q},"v":{"dtype":"U8","shape":[2,2],"data_offsets":[0,4]}}`, c.stated)
+		writeFile(t, "a.safetensors", append(binary.LittleEndian.AppendUint64(nil, uint64(len(header))), header+"\x01\x02\x03\x04"...))
+		spec := Spec{}
+		spec.Vectors[0] = VectorSpec{Field: deg.Field{Name: "v", Metric: c.chosen}, Base: "a.safetensors"}
+		if c.want == "" {
+			_, err := Load(t.Context(), spec)
+			wantError(t, err, `states the distance "jaccard"`, "set metric")
+		} else if got := load(t, spec).Vectors()[0].Metric; got != c.want {
+			t.Errorf("%+v gave %s", c, got)
 		}
 	}
 }

@@ -8,9 +8,15 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/hvq/hvq/datasets/formats"
+)
+
+var (
+	packedSuffix = regexp.MustCompile(`\.(gz|zst|bz2)$`)
+	plainArray   = regexp.MustCompile(`(vecs|bin|npy)$`)
 )
 
 func (f files) version(ctx context.Context, spec Spec) (string, error) {
@@ -29,7 +35,10 @@ func (f files) version(ctx context.Context, spec Spec) (string, error) {
 			}
 		}
 		// The extension says how the bytes are read.
-		kind := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
+		kind := filepath.Ext(packedSuffix.ReplaceAllString(strings.ToLower(path), ""))
+		if !plainArray.MatchString(kind) {
+			kind += " 2" // raised when a reader is corrected, since its rows may then differ
+		}
 		version += fmt.Sprintf(" %x %q %q", sums[path], kind, strings.TrimPrefix(file, path))
 	}
 	return version, nil

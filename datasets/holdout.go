@@ -1,40 +1,46 @@
 package datasets
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
-
-	"github.com/hvq/hvq/deg"
 )
 
-// holdOutQueries moves some rows of the bases to the queries. It takes only objects that have every vector.
-func holdOutQueries(vectors []Vector, count int, seed uint64) error {
-	rows := slices.DeleteFunc(permutation(vectors[0].Base.Len(), seed), func(row int) bool {
-		return slices.ContainsFunc(vectors, func(v Vector) bool { return v.absent(row) })
-	})
-	if len(rows) < count {
-		return fmt.Errorf("only %d rows have every vector, too few to hold out %d queries; lower queries, or give query files",
-			len(rows), count)
+// heldOut draws the rows of the bases that become queries. It takes only objects that have every vector.
+func heldOut(ctx context.Context, bases []vectorFile, rows, count int, seed uint64) ([]int, error) {
+	lacking := make([]bool, rows)
+	for _, base := range bases {
+		if !base.field.Optional {
+			continue
+		}
+		err := base.scan(ctx, rows, func(row int, values []float32) {
+			lacking[row] = lacking[row] || math.IsNaN(float64(values[0]))
+		})
+		if err != nil {
+			return nil, err
+		}
 	}
-	for i := range vectors {
-		vectors[i].Query = holdOut(&vectors[i].Base, rows[:count])
+	whole := slices.DeleteFunc(permutation(rows, seed), func(row int) bool { return lacking[row] })
+	if len(whole) < count {
+		return nil, fmt.Errorf("only %d rows have every vector, too few to hold out %d queries; lower queries, or give query files",
+			len(whole), count)
 	}
-	return nil
+	return slices.Clone(whole[:count]), nil
 }
 
-func (v *Vector) absent(row int) bool { return v.Optional && math.IsNaN(float64(v.Base.Row(row)[0])) }
-
-// holdOut returns the listed rows and closes the gaps that they leave in base, in place.
-func holdOut(base *deg.Vectors, rows []int) deg.Vectors {
-	held := newVectors(len(rows), base.Dim)
-	for i, row := range rows {
-		copy(held.Row(i), base.Row(row))
+// divide puts the held rows of a file into the queries of v, and the first of the others into its base.
+func (f vectorFile) divide(ctx context.Context, v *Vector, held []int) error {
+	queryOf, objects := map[int]int{}, 0
+	for query, row := range held {
+		queryOf[row] = query
 	}
-	gaps := append(slices.Sorted(slices.Values(rows)), base.Len())
-	for i := range rows {
-		copy(base.Data[(gaps[i]-i)*base.Dim:], base.Data[(gaps[i]+1)*base.Dim:gaps[i+1]*base.Dim])
-	}
-	base.Data = base.Data[:len(base.Data)-len(held.Data)]
-	return held
+	return f.scan(ctx, max(slices.Max(held)+1, v.Base.Len()+len(held)), func(row int, values []float32) {
+		if query, isHeld := queryOf[row]; isHeld {
+			copy(v.Query.Row(query), values)
+		} else if objects < v.Base.Len() {
+			copy(v.Base.Row(objects), values)
+			objects++
+		}
+	})
 }

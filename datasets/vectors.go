@@ -31,16 +31,6 @@ func (v *Vector) row(i int) []float32 {
 	return v.Base.Row(i)
 }
 
-// prefix returns the first rows of v. A short prefix is copied, so that the rest can be freed.
-func prefix(v deg.Vectors, rows int) deg.Vectors {
-	if rows > v.Len()/2 {
-		return deg.Vectors{Dim: v.Dim, Data: v.Data[:rows*v.Dim]}
-	}
-	short := newVectors(rows, v.Dim)
-	copy(short.Data, v.Data)
-	return short
-}
-
 // checkMemory refuses an allocation that would end the process.
 func checkMemory(s Shape) error { return checkBytes(s.Bytes(), memory.Limit()) }
 

@@ -12,7 +12,7 @@ import (
 )
 
 // VectorSpec describes one named vector of a data set. Where its Dim, Metric or Max is zero, the vector keeps
-// the dimension and metric of its source, and its normaliser is measured.
+// the dimension and metric of its source, and its normaliser is measured. A file may state its metric.
 type VectorSpec struct {
 	deg.Field
 	// Base and Query are files in any format of package formats. Under [deg.MetricGeo] they hold a longitude, then

@@ -49,6 +49,7 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 		return err
 	}
 	files.scaleForCosine(batch)
+	options.Fields = files.fields() // with the metrics that the files state
 	warnings, err := deg.CheckScales(batch, options)
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/input"
@@ -42,7 +43,7 @@ func (o objectFiles) read(ctx context.Context, index string, warnings io.Writer)
 			return b, err
 		}
 	}
-	all, err := o.vectors.read(ctx)
+	all, err := o.vectors.read(ctx, warnings)
 	if err != nil {
 		return b, err
 	}
@@ -62,6 +63,10 @@ func (o objectFiles) readLabels(warnings io.Writer) (ids []uint64, keys []string
 		if keys, err = readKeys(o.keys); err != nil {
 			return nil, nil, err
 		}
+	}
+	if row := slices.IndexFunc(keys, func(key string) bool { return !utf8.ValidString(key) }); row >= 0 {
+		fmt.Fprintf(warnings, "warning: %s: the key %q in row %d (counting from 0) is not UTF-8; it is stored byte for byte, "+
+			"so the same text in UTF-8 will not find it; if the keys are text, save the file as UTF-8\n", o.keys, keys[row], row)
 	}
 	return ids, keys, cmp.Or(checkDistinct(o.ids, "id %d", ids), checkDistinct(o.keys, "key %q", keys))
 }

@@ -44,7 +44,7 @@ func (c *searchCmd) readQueries(ctx context.Context, q *queries, index *deg.Inde
 	if q.from, err = c.readOrigins(index, d, warnings); err != nil {
 		return err
 	}
-	if q.vectors, err = q.files.read(ctx); err != nil {
+	if q.vectors, err = q.files.read(ctx, warnings); err != nil {
 		return err
 	}
 	q.unflatten()

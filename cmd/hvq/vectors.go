@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/columnorder"
 	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -118,33 +118,45 @@ func (files vectorFiles) checkDimension(i int, shapes []formats.Shape, index str
 }
 
 // read returns the rows of each file, which check has yet to see. A place comes back with its longitude first.
-func (files vectorFiles) read(ctx context.Context) (all []deg.Vectors, err error) {
+// A vector without a metric gets the one that its file states, if any.
+func (files vectorFiles) read(ctx context.Context, warnings io.Writer) (all []deg.Vectors, err error) {
 	all = make([]deg.Vectors, len(files))
-	for i, f := range files {
-		if all[i], err = f.read(); err != nil {
-			return nil, err
+	for i := range files {
+		all[i], err = files[i].read(warnings)
+		if errors.Is(err, formats.ErrAbsent) && !files[i].Optional {
+			err = fmt.Errorf("%w, or %s", err, files[i].ifAbsent)
 		}
-		if err := ctx.Err(); err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 	}
 	return all, nil
 }
 
-func (f vectorFile) read() (v deg.Vectors, err error) {
-	if f.Optional {
-		v, err = formats.ReadOptional(f.spec)
-	} else if v, err = formats.Read(f.spec); errors.Is(err, formats.ErrAbsent) {
-		err = fmt.Errorf("%w, or %s", err, f.ifAbsent)
+func (f *vectorFile) read(warnings io.Writer) (deg.Vectors, error) {
+	r, err := formats.Open(f.spec, formats.Options{Optional: f.Optional, Places: f.Metric == deg.MetricGeo})
+	if err != nil {
+		return deg.Vectors{}, err
 	}
-	if err != nil || f.Metric != deg.MetricGeo || v.Dim != 2 {
-		return v, err
+	defer r.Close()
+	switch stated, metric := r.Distance(); {
+	case stated == "":
+	case f.Metric == "" && metric != "":
+		f.Metric = metric
+		fmt.Fprintf(warnings, "%s states the distance %q, so %s gets the metric %s\n", f.spec, stated, f.Name, metric)
+	case metric == "" || f.Metric != metric:
+		fmt.Fprintf(warnings, "warning: %s states the distance %q, but %s has the metric %s, which may find other neighbours\n",
+			f.spec, stated, f.Name, cmp.Or(f.Metric, deg.MetricEuclidean))
 	}
-	names, err := formats.Columns(f.spec)
-	if columnorder.LatitudeFirst(names) {
-		columnorder.SwapPairs(v.Data)
+	return r.ReadAll()
+}
+
+// fields returns the description of each vector.
+func (files vectorFiles) fields() (fields []deg.Field) {
+	for _, f := range files {
+		fields = append(fields, f.Field)
 	}
-	return v, err
+	return fields
 }
 
 // check finds what the index would refuse, and names the file.

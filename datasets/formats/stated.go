@@ -17,6 +17,7 @@ import (
 // metrics are the names that ann-benchmarks, VIBE and vector stores give to distances.
 var metrics = map[string]deg.Metric{
 	"euclidean": deg.MetricEuclidean, "l2": deg.MetricEuclidean, "sqeuclidean": deg.MetricEuclidean,
+	"hamming": deg.MetricEuclidean, // on values of 0 and 1; packed bits are refused
 	"angular": deg.MetricCosine, "cosine": deg.MetricCosine, "normalized": deg.MetricCosine,
 }
 

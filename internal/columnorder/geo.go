@@ -2,12 +2,20 @@ package columnorder
 
 import (
 	"cmp"
+	"regexp"
 	"strings"
 )
 
+// bothAxes matches the name of one column that holds a latitude and then a longitude.
+var bothAxes = regexp.MustCompile(`lat(itude|s|itudes)?([^a-z]|and)*(lon|lng|long|longitude)s?($|[^a-z])|(^|[^a-z])y[^a-z]?x($|[^a-z])`)
+
 // LatitudeFirst reports whether the names of a place's two columns say that its latitude comes first, as
-// "lat,lon", "pickupLatitude,pickupLongitude" and "y,x" do. Names that say nothing, or no names, give false.
+// "lat,lon", "pickupLatitude,pickupLongitude" and "y,x" do, or the name of its one column does, as "lat_lon" and
+// "LatLng" do. Names that say nothing, or no names, give false.
 func LatitudeFirst(names []string) bool {
+	if len(names) == 1 {
+		return bothAxes.MatchString(strings.ToLower(names[0][strings.LastIndexByte(names[0], '.')+1:]))
+	}
 	if len(names) != 2 {
 		return false
 	}

@@ -18,7 +18,12 @@ func TestNamesSayWhetherLatitudeComesFirst(t *testing.T) {
 			t.Errorf("%s, or its reverse, is misread", pair)
 		}
 	}
-	for _, silent := range [][]string{nil, {"lat"}, {"a", "b"}, {"0", "1"}, {"from_lat", "to_lat"}, {"platform", "b"}, {"lat", "lon", "z"}} {
+	for _, name := range []string{"lat_lon", "LatLng", "latlong", "Latitude, Longitude", "pickup.lat-lng", "yx", "pos_y_x", "lat_and_lon"} {
+		if !LatitudeFirst([]string{name}) {
+			t.Errorf("%s is misread", name)
+		}
+	}
+	for _, silent := range [][]string{nil, {"lon_lat"}, {"lngLat"}, {"xy"}, {"location"}, {"flat_london"}, {"onyx"}, {"lat"}, {"a", "b"}, {"0", "1"}, {"from_lat", "to_lat"}, {"platform", "b"}, {"lat", "lon", "z"}} {
 		if LatitudeFirst(silent) {
 			t.Errorf("%q counts as latitude first", silent)
 		}
