@@ -49,7 +49,9 @@ func newBuilder(ctx context.Context, d Data, o Options) (*builder, error) {
 	if o.Codes {
 		start := time.Now()
 		for _, m := range b.space.Modalities {
-			m.Codes = space.Compress(m, o.Threads)
+			if m.Codes, err = space.Compress(ctx, m, o.Threads); err != nil {
+				return nil, err
+			}
 		}
 		b.total = Stats{BuildTime: time.Since(start), Bytes: b.space.CodeBytes()}
 	}

@@ -31,7 +31,7 @@ const treeDim = 3
 
 func (s *side) build(ctx context.Context, b *builder) (err error) {
 	m := b.space.Modalities[s.modality]
-	if m.InputDim != 2 && m.InputDim != 3 || len(presentRows(m)) == 0 {
+	if m.InputDim != 2 && m.InputDim != 3 || m.Metric == space.Dot || len(presentRows(m)) == 0 {
 		s.graph, err = b.graph(ctx, space.Only(s.modality))
 		return err
 	}

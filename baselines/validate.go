@@ -58,7 +58,7 @@ func (d Data) space() (*space.Space, error) {
 		case v.Len() != d.Vectors[0].Len():
 			return nil, fmt.Errorf("%w: %s has %d rows but %s has %d", deg.ErrShape, schemas[0].Name, d.Vectors[0].Len(), m.Name, v.Len())
 		}
-		m.Rows = m.Embedded(v.Data)
+		m.SetRows(v.Data)
 	}
 	return sp, nil
 }

@@ -9,11 +9,11 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// A ruler measures one vector for the ground truth. It shares only the Euclidean kernel with the indexes that
+// A ruler measures one vector for the ground truth. It shares only the float32 kernels with the indexes that
 // it judges, and has its own reading of the metrics and of absent vectors.
 type ruler struct {
 	Vector
-	queries deg.Vectors // as prepare returns them
+	queries deg.Vectors // at unit length under the cosine and the inner product
 }
 
 func newRulers(vectors []Vector) []ruler {
@@ -21,6 +21,9 @@ func newRulers(vectors []Vector) []ruler {
 	for i, v := range vectors {
 		rulers[i].Vector = v
 		rulers[i].queries = deg.Vectors{Dim: v.Dim, Data: rulers[i].prepare(v.Query.Data, new([]float32))}
+		if v.Metric == deg.MetricDot {
+			rulers[i].queries.Data = atUnitLength(slices.Clone(v.Query.Data), v.Dim)
+		}
 	}
 	return rulers
 }
@@ -29,12 +32,16 @@ func newRulers(vectors []Vector) []ruler {
 func (r *ruler) unit() float64 { return cmp.Or(r.Max, 1) }
 
 // rounding is how far two distances that are equal may differ beyond the relative tolerance: multiples of one
-// vector need not have the same bits at unit length.
+// vector need not have the same bits at unit length, and an inner product is rounded before it is taken from Max.
 func (r *ruler) rounding() float64 {
-	if r.Metric == deg.MetricCosine {
+	switch r.Metric {
+	case deg.MetricCosine:
 		return 2e-7
+	case deg.MetricDot:
+		return 2e-7 * r.Max
+	default:
+		return 0
 	}
-	return 0
 }
 
 // prepare returns rows in the form that measure takes: under the cosine, a copy at unit length in the buffer.
@@ -42,8 +49,13 @@ func (r *ruler) prepare(rows []float32, buffer *[]float32) []float32 {
 	if r.Metric != deg.MetricCosine {
 		return rows
 	}
-	*buffer = append((*buffer)[:0], rows...)
-	for row := range slices.Chunk(*buffer, r.Dim) {
+	*buffer = atUnitLength(append((*buffer)[:0], rows...), r.Dim)
+	return *buffer
+}
+
+// atUnitLength scales rows in place. A zero row becomes NaN, and so absent.
+func atUnitLength(rows []float32, dim int) []float32 {
+	for row := range slices.Chunk(rows, dim) {
 		var square float64
 		for _, x := range row {
 			square += float64(x) * float64(x)
@@ -53,7 +65,7 @@ func (r *ruler) prepare(rows []float32, buffer *[]float32) []float32 {
 			row[j] = float32(float64(x) / length)
 		}
 	}
-	return *buffer
+	return rows
 }
 
 // firstRows holds 0, 1, 2 and so on.
@@ -74,6 +86,10 @@ func (r *ruler) measure(query int, rows, squares []float32, out []float64) {
 	case r.Metric == deg.MetricGeo:
 		for j := range out {
 			out[j] = haversine(from, rows[2*j:])
+		}
+	case r.Metric == deg.MetricDot:
+		for j := range out {
+			out[j] = (r.Max - float64(kernel.Dot(from, rows[j*r.Dim:][:r.Dim]))) / 2
 		}
 	default:
 		kernel.L2Batch(from, rows, firstRows[:len(out)], squares)

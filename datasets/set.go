@@ -2,6 +2,7 @@ package datasets
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -85,6 +86,11 @@ func (v Vector) checkValues() error {
 	if err := checkRows(v.Field, v.Query); err != nil {
 		return fmt.Errorf("the queries' %w", err)
 	}
+	for i := range v.Query.Len() {
+		if err := input.Query(new(schemaOf(v.Field)), v.Query.Row(i)); err != nil {
+			return fmt.Errorf("query %d: %w", i, err)
+		}
+	}
 	return nil
 }
 
@@ -95,6 +101,6 @@ func checkRows(f deg.Field, rows deg.Vectors) error {
 // diameter is the normaliser that an index would measure.
 func (v Vector) diameter() float64 {
 	m := space.NewModality(schemaOf(v.Field))
-	m.Rows = m.Embedded(v.Base.Data)
-	return m.Diameter(0)
+	m.SetRows(v.Base.Data)
+	return m.Diameter(context.Background(), 0)
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/hvq/hvq/deg"
@@ -125,7 +126,8 @@ func (t *Truth) Nearest(query int) []uint32 {
 func (t *Truth) Recall(query int, ids []uint32) float64 {
 	distinct := slices.Clone(ids[:min(len(ids), t.k)])
 	slices.Sort(distinct)
-	limit := t.distance(query, t.Nearest(query)[t.k-1]) * (1 + tolerance)
+	limit := t.distance(query, t.Nearest(query)[t.k-1])
+	limit += tolerance * math.Abs(limit)
 	for i := range t.rulers {
 		limit += t.factor(query, i) * t.rulers[i].rounding()
 	}

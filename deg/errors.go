@@ -25,7 +25,7 @@ var (
 	ErrClosed = objects.ErrClosed
 	// ErrDamaged means that a file is no index file, or has been cut short or altered.
 	ErrDamaged = indexfile.ErrDamaged
-	// ErrVersion means that an index file has a format version that this package cannot read.
+	// ErrVersion means that an index file has a format version, or needs a section, that this package cannot read.
 	ErrVersion = indexfile.ErrVersion
 	// ErrConflict means that Save would have overwritten what another writer saved in the meantime.
 	ErrConflict = objects.ErrConflict

@@ -4,8 +4,6 @@ package deg
 // all objects lie in the first.
 
 import (
-	"math"
-
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/kernel"
 )
@@ -87,7 +85,7 @@ func (w *worker) orderByRank(size int) {
 	for i := range w.spread {
 		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
 		for place, d := range r.distances {
-			r.bits[place] = math.Float32bits(d) // which order as the distances do
+			r.bits[place] = kernel.Ordered(d)
 		}
 		rank, order := uint32(i), r.sorter.Order(r.bits)
 		for at, place := range order {

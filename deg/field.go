@@ -20,6 +20,10 @@ const (
 	// MetricGeo takes a longitude, then a latitude, in degrees. It is the great-circle distance in kilometres on a
 	// sphere of radius 6,371.0088.
 	MetricGeo Metric = "geo"
+	// MetricDot ranks by the inner product. The normalised distance from a query q to a vector x is
+	// (1 − q·x / (‖q‖·Max)) / 2, so a mix with other vectors is a weighted sum of scores. Max defaults to the greatest
+	// length in the first data, and a longer vector can be at a negative distance. A query must not be zero.
+	MetricDot Metric = "dot"
 )
 
 // Field describes one of the vectors that the objects of an index have.
@@ -34,7 +38,8 @@ type Field struct {
 	// that has one.
 	Max float64
 	// Optional lets objects lack this vector. A batch says so by a row of NaN, or for all its objects by leaving
-	// the column out. Such an object is at the normalised distance 1 from every query in this vector.
+	// the column out; under MetricCosine a row of zeros says so too.
+	// Such an object is at the normalised distance 1 from every query in this vector.
 	Optional bool
 }
 

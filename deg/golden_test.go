@@ -94,7 +94,7 @@ func TestTheGoldenFileOfNamedVectorsAnswersAsAScanDoes(t *testing.T) {
 		c.t, c.ix = t, open.must(t, path)
 		t.Log(c.ix.Fields())
 		wantRecall(t, c.recall(queries, nil), 0.9)
-		wantContent(t, save(t, c.ix), readFile(t, path))
+		wantAnswers(t, open.must(t, save(t, c.ix)), queries, answers(t, c.ix, queries))
 	})
 }
 

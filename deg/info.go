@@ -1,5 +1,12 @@
 package deg
 
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hvq/hvq/internal/input"
+)
+
 // Info describes an index. The fields that end in E or S are about the vectors named e and s, and zero if there
 // are none; [Index.Fields] describes every vector.
 type Info struct {
@@ -69,4 +76,29 @@ func (ix *Index) fields() (fields []FieldInfo) {
 		fields = append(fields, FieldInfo{Field: fieldOf(m.Schema), Codes: m.Codes.String()})
 	}
 	return fields
+}
+
+// ColumnNames returns what [Index.SetColumnNames] was given for a vector, or nil.
+func (ix *Index) ColumnNames(vector string) (names []string) {
+	if at := ix.store.Space().Find(vector); at >= 0 {
+		ix.store.View(func() { names = slices.Clone(ix.store.ColumnNames(at)) })
+	}
+	return names
+}
+
+// SetColumnNames names the values of a vector, one name for each, or with nil forgets them. The index only keeps and
+// saves them, so that whoever reads later vectors from a table can check the order of its columns.
+func (ix *Index) SetColumnNames(vector string, names []string) error {
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	sp := ix.store.Space()
+	at := sp.Find(vector)
+	if at < 0 {
+		return input.Unknown(vector, sp)
+	}
+	if dim := sp.Modalities[at].InputDim; len(names) > 0 && len(names) != dim {
+		return fmt.Errorf("%w: %d names for the %d columns of %s", ErrShape, len(names), dim, vector)
+	}
+	ix.store.SetColumnNames(at, slices.Clone(names))
+	return ix.store.Err()
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hvq/hvq/deg"
@@ -78,7 +79,7 @@ func TestErrVersionNamesBothVersions(t *testing.T) {
 	content[8] = indexfile.Version + 1
 	forOpeners(t, func(t *testing.T, open opener) {
 		_, err := open(writeFile(t, content))
-		wantError(t, err, deg.ErrVersion, "version 3", "version 2", "newer")
+		wantError(t, err, deg.ErrVersion, "version 4", "version 3", "newer")
 	})
 }
 
@@ -107,12 +108,13 @@ func TestErrDamagedWaitsUntilAMappedRowIsNeeded(t *testing.T) {
 	}
 }
 
-// The sections, as docs/index-file.md numbers them.
+// The places in goldenSections.
 const (
 	settings, seeds, ids, edges             = 0, 1, 2, 3
 	meanE, axesE, axisStepsE, codesE, rowsE = 4, 5, 6, 7, 8
 	codesS, rowsS                           = 12, 13
 	names, keyEnds, keys                    = 14, 15, 16
+	columnsS                                = 17
 )
 
 // goldenSections returns the first golden file in the present format, with keys added.
@@ -120,10 +122,18 @@ func goldenSections(t testing.TB) []indexfile.Section {
 	t.Helper()
 	f, err := indexfile.Read(savedAgain(t, goldenPath))
 	must(t, err)
-	sections := make([]indexfile.Section, f.Len())
-	for i := range sections {
-		sections[i].Data = f.Section(i)
+	var sections []indexfile.Section
+	for _, tag := range strings.Fields(`settings seeds ids graph mean/0 axes/0 axis-steps/0 codes/0 rows/0
+		mean/1 axes/1 axis-steps/1 codes/1 rows/1 details key-ends keys columns/1`) {
+		s := indexfile.Section{Tag: tag}
+		for i := range f.Len() {
+			if f.Tag(i) == tag {
+				s.Data = f.Section(i)
+			}
+		}
+		sections = append(sections, s)
 	}
+	sections[columnsS].Data = bytes.Repeat(append(u32(1), 'x'), dimS)
 	sections[rowsE].RowBytes, sections[rowsS].RowBytes = 4*dimE, 4*dimS
 	for i := range uint64(goldenObjects) {
 		sections[keys].Data = fmt.Appendf(sections[keys].Data, "%03d", i)
@@ -151,6 +161,11 @@ func (f forgery) write(t testing.TB) string {
 	for copy((*data)[at:], f.patch); f.every > 0 && at < len(*data); at += int(f.every) {
 		copy((*data)[at:], f.patch)
 	}
+	return writeSections(t, sections)
+}
+
+func writeSections(t testing.TB, sections []indexfile.Section) string {
+	t.Helper()
 	var content bytes.Buffer
 	_, err := indexfile.Write(&content, sections)
 	must(t, err)
@@ -162,42 +177,45 @@ func u64(x uint64) []byte  { return binary.LittleEndian.AppendUint64(nil, x) }
 func f32(x float32) []byte { return u32(math.Float32bits(x)) }
 
 var invalidContent = map[string]forgery{
-	"short settings":      {settings, 100, nil, 0},
-	"unknown preset":      {settings, 0, []byte("next"), 0},
-	"unknown variant":     {settings, 32, []byte("x"), 0},
-	"huge m":              {settings, 48, u32(1 << 31), 0},
-	"other m":             {settings, 48, u32(deg.MaxM), 0},
-	"too many objects":    {settings, 72, u32(deg.MaxObjects), 0},
-	"impossible count":    {settings, 76, u32(math.MaxUint32), 0},
-	"next id in use":      {settings, 80, u64(goldenFirstID), 0},
-	"normaliser NaN":      {settings, 88, u64(math.Float64bits(math.NaN())), 0},
-	"no dimension":        {settings, 96, u32(0), 0},
-	"other dimension":     {settings, 96, u32(deg.MaxDim), 0},
-	"residual NaN":        {settings, 100, f32(nan), 0},
-	"unknown bits":        {settings, 104, []byte{200}, 0},
-	"codes without codec": {settings, 104, []byte{0}, 0},
-	"unknown metric":      {settings, 105, []byte{3}, 0},
-	"geo of 112 values":   {settings, 105, []byte{2}, 0},
-	"no name":             {names, 0, []byte{0}, 0},
-	"name twice":          {names, 0, []byte("s"), 0},
-	"names cut":           {names, 65, nil, 0},
-	"empty key":           {keyEnds, 0, u64(0), 0},
-	"key beyond the end":  {keyEnds, 80, u64(1 << 40), 0},
-	"ends cut":            {keyEnds, 80, nil, 0},
-	"keys cut":            {keys, 100, nil, 0},
-	"key twice":           {keys, 0, []byte("001"), 0},
-	"no seeds":            {seeds, 0, nil, 0},
-	"half a seed":         {seeds, 6, nil, 0},
-	"seed beyond the end": {seeds, 0, u32(goldenObjects), 0},
-	"id twice":            {ids, 80, u64(goldenFirstID), 0},
-	"too many edges":      {edges, 0, u32(17), 0},
-	"edge beyond the end": {edges, 4, u32(goldenObjects), 0},
-	"infinite mean":       {meanE, 0, f32(inf), 0},
-	"axes cut":            {axesE, 128, nil, 0},
-	"axis step NaN":       {axisStepsE, 0, f32(nan), 0},
-	"codes cut":           {codesS, 40, nil, 0},
-	"rows cut":            {rowsS, 4 * dimS, nil, 0},
-	"row NaN":             {rowsE, 4000, f32(nan), 0},
+	"short settings":        {settings, 100, nil, 0},
+	"unknown preset":        {settings, 0, []byte("next"), 0},
+	"unknown variant":       {settings, 32, []byte("x"), 0},
+	"huge m":                {settings, 48, u32(1 << 31), 0},
+	"other m":               {settings, 48, u32(deg.MaxM), 0},
+	"too many objects":      {settings, 72, u32(deg.MaxObjects), 0},
+	"impossible count":      {settings, 76, u32(math.MaxUint32), 0},
+	"next id in use":        {settings, 80, u64(goldenFirstID), 0},
+	"normaliser NaN":        {settings, 88, u64(math.Float64bits(math.NaN())), 0},
+	"no dimension":          {settings, 96, u32(0), 0},
+	"other dimension":       {settings, 96, u32(deg.MaxDim), 0},
+	"residual NaN":          {settings, 100, f32(nan), 0},
+	"unknown bits":          {settings, 104, []byte{200}, 0},
+	"codes without codec":   {settings, 104, []byte{0}, 0},
+	"unknown metric":        {settings, 105, []byte{4}, 0},
+	"dot without lengths":   {settings, 105, []byte{3}, 0},
+	"geo of 112 values":     {settings, 105, []byte{2}, 0},
+	"no name":               {names, 0, []byte{0}, 0},
+	"name twice":            {names, 0, []byte("s"), 0},
+	"names cut":             {names, 65, nil, 0},
+	"empty key":             {keyEnds, 0, u64(0), 0},
+	"key beyond the end":    {keyEnds, 80, u64(1 << 40), 0},
+	"ends cut":              {keyEnds, 80, nil, 0},
+	"keys cut":              {keys, 100, nil, 0},
+	"key twice":             {keys, 0, []byte("001"), 0},
+	"columns cut":           {columnsS, 10, nil, 0},
+	"column beyond the end": {columnsS, 0, u32(math.MaxUint32), 0},
+	"no seeds":              {seeds, 0, nil, 0},
+	"half a seed":           {seeds, 6, nil, 0},
+	"seed beyond the end":   {seeds, 0, u32(goldenObjects), 0},
+	"id twice":              {ids, 80, u64(goldenFirstID), 0},
+	"too many edges":        {edges, 0, u32(17), 0},
+	"edge beyond the end":   {edges, 4, u32(goldenObjects), 0},
+	"infinite mean":         {meanE, 0, f32(inf), 0},
+	"axes cut":              {axesE, 128, nil, 0},
+	"axis step NaN":         {axisStepsE, 0, f32(nan), 0},
+	"codes cut":             {codesS, 40, nil, 0},
+	"rows cut":              {rowsS, 4 * dimS, nil, 0},
+	"row NaN":               {rowsE, 4000, f32(nan), 0},
 }
 
 func TestRightChecksumsDoNotExcuseInvalidContent(t *testing.T) {
@@ -214,6 +232,19 @@ func TestRightChecksumsDoNotExcuseInvalidContent(t *testing.T) {
 			wantError(t, err, deg.ErrDamaged, path)
 		})
 	}
+}
+
+func TestAnUnknownSectionIsRefusedUnlessItIsOptional(t *testing.T) {
+	_, queries := goldenData()
+	with := func(s indexfile.Section) string { return writeSections(t, slices.Insert(goldenSections(t), 2, s)) }
+	forOpeners(t, func(t *testing.T, open opener) {
+		_, err := open(with(indexfile.Section{Tag: "later/0", Data: []byte{1}}))
+		wantError(t, err, deg.ErrVersion, `"later/0"`, "newer")
+		_, err = open(with(indexfile.Section{Tag: "seeds", Data: u32(0)}))
+		wantError(t, err, deg.ErrDamaged, `"seeds" twice`)
+		want := answers(t, open.must(t, writeSections(t, goldenSections(t))), queries)
+		wantAnswers(t, open.must(t, with(indexfile.Section{Tag: "later/0", Data: []byte{1}, Optional: true})), queries, want)
+	})
 }
 
 // FuzzOpen looks behind the checksums: whatever opens must bear searches and writes, and save as a valid file.

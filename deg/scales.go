@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/scale"
 	"github.com/hvq/hvq/internal/space"
@@ -101,11 +102,12 @@ func (ix *Index) sample(modality, count int) (drawn sample, err error) {
 
 // NeighbourDistance returns a typical distance between near objects in one named vector, in the unit of its
 // metric. It is the median, over a sample of the objects, of the distance to the nearest object that differs in
-// that vector. An object with very many copies counts as 0, and so does one that is alone.
+// that vector. An object with very many copies counts as 0, and so does one that is alone. Under MetricDot it is
+// half the gap between the two best inner products with the object's direction.
 //
 // Divided by the normaliser, it shows how much the vector weighs among near objects. It costs 101 searches.
 func (ix *Index) NeighbourDistance(vector string) (float64, error) {
-	const sampleSize, width = 101, 32
+	const sampleSize = 101
 	at := ix.store.Space().Find(vector)
 	if at < 0 {
 		return 0, input.Unknown(vector, ix.store.Space())
@@ -114,22 +116,31 @@ func (ix *Index) NeighbourDistance(vector string) (float64, error) {
 	if err != nil || len(sample.vectors) == 0 || sample.schema.Max == 0 {
 		return 0, err
 	}
-	// Scaling a stored row to unit length again may move it by a rounding error.
-	var same float32
-	if sample.schema.Metric == space.Cosine {
-		same = float32(4e-7 / sample.schema.Max)
-	}
 	var nearest []float32
 	for row := range slices.Chunk(sample.vectors, sample.schema.InputDim) {
-		hits, err := ix.Search(Query{Terms: []Term{{vector, row, 1}}, K: width, Ef: width})
+		gap, err := ix.gapAt(&sample.schema, row)
 		if err != nil {
 			return 0, err
 		}
-		nearest = append(nearest, 0)
-		if other := slices.IndexFunc(hits, func(h Hit) bool { return h.Distance > same }); other >= 0 {
-			nearest[len(nearest)-1] = hits[other].Distance
-		}
+		nearest = append(nearest, gap)
 	}
 	slices.Sort(nearest)
 	return float64(nearest[len(nearest)/2]) * sample.schema.Max, nil
+}
+
+// gapAt returns the normalised distance from a stored vector to the nearest that differs, or 0 if it finds none.
+func (ix *Index) gapAt(schema *space.Schema, vector []float32) (float32, error) {
+	const width = 32
+	if schema.Metric == space.Dot && kernel.MaxAbs(vector) == 0 {
+		return 0, nil
+	}
+	hits, err := ix.Search(Query{Terms: []Term{{schema.Name, vector, 1}}, K: width, Ef: width})
+	var best float32
+	if schema.Metric == space.Dot && len(hits) > 0 {
+		best = hits[0].Distance
+	}
+	if other := slices.IndexFunc(hits, func(h Hit) bool { return h.Distance > best }); other >= 0 {
+		return hits[other].Distance - best, nil
+	}
+	return 0, err
 }

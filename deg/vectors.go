@@ -1,6 +1,10 @@
 package deg
 
-import "github.com/hvq/hvq/internal/space"
+import (
+	"context"
+
+	"github.com/hvq/hvq/internal/space"
+)
 
 // Vectors is a row-major matrix: Data holds one vector of Dim values after another.
 type Vectors struct {
@@ -27,5 +31,5 @@ func Diameter(v Vectors) float64 {
 	if v.Len() < 2 {
 		return 0
 	}
-	return (&space.Modality{Dim: v.Dim, Rows: v.Data}).Diameter(0)
+	return (&space.Modality{Dim: v.Dim, Rows: v.Data}).Diameter(context.Background(), 0)
 }

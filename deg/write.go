@@ -72,10 +72,14 @@ func (ix *Index) add(ctx context.Context, b objects.Batch) error {
 	if err := s.Append(b); err != nil {
 		return err
 	}
-	if s.Fit(first, ix.opts.Codes == CodesAuto, ix.opts.Threads) {
+	ix.unsettled += b.Len
+	refitted, err := s.Fit(ctx, first, ix.opts.Codes == CodesAuto, ix.opts.Threads)
+	if err != nil {
+		return err
+	}
+	if refitted {
 		ix.centroid = nil
 	}
-	ix.unsettled += b.Len
 	ix.insert(ctx, graph.Shuffled(first, s.Len(), ix.opts.Seed))
 	if first > 0 { // the first batch is settled at once
 		repair.Rings(s, first)

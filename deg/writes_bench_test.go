@@ -122,7 +122,10 @@ func (w *writeBench) kinds() []writeKind {
 		}},
 		{name: "first-add-mapped", write: adding(1, nil), mapped: true},
 		{name: "add-a-sixth", write: adding(w.n/6, nil)},
-		{name: "refit-codes", write: func(_ *testing.B, ix *Index) { ix.store.Fit(0, true, 0) }},
+		{name: "refit-codes", write: func(b *testing.B, ix *Index) {
+			_, err := ix.store.Fit(b.Context(), 0, true, 0)
+			succeed(b, err)
+		}},
 		{name: "replace-and-repair", write: adding(w.period()+w.n/500, w.someIDs(w.period()+w.n/500))},
 		{name: "delete-and-repair", write: deleting(w.someIDs(w.period()))},
 		{name: "delete-two-thirds", write: deleting(w.someIDs(2 * w.n / 3))},

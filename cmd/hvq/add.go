@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/hvq/hvq/deg"
-	"github.com/hvq/hvq/internal/progress"
 )
 
 type addCmd struct {
@@ -19,7 +21,7 @@ type addCmd struct {
 }
 
 func (*addCmd) Help() string {
-	return `An object whose id or key is in the index already is replaced whole. An optional vector may be left out. ` +
+	return `An object whose id or key is in the index already is replaced whole; hvq replace keeps its other vectors. An optional vector may be left out. ` +
 		`The file changes all at once or not at all, and commands that change the same index take turns.
 
 ` + formatsHelp + `
@@ -31,75 +33,57 @@ Examples:
 }
 
 func (c *addCmd) Run(ctx context.Context, std *streams) error {
-	if err := checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads); err != nil {
-		return err
-	}
 	files, err := c.objectFiles()
 	if err != nil {
 		return err
 	}
-	batch, err := c.readObjects(ctx, files, std)
-	if err != nil {
-		return err
-	}
-	rows := batch.Columns[0].Vectors.Len()
-	var summary string
-	err = deg.Update(ctx, c.Index, func(index *deg.Index) error {
-		if err := index.SetThreads(c.Threads); err != nil {
-			return err
-		}
-		warnings, err := index.CheckScales(batch)
+	w := write{command: "add", index: c.Index, threads: c.Threads, inputs: objectFiles{files, c.IDs, c.Keys}, bind: c.bindObjects}
+	return w.run(ctx, std, func(index *deg.Index, batch deg.Batch) (string, error) {
+		before, rows := index.Info(), batch.Columns[0].Vectors.Len()
+		erased, err := erasedBy(index, batch)
 		if err != nil {
-			return fmt.Errorf("%s is unchanged: %w", c.Index, err)
+			return "", err
 		}
-		files.printWarnings(std, warnings)
-		bar := progress.New(std.err, "add")
-		defer bar.Close()
-		index.SetProgress(bar.Set)
-		before := index.Info()
-		if err := index.Add(ctx, batch); err != nil {
-			return fmt.Errorf("%s is unchanged: %w", c.Index, err)
+		if err := w.add(ctx, std, index, batch); err != nil {
+			return "", err
+		}
+		for _, name := range slices.Sorted(maps.Keys(erased)) {
+			fmt.Fprintf(std.err, "warning: %d replaced objects lose their %s, which is not given; hvq replace changes some vectors and keeps the others\n",
+				erased[name], name)
 		}
 		added := index.Len() - before.Objects
-		summary = fmt.Sprintf("added %d, replaced %d; now %d objects", added, rows-added, index.Len())
+		summary := fmt.Sprintf("added %d, replaced %d; now %d objects", added, rows-added, index.Len())
 		if batch.IDs == nil && added > 0 {
 			summary += fmt.Sprintf("; the new ids are %d to %d", before.NextID, before.NextID+uint64(added-1))
 		}
-		return nil
+		return summary, nil
 	})
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(std.out, "%s: %s\n", c.Index, summary)
-	return err
 }
 
-func (c *addCmd) readObjects(ctx context.Context, files vectorFiles, std *streams) (b deg.Batch, err error) {
-	d, err := describeIndex(c.Index)
-	if err != nil {
-		return b, err
+// erasedBy counts, for each vector that a batch leaves out, the objects that have it and that the batch replaces.
+func erasedBy(index *deg.Index, b deg.Batch) (map[string]int, error) {
+	erased, left, ids := map[string]int{}, leftOut(index, b), b.IDs
+	if ids == nil {
+		ids = index.IDs(b.Keys...)
 	}
-	if err := c.bindObjects(files, d); err != nil {
-		return b, err
+	for i := 0; len(left) > 0 && i < len(ids); i++ {
+		o, err := index.Get(ids[i])
+		if err != nil && !errors.Is(err, deg.ErrNotFound) {
+			return nil, err
+		}
+		for _, f := range left {
+			if o.Vectors[f.Name] != nil {
+				erased[f.Name]++
+			}
+		}
 	}
-	if err := checkIndexWritable(std, c.Index); err != nil {
-		return b, err
-	}
-	if err := files.checkColumns(c.Index, std.err); err != nil {
-		return b, err
-	}
-	return objectFiles{files, c.IDs, c.Keys}.read(ctx, c.Index, std.err)
+	return erased, nil
 }
 
 // bindObjects matches the flags with the vectors and the keys of the index.
 func (c *addCmd) bindObjects(files vectorFiles, d description) error {
-	if err := d.bind(files); err != nil {
-		return err
-	}
 	for _, f := range d.fields {
-		if at := files.find(f.Name); at >= 0 {
-			files[at].ifAbsent = "build the index again with --optional " + f.Name
-		} else if !f.Optional {
+		if files.find(f.Name) < 0 && !f.Optional {
 			return usagef("every object in %s has the vector %s; give %s", d.path, f.Name, vectorFlag(f.Name))
 		}
 	}

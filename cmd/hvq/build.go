@@ -48,6 +48,10 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if err != nil {
 		return err
 	}
+	columns, err := files.columns()
+	if err != nil {
+		return err
+	}
 	files.scaleForCosine(batch)
 	options.Fields = files.fields() // with the metrics that the files state
 	warnings, err := deg.CheckScales(batch, options)
@@ -62,10 +66,13 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if err != nil {
 		return err
 	}
+	if err := columns.recordIn(index); err != nil {
+		return err
+	}
 	if err := index.Save(c.Output); err != nil {
 		return err
 	}
-	files.recordColumns(c.Output, std.err)
+	removeSideFile(c.Output, std.err)
 	_, err = fmt.Fprintln(std.out, buildSummary(describe(index, c.Output)))
 	return err
 }

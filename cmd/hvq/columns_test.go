@@ -57,12 +57,35 @@ func TestCoordinatesOfUnknownOrderAreReadAsTheyStandWithAWarning(t *testing.T) {
 	wantStreams(t, searchTowns+"q.csv:lat,lon", 0, firstTown, "")
 }
 
+func TestTheNamesOfColumnsTravelWithTheIndexFile(t *testing.T) {
+	inTowns(t, "lon,lat")
+	putFile(t, "copy.hvq", fileText(t, "towns.hvq"))
+	putFile(t, "q.csv", "lat,lon\n50,10\n")
+	wantStreams(t, "search copy.hvq --alpha 0 --e one.txt --s q.csv", exitFailure, "", "as in q.csv:lon,lat")
+}
+
+func TestNamesBesideAnOlderIndexAreReadAndMoveIntoIt(t *testing.T) {
+	const side = `{"s_columns":["lon","lat"]}` + "\n"
+	inTowns(t, "lon,lat")
+	putFile(t, "bare.csv", "10,50\n50,10\n")
+	putFile(t, "q.csv", "lat,lon\n10,50\n")
+	putFile(t, "towns.hvq.columns", side)
+	mustRunLine(t, "build --e e.txt --s bare.csv -o towns.hvq") // they were those of another index
+	wantStreams(t, searchTowns+"q.csv:lat,lon", 0, firstTown, "")
+
+	putFile(t, "towns.hvq.columns", side)
+	wantStreams(t, searchTowns+"q.csv", exitFailure, "", "as in q.csv:lon,lat")
+	mustRunLine(t, "add towns.hvq --e e.txt --s base.csv")
+	putFile(t, "towns.hvq.columns", "{}")
+	wantStreams(t, searchTowns+"q.csv", exitFailure, "", "as in q.csv:lon,lat")
+}
+
 func TestAForeignColumnsFileIsLeftAlone(t *testing.T) {
 	inTowns(t, "lon,lat")
 	putFile(t, "towns.hvq.columns", "notes")
-	exit, _, stderr := runLine(t, "build --e e.txt --s base.csv -o towns.hvq")
-	if kept, _ := os.ReadFile("towns.hvq.columns"); exit != 0 || string(kept) != "notes" || !strings.Contains(stderr, "move it away") {
-		t.Errorf("exit %d, %q; the file holds %q", exit, stderr, kept)
+	mustRunLine(t, "build --e e.txt --s base.csv -o towns.hvq")
+	if kept, _ := os.ReadFile("towns.hvq.columns"); string(kept) != "notes" {
+		t.Errorf("the file holds %q", kept)
 	}
 }
 

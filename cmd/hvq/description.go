@@ -11,12 +11,19 @@ import (
 // description is what a command must know of an index to check its input.
 type description struct {
 	deg.Info
-	path   string
-	fields []deg.FieldInfo
+	path    string
+	fields  []deg.FieldInfo
+	columns columnNames
 }
 
 func describe(index *deg.Index, path string) description {
-	return description{Info: index.Info(), path: path, fields: index.Fields()}
+	d := description{Info: index.Info(), path: path, fields: index.Fields(), columns: columnNames{}}
+	for _, f := range d.fields {
+		if names := index.ColumnNames(f.Name); names != nil {
+			d.columns[f.Name] = names
+		}
+	}
+	return d
 }
 
 // describeIndex opens an index just long enough to say what it is, without reading its vectors.

@@ -8,9 +8,9 @@ import (
 
 // fieldFlags describe the vectors of a new index.
 type fieldFlags struct {
-	Metric   []string `sep:"none" placeholder:"NAME=METRIC" help:"euclidean (the default), cosine, or geo for a longitude and a latitude in degrees."`
-	Max      []string `sep:"none" placeholder:"NAME=X" help:"Divide the vector's distances by this; kilometres for geo (default: the diameter of the data)."`
-	Optional []string `sep:"none" placeholder:"NAME" help:"Let objects lack this vector: a null or empty row. They are at the normalised distance 1 in it."`
+	Metric   []string `sep:"none" placeholder:"NAME=METRIC" help:"euclidean (the default), cosine, dot for the inner product, or geo for a longitude and a latitude in degrees."`
+	Max      []string `sep:"none" placeholder:"NAME=X" help:"Divide the vector's distances by this; kilometres for geo (default: the diameter of the data; for dot, the greatest length)."`
+	Optional []string `sep:"none" placeholder:"NAME" help:"Let objects lack this vector: a null or empty row, or under cosine a row of zeros. They are at the normalised distance 1 in it."`
 	EMax     float64  `name:"e-max" placeholder:"X" help:"Short for --max e=X."`
 	SMax     float64  `name:"s-max" placeholder:"X" help:"Short for --max s=X."`
 	CosineE  bool     `name:"cosine-e" help:"Short for --metric e=cosine."`

@@ -24,6 +24,7 @@ type cli struct {
 	Build     buildCmd     `cmd:"" help:"Build an index file from files of vectors."`
 	Search    searchCmd    `cmd:"" help:"Find the nearest objects in an index file."`
 	Add       addCmd       `cmd:"" help:"Add objects to an index file, or replace them."`
+	Replace   replaceCmd   `cmd:"" help:"Change some vectors of objects in an index file, and keep their others."`
 	Delete    deleteCmd    `cmd:"" help:"Delete objects from an index file."`
 	Info      infoCmd      `cmd:"" help:"Describe an index file."`
 	Version   versionCmd   `cmd:"" help:"Print the version, the Go version and the kernel in use."`

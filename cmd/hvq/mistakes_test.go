@@ -32,7 +32,7 @@ func TestMistakesWithNamesAndKeysGiveOneLine(t *testing.T) {
 			build + " --vector t.csv:a,b":              "write NAME=FILE",
 			build + " --vector v=":                     "write NAME=FILE",
 			build + " --vector a,b=t.csv":              `without "=" or ","`,
-			build + v + " --metric v=dot":              "use euclidean, cosine or geo",
+			build + v + " --metric v=hamming":          "use euclidean, cosine, dot or geo",
 			build + v + " --metric cosine":             "write NAME=METRIC",
 			build + v + " --metric w=geo":              `--metric names "w"`,
 			build + v + " --optional w":                `--optional names "w"`,

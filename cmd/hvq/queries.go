@@ -8,6 +8,7 @@ import (
 
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/space"
 )
 
 // queries are the checked inputs of a search. Row i of each belongs to query i.
@@ -26,7 +27,7 @@ type queries struct {
 func (q *queries) terms(query int) (terms []deg.Term) {
 	for _, name := range q.names {
 		term := deg.Term{Name: name, Weight: q.weights.of(query, name)}
-		if at := q.files.find(name); at >= 0 && !input.AllNaN(q.vectors[at].Row(query)) {
+		if at := q.files.find(name); at >= 0 && !input.Absent(space.Metric(q.files[at].Metric), q.vectors[at].Row(query)) {
 			term.Vector = q.vectors[at].Row(query)
 		}
 		if term.Vector != nil || term.Weight > 0 {
@@ -51,7 +52,7 @@ func (c *searchCmd) readQueries(ctx context.Context, q *queries, index *deg.Inde
 	if err := q.files.check(q.vectors, d.path); err != nil {
 		return err
 	}
-	if err := q.files.checkColumns(d.path, warnings); err != nil {
+	if err := q.files.checkColumns(d, warnings); err != nil {
 		return err
 	}
 	if err := q.countRows(); err != nil {
@@ -147,6 +148,9 @@ func (q *queries) checkWeighed(query int, index *deg.Index) (err error) {
 	for _, term := range q.terms(query) {
 		switch at := q.files.find(term.Name); {
 		case term.Vector != nil:
+			if err := input.Query(new(q.files[at].schema(len(term.Vector))), term.Vector); err != nil {
+				return fmt.Errorf("%s: row %d (counting from 0): %w; correct or drop the row", q.files[at].spec, query, err)
+			}
 		case at >= 0:
 			return fmt.Errorf("%s: row %d (counting from 0) is missing, but that query weighs %s; fill it in, or give it the weight 0", q.files[at].spec, query, term.Name)
 		case origin.Vectors[term.Name] == nil:

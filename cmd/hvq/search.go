@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/par"
 	"github.com/hvq/hvq/internal/progress"
 )
@@ -21,8 +22,8 @@ type searchCmd struct {
 
 	From        fileFlag `placeholder:"FILE" help:"Search from the stored objects with these ids, one a line. Each gives the vectors that have no file, and is not among its own hits."`
 	FromKeys    fileFlag `placeholder:"FILE" help:"The same by keys."`
-	K           int      `name:"k" short:"k" default:"10" placeholder:"N" help:"The number of hits for each query (default: 10)."`
-	MaxDistance *float64 `placeholder:"D" help:"Leave out the hits whose distance is greater."`
+	K           *int     `name:"k" short:"k" placeholder:"N" help:"The number of hits for each query (default: 10)."`
+	MaxDistance *float64 `placeholder:"D" help:"Leave out the hits whose distance is greater. There are still at most k."`
 	Ef          int      `placeholder:"N" help:"The width of the search: more is slower and misses less (default: 100; at least k)."`
 	Exact       bool     `help:"Scan all objects instead of walking the graph."`
 	Allow       fileFlag `placeholder:"FILE" help:"Return only these ids, one a line."`
@@ -62,7 +63,7 @@ func (c *searchCmd) Run(ctx context.Context, std *streams) error {
 	if err := c.readQueries(ctx, q, index, d, std.err); err != nil {
 		return err
 	}
-	settings := deg.Query{K: c.K, Ef: c.Ef, Exact: c.Exact}
+	settings := deg.Query{K: c.k(), Ef: c.Ef, Exact: c.Exact}
 	if c.MaxDistance != nil {
 		settings.MaxDistance = max(*c.MaxDistance, math.SmallestNonzeroFloat32) // to the library, 0 is no limit
 	}
@@ -70,6 +71,13 @@ func (c *searchCmd) Run(ctx context.Context, std *streams) error {
 		return err
 	}
 	return c.answer(ctx, index, q, settings, newHitWriter(std, c.Format, d), std.err)
+}
+
+func (c *searchCmd) k() int {
+	if c.K == nil {
+		return input.DefaultK
+	}
+	return *c.K
 }
 
 func (c *searchCmd) parseFlags() (q *queries, err error) {
@@ -97,7 +105,7 @@ func (c *searchCmd) checkFlags() error {
 		return usagef("--max-distance is %g; use a number of at least 0", *c.MaxDistance)
 	}
 	return cmp.Or(
-		checkFlagRange("-k", c.K, 1, deg.MaxK),
+		checkFlagRange("-k", c.k(), 1, deg.MaxK),
 		checkFlagRange("--ef", c.Ef, 0, deg.MaxEf),
 		checkFlagRange("--threads", c.Threads, 0, deg.MaxThreads),
 	)
@@ -132,14 +140,23 @@ func (c *searchCmd) readFilter(index *deg.Index, d description, warnings io.Writ
 // answer writes hits a round at a time, which bounds their memory and lets a pipe start early.
 func (c *searchCmd) answer(ctx context.Context, index *deg.Index, q *queries, settings deg.Query, out hitWriter, log io.Writer) error {
 	const hitsPerRound = 1 << 14
-	round := max(par.Threads(c.Threads), hitsPerRound/c.K)
+	round := max(par.Threads(c.Threads), hitsPerRound/c.k())
 	bar := progress.New(log, "search")
 	defer bar.Close()
+	// Whoever gives a radius and no k may expect all that lies within. One more hit shows whether there is more.
+	cut := 0
+	if c.MaxDistance != nil && c.K == nil {
+		settings.K++
+	}
 	for first := 0; first < q.count; first += round {
 		answers := make([]answer, min(round, q.count-first))
 		err := par.For(ctx, c.Threads, len(answers), func(_, i int) { answers[i] = q.ask(index, first+i, settings) })
-		for _, a := range answers {
+		for i, a := range answers {
 			err = cmp.Or(err, a.err)
+			if len(a.hits) > c.k() {
+				answers[i].hits = a.hits[:c.k()]
+				cut++
+			}
 		}
 		if err != nil {
 			return fmt.Errorf("search stopped after %d queries: %w", first, err)
@@ -150,6 +167,10 @@ func (c *searchCmd) answer(ctx context.Context, index *deg.Index, q *queries, se
 		if q.count > round {
 			bar.Set(first+len(answers), q.count)
 		}
+	}
+	if cut > 0 {
+		bar.Close()
+		fmt.Fprintf(log, "warning: %d of %d queries have more objects within --max-distance than the default of %d hits; give a larger -k\n", cut, q.count, c.k())
 	}
 	return writeAnswers(out, nil) // the header, if there was no query
 }

@@ -154,7 +154,8 @@ func TestResultsOnCodesAreTheExactNearest(t *testing.T) {
 	m := space.NewModality(space.Schema{InputDim: dim, Metric: space.Cosine, Max: 2})
 	m.Embed(rows, rows)
 	m.Rows = rows[:n*dim]
-	if m.Codes = space.Compress(m, 1); m.Codes == nil {
+	var err error
+	if m.Codes, err = space.Compress(t.Context(), m, 1); m.Codes == nil || err != nil {
 		t.Fatal("the rows were not compressed")
 	}
 	sp, star := twice(m), New(n, n, 0)

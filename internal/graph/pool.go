@@ -13,13 +13,16 @@ type entry uint64
 
 const expanded entry = 1
 
+// distanceShift leaves 30 bits for the node, and the top bit clear, as kernel.MaxKey demands.
+const distanceShift = 31
+
 func newEntry(node uint32, distance float32) entry {
-	return entry(math.Float32bits(distance))<<32 | entry(node)<<1
+	return entry(kernel.Ordered(distance))<<distanceShift | entry(node)<<1
 }
 
-func (e entry) node() uint32          { return uint32(e) >> 1 }
-func (e entry) distance() float32     { return math.Float32frombits(uint32(e >> 32)) }
-func (e entry) ties(other entry) bool { return e>>32 == other>>32 }
+func (e entry) node() uint32          { return uint32(e) << 1 >> 2 }
+func (e entry) distance() float32     { return kernel.FromOrdered(uint32(e >> distanceShift)) }
+func (e entry) ties(other entry) bool { return e>>distanceShift == other>>distanceShift }
 
 // maxSorted is the largest pool that is kept as a sorted array. Beyond it, moving entries costs more than
 // a heap's scattered steps.

@@ -30,7 +30,7 @@ func must(t testing.TB, err error) {
 func sample() []indexfile.Section {
 	random := make([]byte, 9*rowBytes+5)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(random)
-	return []indexfile.Section{{Data: random[:5]}, {}, {Data: random[5:], RowBytes: rowBytes}}
+	return []indexfile.Section{{Tag: "first", Data: random[:5]}, {Tag: "hint", Optional: true}, {Tag: "rows/0", Data: random[5:], RowBytes: rowBytes}}
 }
 
 func encode(t testing.TB, sections []indexfile.Section) []byte {
@@ -67,10 +67,12 @@ func refused(err error) bool {
 func TestTheBytesAreAsDocumented(t *testing.T) {
 	sections, le := sample(), binary.LittleEndian
 	first, rows := sections[0].Data, sections[2].Data
-	header := []byte("\x89HVQ\r\n\x1a\n\x02\x00\x00\x00\x03\x00\x00\x00")
-	for _, field := range []uint64{5, 1 << 20, 0, 1 << 20, 2700, 1200} {
-		header = le.AppendUint64(header, field)
+	header := []byte("\x89HVQ\r\n\x1a\n\x03\x00\x00\x00\x03\x00\x00\x00")
+	for i, entry := range [][3]uint64{{5, 1 << 20, 0}, {0, 1 << 20, 1}, {2700, 1200, 0}} {
+		header = le.AppendUint32(le.AppendUint64(le.AppendUint64(header, entry[0]), entry[1]), uint32(entry[2]))
+		header = append(append(header, sections[i].Tag...), make([]byte, 28-len(sections[i].Tag))...)
 	}
+	header = append(header, make([]byte, 32)...)
 	var sums []byte
 	for _, block := range [][]byte{first, rows[:1200], rows[1200:2400], rows[2400:]} {
 		sums = le.AppendUint32(sums, crc32.Checksum(block, crc32.MakeTable(crc32.Castagnoli)))

@@ -1,4 +1,4 @@
-// Package indexfile is the container of a saved index: numbered sections of bytes, aligned so that they
+// Package indexfile is the container of a saved index: tagged sections of bytes, aligned so that they
 // can be used where they lie, with checksums that can be verified block by block. docs/index-file.md
 // describes the format.
 package indexfile
@@ -12,20 +12,29 @@ import (
 	"io"
 	"math"
 	"math/bits"
+	"strings"
 
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// Version is the format that Write writes. All versions from 1 on can be read; they share this container.
-const Version = 2
+const (
+	// Version is the format that Write writes. All versions from 1 on can be read.
+	Version = 3
+	// FirstTagged is the first version whose sections have tags. Before it, a section is known by its place.
+	FirstTagged = 3
+)
 
 const (
 	magic       = "\x89HVQ\r\n\x1a\n" // a transfer in text mode changes it
 	fixedBytes  = 16                  // magic, version and number of sections
-	entryBytes  = 16                  // a section's length and block size
+	extentBytes = 16                  // an entry starts with a section's length and block size,
+	flagBytes   = 4                   // goes on with its flags
+	tagBytes    = 28                  // and ends with its tag
 	sumBytes    = 4
 	alignment   = 64
-	maxSections = 64
+	maxSections = 1024
+
+	flagOptional = 1 // a reader that does not know the tag may ignore the section
 
 	minBlock     = 1 << 10 // keeps the checksums under 0.4 % of the data
 	defaultBlock = 1 << 20
@@ -35,7 +44,7 @@ const (
 var (
 	// ErrDamaged means that a file is no index file, or not as it was written.
 	ErrDamaged = errors.New("not a valid index file")
-	// ErrVersion means that a file has another format version.
+	// ErrVersion means that a file has a later format version, or needs a section that is not known.
 	ErrVersion = errors.New("unsupported index file version")
 
 	errBigEndian = fmt.Errorf("%w: index files need a little-endian processor", errors.ErrUnsupported)
@@ -54,6 +63,8 @@ type Digest [sha256.Size]byte
 
 // extent says where a section lies.
 type extent struct {
+	tag                   string
+	optional              bool
 	offset, length, block int64
 	firstSum              int64 // the number of blocks in earlier sections
 }
@@ -68,14 +79,22 @@ type layout struct {
 	blocks  int64
 }
 
-func newLayout(sections int) *layout { return &layout{end: headerBytes(sections)} }
+func newLayout(version, sections int) *layout {
+	return &layout{version: version, end: headerBytes(version, sections)}
+}
 
-func headerBytes(sections int) int64 { return fixedBytes + entryBytes*int64(sections) }
+func headerBytes(version, sections int) int64 {
+	if version < FirstTagged {
+		return fixedBytes + extentBytes*int64(sections)
+	}
+	return fixedBytes + (extentBytes+flagBytes+tagBytes)*int64(sections)
+}
 
-func (l *layout) add(length, block int64) {
-	e := extent{offset: (l.end + alignment - 1) &^ (alignment - 1), length: length, block: block, firstSum: l.blocks}
+// add places a section after the others.
+func (l *layout) add(e extent) {
+	e.offset, e.firstSum = (l.end+alignment-1)&^(alignment-1), l.blocks
 	l.extents = append(l.extents, e)
-	l.end, l.blocks = e.offset+length, l.blocks+e.blocks()
+	l.end, l.blocks = e.offset+e.length, l.blocks+e.blocks()
 }
 
 func (l *layout) size() int64 { return l.end + sumBytes*l.blocks + sha256.Size }
@@ -88,7 +107,7 @@ func readLayout(r io.ReaderAt, size int64) (*layout, error) {
 	if !kernel.LittleEndian {
 		return nil, errBigEndian
 	}
-	header := make([]byte, min(size, headerBytes(maxSections)))
+	header := make([]byte, min(size, headerBytes(Version, maxSections)))
 	if _, err := r.ReadAt(header, 0); err != nil {
 		return nil, err
 	}
@@ -101,18 +120,22 @@ func readLayout(r io.ReaderAt, size int64) (*layout, error) {
 			ErrVersion, version, Version)
 	}
 	count := binary.LittleEndian.Uint32(header[12:])
-	if count > maxSections || headerBytes(int(count)) > size {
+	if count > maxSections || headerBytes(int(version), int(count)) > size {
 		return nil, Damaged(fmt.Sprintf("it cannot hold %d sections", count))
 	}
-	l := newLayout(int(count))
-	l.version = int(version)
+	l := newLayout(int(version), int(count))
 	for i := range int(count) {
-		entry := header[headerBytes(i):]
+		entry := header[headerBytes(l.version, i):]
 		length, block := binary.LittleEndian.Uint64(entry), binary.LittleEndian.Uint64(entry[8:])
 		if length > uint64(size) || block < minBlock || block > maxBlock {
 			return nil, Damaged(fmt.Sprintf("its %d bytes cannot hold a section of %d in blocks of %d", size, length, block))
 		}
-		l.add(int64(length), int64(block))
+		e := extent{length: int64(length), block: int64(block)}
+		if l.version >= FirstTagged {
+			e.optional = binary.LittleEndian.Uint32(entry[extentBytes:])&flagOptional != 0
+			e.tag = strings.TrimRight(string(entry[extentBytes+flagBytes:][:tagBytes]), "\x00")
+		}
+		l.add(e)
 	}
 	if l.size() != size {
 		return nil, Damaged(fmt.Sprintf("it has %d bytes but should have %d", size, l.size()))

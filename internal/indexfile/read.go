@@ -3,6 +3,7 @@ package indexfile
 import (
 	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"sync/atomic"
@@ -120,6 +121,20 @@ func readFrame(r io.ReaderAt, l *layout) (*File, error) {
 
 // Len returns the number of sections.
 func (f *File) Len() int { return len(f.sections) }
+
+// Tag returns the tag of a section, which is "" before version FirstTagged.
+func (f *File) Tag(i int) string { return f.sections[i].tag }
+
+// CheckKnown returns an ErrVersion if the file has a section that is neither known nor optional.
+func (f *File) CheckKnown(known func(tag string) bool) error {
+	for _, s := range f.sections {
+		if !s.optional && !known(s.tag) {
+			return fmt.Errorf("%w: the file needs the section %q, which this program does not know; use a newer hvq or build the index again",
+				ErrVersion, s.tag)
+		}
+	}
+	return nil
+}
 
 // Section returns the bytes of a section, which start on a cache line.
 func (f *File) Section(i int) []byte { return f.sections[i].data }

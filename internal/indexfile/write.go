@@ -12,7 +12,11 @@ import (
 
 // Section is one array of a file.
 type Section struct {
-	Data []byte
+	// Tag says what the section holds, in at most 28 bytes. No two sections have the same.
+	Tag string
+	// Optional lets a reader that does not know the tag ignore the section.
+	Optional bool
+	Data     []byte
 	// RowBytes, if set, gives the section small blocks of whole rows, as [File.Guard] needs them.
 	RowBytes int
 }
@@ -29,20 +33,22 @@ func Write(w io.Writer, sections []Section) (Digest, error) {
 	if !kernel.LittleEndian {
 		return Digest{}, errBigEndian
 	}
-	l := newLayout(len(sections))
+	l := newLayout(Version, len(sections))
 	// frame holds the bytes outside the sections that are to be written next.
 	frame := binary.LittleEndian.AppendUint32([]byte(magic), Version)
 	frame = binary.LittleEndian.AppendUint32(frame, uint32(len(sections)))
 	for _, s := range sections {
 		frame = binary.LittleEndian.AppendUint64(frame, uint64(len(s.Data)))
 		frame = binary.LittleEndian.AppendUint64(frame, uint64(s.block()))
+		frame = binary.LittleEndian.AppendUint32(frame, uint32(flagOptional*kernel.Bit(s.Optional)))
+		frame = append(append(frame, s.Tag...), make([]byte, tagBytes-len(s.Tag))...)
 	}
 	hash := sha256.New()
 	hashed := io.MultiWriter(w, hash)
 	var sums []byte
 	for i, s := range sections {
 		end := l.end
-		l.add(int64(len(s.Data)), int64(s.block()))
+		l.add(extent{length: int64(len(s.Data)), block: int64(s.block())})
 		if _, err := hashed.Write(append(frame, make([]byte, l.extents[i].offset-end)...)); err != nil {
 			return Digest{}, err
 		}

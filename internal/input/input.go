@@ -59,7 +59,7 @@ func Settings(s space.Schema) error {
 	case s.Name == "" || len(s.Name) > MaxName || !utf8.ValidString(s.Name) || strings.ContainsFunc(s.Name, forbidden):
 		return fmt.Errorf(`%w: the vector name %q; use 1 to %d bytes of text without "=" or ","`, ErrOption, s.Name, MaxName)
 	case !slices.Contains(space.Metrics, s.Metric):
-		return fmt.Errorf("%w: %s has the metric %q; use euclidean, cosine or geo", ErrOption, s.Name, s.Metric)
+		return fmt.Errorf("%w: %s has the metric %q; use euclidean, cosine, dot or geo", ErrOption, s.Name, s.Metric)
 	}
 	return Normaliser(s.Name, s.Max)
 }
@@ -98,14 +98,19 @@ func Rows(s *space.Schema, dim int, data []float32) error {
 	}
 	for i := range len(data) / dim {
 		row := data[i*dim:][:dim]
-		if err := values(s.Metric, row); err != nil && (!s.Optional || !AllNaN(row)) {
+		if err := values(s.Metric, row); err != nil && (!s.Optional || !Absent(s.Metric, row)) {
 			return fmt.Errorf("%s row %d: %w", s.Name, i, err)
 		}
 	}
 	return nil
 }
 
-// AllNaN reports whether a row stands for an absent vector.
+// Absent reports whether a row of an optional vector stands for none. Under Cosine a zero row does too.
+func Absent(metric space.Metric, row []float32) bool {
+	return AllNaN(row) || metric == space.Cosine && kernel.MaxAbs(row) == 0
+}
+
+// AllNaN reports whether a row is the usual mark of an absent vector.
 func AllNaN(row []float32) bool {
 	return !slices.ContainsFunc(row, func(x float32) bool { return !math.IsNaN(float64(x)) })
 }
@@ -117,6 +122,9 @@ func Query(s *space.Schema, v []float32) error {
 	}
 	if err := values(s.Metric, v); err != nil {
 		return fmt.Errorf("the query's %s: %w", s.Name, err)
+	}
+	if s.Metric == space.Dot && kernel.MaxAbs(v) == 0 {
+		return fmt.Errorf("the query's %s: %w: a zero vector has the same inner product with every object", s.Name, ErrValue)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package objects
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -33,13 +34,18 @@ func (s *Store) Append(b Batch) error {
 		return err
 	}
 	s.borrowed = b.Borrow
+	var longest space.Parts
 	for i, m := range s.space.Modalities {
 		writeRows(m, m.Rows[len(m.Rows):n*m.Dim], b.Vectors[i], asGiven[i])
+		longest[i] = m.MeasureLengths(first, m.Rows[first*m.Dim:n*m.Dim])
 	}
 	nextID := s.writeIDs(s.ids[first:n], &b)
 	keys := append(s.keys, b.Keys...) //nolint:gocritic // it is published below
 	s.publish(func() {
 		s.setLen(n)
+		for i, m := range s.space.Modalities {
+			m.Longest = max(m.Longest, longest[i])
+		}
 		s.keys, s.nextID = keys, nextID
 		s.hideFrom(first)
 	})
@@ -86,27 +92,40 @@ func (s *Store) writeIDs(ids []uint64, b *Batch) (next uint64) {
 
 // Fit gives the nodes from first on their codes, and a modality that has begun to vary its normaliser. Each time
 // that half of the objects are new, it fits the codecs afresh and reports that, so they follow the data at a
-// constant cost per object.
-func (s *Store) Fit(first int, compress bool, threads int) (refitted bool) {
-	s.untrained += s.Len() - first
-	refitted, threads = 2*s.untrained >= s.Len(), s.backgroundThreads(threads)
+// constant cost per object. If ctx ends first, those nodes must stay hidden and unlinked.
+func (s *Store) Fit(ctx context.Context, first int, compress bool, threads int) (refitted bool, err error) {
+	untrained := s.untrained + s.Len() - first
+	refitted, threads = 2*untrained >= s.Len(), s.backgroundThreads(threads)
 	for _, m := range s.space.Modalities {
-		// Until now all vectors were the same, so no edge depends on this normaliser.
-		if m.Max == 0 && m.Varies(first) {
-			if d := m.Diameter(threads); d >= space.MinNormaliser {
-				s.publish(func() { m.Max = d })
-			}
+		if err := s.fitNormaliser(ctx, m, first, threads); err != nil {
+			return false, err
 		}
 		switch {
 		case refitted && compress:
-			codes := space.Compress(m, threads)
-			s.publish(func() { m.SetCodes(codes) })
+			var codes *space.Codes
+			if codes, err = space.Compress(ctx, m, threads); err == nil {
+				s.publish(func() { m.SetCodes(codes) })
+			}
 		case m.Codes != nil:
-			m.Codes.Encode(m, first, threads) // no search reads a hidden, unlinked node
+			err = m.Codes.Encode(ctx, m, first, threads) // no search reads a hidden, unlinked node
+		}
+		if err != nil {
+			return false, err
 		}
 	}
+	s.untrained = untrained
 	if refitted {
 		s.untrained = 0
 	}
-	return refitted
+	return refitted, nil
+}
+
+func (s *Store) fitNormaliser(ctx context.Context, m *space.Modality, first, threads int) error {
+	// Until now all vectors were the same, so no edge depends on this normaliser.
+	if m.Max == 0 && m.Varies(first) {
+		if d := m.Diameter(ctx, threads); d >= space.MinNormaliser && ctx.Err() == nil {
+			s.publish(func() { m.Max = d })
+		}
+	}
+	return ctx.Err()
 }

@@ -3,6 +3,7 @@ package objects
 import (
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/par"
+	"github.com/hvq/hvq/internal/space"
 )
 
 // MakeWritable copies the arrays that belong to the caller or to a mapped file.
@@ -33,6 +34,9 @@ func (s *Store) fitArrays(n int) {
 	mapped := s.file != nil
 	for _, m := range s.space.Modalities {
 		fitArray(s, &m.Rows, n*m.Dim, mapped || s.borrowed)
+		if m.Metric == space.Dot {
+			fitArray(s, &m.Lengths, n, mapped)
+		}
 		if c := m.Codes; c != nil {
 			fitArray(s, &c.Rows, n*c.Stride(), mapped)
 		}

@@ -15,22 +15,20 @@ import (
 // A decoder takes arrays from a file, and keeps the first fault. Right checksums do not show that this
 // package wrote the file, so nothing is taken on trust that could make a search or a write panic.
 type decoder struct {
-	file *indexfile.File
-	err  error
+	file   *indexfile.File
+	places map[string]int // of the sections, by tag
+	err    error
 }
 
 // decode returns a store whose large arrays are views of the file's sections.
 func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*Store, error) {
-	count, trailing := (f.Len()-leadingSections)/modalitySections, trailingSections
-	if f.Version == 1 {
-		count, trailing = 2, 0
+	places, err := placesOf(f)
+	if err != nil {
+		return nil, err
 	}
-	if f.Len() != firstSection(count)+trailing || count < 1 {
-		return nil, indexfile.Damaged(fmt.Sprintf("no index has %d sections", f.Len()))
-	}
-	d := &decoder{file: f}
-	h, records := d.settings(count)
-	details := d.details(count)
+	d := &decoder{file: f, places: places}
+	h, records := d.settings()
+	details := d.details(len(records))
 	schemas := d.schemas(records, details)
 	if d.err != nil {
 		return nil, d.err
@@ -40,23 +38,24 @@ func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*St
 	}
 	s, n := New(schemas, int(h.M)), int(h.Objects)
 	s.nextID, s.untrained = h.NextID, int(h.Untrained)
-	s.ids = array[uint64](d, sectionIDs, "ids", n, 1)
-	s.graph.Words = array[uint32](d, sectionGraph, "edges", n, s.graph.Stride())
+	s.ids = array[uint64](d, tagIDs, "ids", n, 1)
+	s.graph.Words = array[uint32](d, tagGraph, "edges", n, s.graph.Stride())
 	d.check(s.graph.Check(n))
 	s.seeds = d.seeds(n)
 	for i, m := range s.space.Modalities {
-		m.Codes = d.codes(firstSection(i), n, m.Dim, records[i], details[i].ResidualShare)
-		d.rows(firstSection(i)+sectionRows, n, m)
+		m.Codes = d.codes(i, n, m.Dim, records[i], details[i].ResidualShare)
+		d.rows(tagOf(tagRows, i), n, m)
+		d.lengths(tagOf(tagLengths, i), n, m)
+		s.columns[i] = d.columnNames(tagOf(tagColumns, i), m.InputDim)
 	}
-	if trailing > 0 {
-		s.keys = d.keys(firstSection(count), n)
-	}
+	s.keys = d.keys(n)
 	return s, d.err
 }
 
-func (d *decoder) settings(modalities int) (h header, records []modalityRecord) {
-	records = make([]modalityRecord, modalities)
-	raw := array[byte](d, sectionSettings, "settings", 1, binary.Size(h)+binary.Size(records))
+func (d *decoder) settings() (h header, records []modalityRecord) {
+	modalities := (len(d.section(tagSettings)) - binary.Size(h)) / binary.Size(modalityRecord{})
+	records = make([]modalityRecord, min(max(modalities, 1), space.MaxModalities))
+	raw := array[byte](d, tagSettings, "settings", 1, binary.Size(h)+binary.Size(records))
 	if d.err != nil {
 		return h, nil
 	}
@@ -82,7 +81,7 @@ func (d *decoder) details(modalities int) []detailRecord {
 		return []detailRecord{{Name: [input.MaxName]byte{'e'}, ResidualShare: 1}, {Name: [input.MaxName]byte{'s'}, ResidualShare: 1}}
 	}
 	details := make([]detailRecord, modalities)
-	raw := array[byte](d, firstSection(modalities)+sectionDetails, "names", 1, binary.Size(details))
+	raw := array[byte](d, tagDetails, "names", 1, binary.Size(details))
 	_, err := binary.Decode(raw, binary.LittleEndian, details)
 	d.check(err)
 	return details
@@ -106,19 +105,27 @@ func (d *decoder) check(fault error) {
 	}
 }
 
-// array verifies a section and views it as a table. It returns nil after any fault.
-func array[T kernel.Plain](d *decoder, section int, name string, rows, columns int) []T {
-	if d.err == nil {
-		d.err = d.file.Verify(section)
+// section returns the unverified bytes of a section. One that the file lacks is empty.
+func (d *decoder) section(tag string) []byte {
+	if place, ok := d.places[tag]; ok {
+		return d.file.Section(place)
 	}
-	return unverifiedArray[T](d, section, name, rows, columns)
+	return nil
 }
 
-func unverifiedArray[T kernel.Plain](d *decoder, section int, name string, rows, columns int) []T {
+// array verifies a section and views it as a table. It returns nil after any fault.
+func array[T kernel.Plain](d *decoder, tag, name string, rows, columns int) []T {
+	if place, ok := d.places[tag]; ok && d.err == nil {
+		d.err = d.file.Verify(place)
+	}
+	return unverifiedArray[T](d, tag, name, rows, columns)
+}
+
+func unverifiedArray[T kernel.Plain](d *decoder, tag, name string, rows, columns int) []T {
 	if d.err != nil {
 		return nil
 	}
-	values, ok := kernel.View[T](d.file.Section(section))
+	values, ok := kernel.View[T](d.section(tag))
 	if !ok || int64(len(values)) != int64(rows)*int64(columns) {
 		d.check(fmt.Errorf("its %s are not %d × %d values", name, rows, columns))
 		return nil
@@ -127,10 +134,10 @@ func unverifiedArray[T kernel.Plain](d *decoder, section int, name string, rows,
 }
 
 // words returns the number of 32-bit values in a section.
-func (d *decoder) words(section int) int { return len(d.file.Section(section)) / 4 }
+func (d *decoder) words(tag string) int { return len(d.section(tag)) / 4 }
 
 func (d *decoder) seeds(n int) []uint32 {
-	seeds := slices.Clone(array[uint32](d, sectionSeeds, "seeds", d.words(sectionSeeds), 1))
+	seeds := slices.Clone(array[uint32](d, tagSeeds, "seeds", d.words(tagSeeds), 1))
 	if len(seeds) == 0 && n > 0 || len(seeds) > 0 && slices.Max(seeds) >= uint32(n) {
 		d.check(errors.New("its seeds are not among its objects"))
 	}
@@ -138,57 +145,89 @@ func (d *decoder) seeds(n int) []uint32 {
 }
 
 // codes copies the codec out of the file, because it outlives a mapping.
-func (d *decoder) codes(first, n, dim int, r modalityRecord, residualShare float32) *space.Codes {
+func (d *decoder) codes(modality, n, dim int, r modalityRecord, residualShare float32) *space.Codes {
 	if r.Bits == 0 {
-		for section := first; section <= first+sectionCodes; section++ {
-			array[byte](d, section, "unused codes", 0, 0)
+		for _, kind := range []string{tagMean, tagAxes, tagAxisSteps, tagCodes} {
+			array[byte](d, tagOf(kind, modality), "unused codes", 0, 0)
 		}
 		return nil
 	}
-	axes := d.words(first + sectionAxisSteps)
+	axes := d.words(tagOf(tagAxisSteps, modality))
 	c := &space.Codes{Codec: space.Codec{
 		Bits:          int(r.Bits),
 		MaxResidual:   r.MaxResidual,
 		ResidualShare: residualShare,
-		Mean:          kernel.Clone(array[float32](d, first+sectionMean, "means", 1, dim)),
-		Axes:          kernel.Clone(array[int8](d, first+sectionAxes, "axes", axes, space.Padded(dim))),
-		AxisSteps:     kernel.Clone(array[float32](d, first+sectionAxisSteps, "axis steps", axes, 1)),
+		Mean:          kernel.Clone(array[float32](d, tagOf(tagMean, modality), "means", 1, dim)),
+		Axes:          kernel.Clone(array[int8](d, tagOf(tagAxes, modality), "axes", axes, space.Padded(dim))),
+		AxisSteps:     kernel.Clone(array[float32](d, tagOf(tagAxisSteps, modality), "axis steps", axes, 1)),
 	}}
 	d.check(c.Check(dim))
 	if !inRange(c.Mean) || !inRange(c.AxisSteps) || !(c.MaxResidual >= 0 && residualShare >= 0 && residualShare <= 1) {
 		d.check(errors.New("a codec holds an invalid value"))
 	}
-	c.Rows = array[byte](d, first+sectionCodes, "codes", n, c.Stride())
+	c.Rows = array[byte](d, tagOf(tagCodes, modality), "codes", n, c.Stride())
 	return c
 }
 
 // rows gives m its float32 rows, and the guard that verifies them.
-func (d *decoder) rows(section, n int, m *space.Modality) {
-	if m.Rows = unverifiedArray[float32](d, section, "vectors", n, m.Dim); d.err != nil {
+func (d *decoder) rows(tag string, n int, m *space.Modality) {
+	m.Rows = unverifiedArray[float32](d, tag, "vectors", n, m.Dim)
+	if len(m.Rows) == 0 {
 		return
 	}
-	guard, err := d.file.Guard(section, 4*m.Dim, func(block []byte) bool {
+	guard, err := d.file.Guard(d.places[tag], 4*m.Dim, func(block []byte) bool {
 		values, ok := kernel.View[float32](block)
 		for row := range slices.Chunk(values, m.Dim) {
 			ok = ok && (inRange(row) || m.Optional && input.AllNaN(row))
 		}
 		return ok
 	})
-	if d.err = err; err == nil {
-		m.Guard = guard
+	if err != nil {
+		d.err = err
+		return
 	}
+	m.Guard = guard
+}
+
+func (d *decoder) lengths(tag string, n int, m *space.Modality) {
+	if m.Metric != space.Dot {
+		n = 0
+	}
+	lengths := array[float32](d, tag, "lengths", n, 1)
+	if len(lengths) == 0 {
+		return
+	}
+	m.Lengths, m.Longest = lengths, slices.Max(lengths)
+	if !(slices.Min(lengths) >= 0 && m.Longest <= space.MaxNormaliser) {
+		d.check(errors.New("a vector has an invalid length"))
+	}
+}
+
+func (d *decoder) columnNames(tag string, dim int) (names []string) {
+	raw := array[byte](d, tag, "names of columns", len(d.section(tag)), 1)
+	for len(raw) >= 4 && len(names) < dim {
+		end := 4 + uint64(binary.LittleEndian.Uint32(raw))
+		if end > uint64(len(raw)) {
+			break
+		}
+		names, raw = append(names, string(raw[4:end])), raw[end:]
+	}
+	if len(raw) > 0 || names != nil && len(names) != dim {
+		d.check(fmt.Errorf("it does not name %d columns", dim))
+	}
+	return names
 }
 
 func inRange(values []float32) bool { return kernel.MaxAbs(values) <= input.MaxValue }
 
 // keys copies the keys out of the file, because hits outlive a mapping.
-func (d *decoder) keys(trailing, n int) []string {
-	size := len(d.file.Section(trailing + sectionKeys))
+func (d *decoder) keys(n int) []string {
+	size := len(d.section(tagKeys))
 	if size == 0 {
 		n = 0
 	}
-	ends := array[uint64](d, trailing+sectionKeyEnds, "ends of keys", n, 1)
-	text := string(array[byte](d, trailing+sectionKeys, "keys", size, 1))
+	ends := array[uint64](d, tagKeyEnds, "ends of keys", n, 1)
+	text := string(array[byte](d, tagKeys, "keys", size, 1))
 	var keys []string
 	var start uint64
 	for i, end := range ends {

@@ -1,6 +1,7 @@
 package objects
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"slices"
@@ -11,35 +12,6 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
-
-// An index file has these sections, then five for each modality, and from version 2 on three more.
-// Any change here or in the records below needs a new indexfile.Version.
-const (
-	sectionSettings = iota
-	sectionSeeds
-	sectionIDs
-	sectionGraph
-	leadingSections
-)
-
-const (
-	sectionMean = iota
-	sectionAxes
-	sectionAxisSteps
-	sectionCodes
-	sectionRows
-	modalitySections
-)
-
-const (
-	sectionDetails = iota
-	sectionKeyEnds
-	sectionKeys
-	trailingSections
-)
-
-// firstSection returns where the sections of a modality start. The trailing ones start after the last.
-func firstSection(modality int) int { return leadingSections + modality*modalitySections }
 
 // Settings are the options of an index that its file keeps.
 type Settings struct {
@@ -86,41 +58,57 @@ func (s *Store) sections(set Settings) ([]indexfile.Section, error) {
 	copy(h.Codes[:], set.Codes)
 	copy(h.Variant[:], set.Variant)
 
-	count := len(s.space.Modalities)
-	sections := make([]indexfile.Section, firstSection(count)+trailingSections)
-	sections[sectionSeeds].Data = kernel.Bytes(s.seeds)
-	sections[sectionIDs].Data = kernel.Bytes(s.ids)
-	sections[sectionGraph].Data = kernel.Bytes(s.graph.Words)
-	records, details := make([]modalityRecord, count), make([]detailRecord, count)
+	var records []modalityRecord
+	var details []detailRecord
+	var ofModalities []indexfile.Section
 	for i, m := range s.space.Modalities {
-		records[i] = encodeModality(m, sections[firstSection(i):])
-		copy(details[i].Name[:], m.Name)
-		if details[i].Optional = m.Optional; m.Codes != nil {
-			details[i].ResidualShare = m.Codes.ResidualShare
-		}
+		record, detail := describe(m)
+		records, details = append(records, record), append(details, detail)
+		ofModalities = append(ofModalities, s.sectionsOf(i)...)
 	}
-	trailing := sections[firstSection(count):]
-	trailing[sectionKeyEnds].Data, trailing[sectionKeys].Data = s.encodeKeys()
-
-	var errs [3]error
-	settings := &sections[sectionSettings].Data
-	*settings, errs[0] = binary.Append(nil, binary.LittleEndian, &h)
-	*settings, errs[1] = binary.Append(*settings, binary.LittleEndian, records)
-	trailing[sectionDetails].Data, errs[2] = binary.Append(nil, binary.LittleEndian, details)
-	return sections, errors.Join(errs[:]...)
+	settings, errHeader := binary.Append(nil, binary.LittleEndian, &h)
+	settings, errRecords := binary.Append(settings, binary.LittleEndian, records)
+	named, errDetails := binary.Append(nil, binary.LittleEndian, details)
+	ends, keys := s.encodeKeys()
+	sections := append([]indexfile.Section{
+		{Tag: tagSettings, Data: settings},
+		{Tag: tagDetails, Data: named},
+		{Tag: tagSeeds, Data: kernel.Bytes(s.seeds)},
+		{Tag: tagIDs, Data: kernel.Bytes(s.ids)},
+		{Tag: tagKeyEnds, Data: ends},
+		{Tag: tagKeys, Data: keys},
+		{Tag: tagGraph, Data: kernel.Bytes(s.graph.Words)},
+	}, ofModalities...)
+	sections = slices.DeleteFunc(sections, func(s indexfile.Section) bool { return len(s.Data) == 0 })
+	return sections, errors.Join(errHeader, errRecords, errDetails)
 }
 
-func encodeModality(m *space.Modality, sections []indexfile.Section) modalityRecord {
-	r := modalityRecord{Max: m.Max, Dim: uint32(m.InputDim), Metric: uint8(slices.Index(space.Metrics, m.Metric))}
-	sections[sectionRows] = indexfile.Section{Data: kernel.Bytes(m.Rows), RowBytes: 4 * m.Dim}
+func describe(m *space.Modality) (r modalityRecord, d detailRecord) {
+	r = modalityRecord{Max: m.Max, Dim: uint32(m.InputDim), Metric: uint8(slices.Index(space.Metrics, m.Metric))}
+	d.Optional = m.Optional
+	copy(d.Name[:], m.Name)
 	if c := m.Codes; c != nil {
-		r.Bits, r.MaxResidual = uint8(c.Bits), c.MaxResidual
-		sections[sectionMean].Data = kernel.Bytes(c.Mean)
-		sections[sectionAxes].Data = kernel.Bytes(c.Axes)
-		sections[sectionAxisSteps].Data = kernel.Bytes(c.AxisSteps)
-		sections[sectionCodes].Data = c.Rows
+		r.Bits, r.MaxResidual, d.ResidualShare = uint8(c.Bits), c.MaxResidual, c.ResidualShare
 	}
-	return r
+	return r, d
+}
+
+func (s *Store) sectionsOf(modality int) []indexfile.Section {
+	m := s.space.Modalities[modality]
+	var columns []byte
+	for _, name := range s.columns[modality] {
+		columns = append(binary.LittleEndian.AppendUint32(columns, uint32(len(name))), name...)
+	}
+	c := cmp.Or(m.Codes, &space.Codes{})
+	return []indexfile.Section{
+		{Tag: tagOf(tagColumns, modality), Data: columns, Optional: true},
+		{Tag: tagOf(tagMean, modality), Data: kernel.Bytes(c.Mean)},
+		{Tag: tagOf(tagAxes, modality), Data: kernel.Bytes(c.Axes)},
+		{Tag: tagOf(tagAxisSteps, modality), Data: kernel.Bytes(c.AxisSteps)},
+		{Tag: tagOf(tagCodes, modality), Data: c.Rows},
+		{Tag: tagOf(tagLengths, modality), Data: kernel.Bytes(m.Lengths)},
+		{Tag: tagOf(tagRows, modality), Data: kernel.Bytes(m.Rows), RowBytes: 4 * m.Dim},
+	}
 }
 
 func (s *Store) encodeKeys() (ends, text []byte) {

@@ -30,6 +30,7 @@ type Store struct {
 	ids     []uint64
 	keys    []string // empty unless the objects have keys
 	nextID  uint64
+	columns [space.MaxModalities][]string // the names of each vector's columns, where they are known
 
 	// hidden marks the nodes that are no answers: deleted, or not linked yet. It is nil while there are none.
 	hidden      []bool
@@ -105,7 +106,7 @@ func (s *Store) Close() (err error) {
 			err = s.file.close()
 		}
 		for _, m := range s.space.Modalities {
-			m.Rows = nil
+			m.Rows, m.Lengths = nil, nil
 			m.SetCodes(nil)
 		}
 		s.dropFile()
@@ -136,4 +137,12 @@ func (s *Store) Key(node uint32) string {
 		return ""
 	}
 	return s.keys[node]
+}
+
+// ColumnNames returns what SetColumnNames was given for a modality, for reading.
+func (s *Store) ColumnNames(modality int) []string { return s.columns[modality] }
+
+// SetColumnNames keeps the names of a modality's columns: one for each, or none.
+func (s *Store) SetColumnNames(modality int, names []string) {
+	s.publish(func() { s.columns[modality] = names })
 }

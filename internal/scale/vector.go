@@ -2,9 +2,9 @@ package scale
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -39,7 +39,7 @@ func Warnings(schema space.Schema, batch, sample []float32, stored int) []Warnin
 func withoutAbsent(m *space.Modality, batch []float32) (present []float32, rowOf func(int) int) {
 	var rows []int
 	for row := 0; m.Optional && row*m.InputDim < len(batch); row++ {
-		if !math.IsNaN(float64(batch[row*m.InputDim])) {
+		if !input.Absent(m.Metric, batch[row*m.InputDim:][:m.InputDim]) {
 			rows = append(rows, row)
 		}
 	}

@@ -1,6 +1,7 @@
 package space
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -17,13 +18,13 @@ type principalAxes struct {
 }
 
 // first returns the first count axes. It finds only those that no earlier call has.
-func (p *principalAxes) first(count, threads int) [][]float32 {
+func (p *principalAxes) first(ctx context.Context, count, threads int) ([][]float32, error) {
 	// Three rounds of orthogonal iteration leave the order of near-equal axes unsettled, which costs almost no
 	// variance.
 	const rounds = 3
 	known, dim := len(p.found), len(p.covariance)
 	if count <= known {
-		return p.found[:count]
+		return p.found[:count], nil
 	}
 	axes, next := table(count-known, dim), table(count-known, dim)
 	for i, axis := range axes {
@@ -33,18 +34,21 @@ func (p *principalAxes) first(count, threads int) [][]float32 {
 	}
 	for range rounds {
 		const slab = 8 // axes that stay in the cache while the covariance passes over them
-		par.All(threads, (len(axes)+slab-1)/slab, func(_, s int) {
+		err := par.For(ctx, threads, (len(axes)+slab-1)/slab, func(_, s int) {
 			for j, row := range p.covariance {
 				for i := s * slab; i < min(len(axes), (s+1)*slab); i++ {
 					next[i][j] = kernel.Dot(row, axes[i])
 				}
 			}
 		})
+		if err != nil {
+			return nil, err
+		}
 		axes, next = next, axes
 		p.found = append(p.found[:known], axes...)
 		orthonormalise(p.found, known)
 	}
-	return p.found
+	return p.found, nil
 }
 
 // mixed returns other axes for the same span, along each of which the data varies about as much. One step then
@@ -67,7 +71,7 @@ func mixed(axes [][]float32) [][]float32 {
 }
 
 // covariance returns the rows' covariance matrix up to a factor that keeps it near unit size.
-func covariance(m *Modality, rows []uint32, mean []float32, threads int) [][]float32 {
+func covariance(ctx context.Context, m *Modality, rows []uint32, mean []float32, threads int) ([][]float32, error) {
 	var total float64
 	for _, id := range rows {
 		total += float64(kernel.L2(m.Row(id), mean))
@@ -83,18 +87,21 @@ func covariance(m *Modality, rows []uint32, mean []float32, threads int) [][]flo
 				columns[j][i] = (x - mean[j]) * scale
 			}
 		}
-		par.All(threads, m.Dim, func(_, a int) {
+		err := par.For(ctx, threads, m.Dim, func(_, a int) {
 			for b := range a + 1 {
 				cov[a][b] += kernel.Dot(columns[a][:len(part)], columns[b][:len(part)])
 			}
 		})
+		if err != nil {
+			return nil, err
+		}
 	}
 	for a := range cov {
 		for b := range a {
 			cov[b][a] = cov[a][b]
 		}
 	}
-	return cov
+	return cov, nil
 }
 
 // orthonormalise applies Gram-Schmidt from one axis on, twice over because once loses orthogonality in float32.

@@ -1,6 +1,7 @@
 package space
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -129,16 +130,17 @@ func (c *Codes) row(id uint32) []byte {
 	return c.Rows[int(id)*stride:][:stride]
 }
 
-// Encode writes the codes of m's rows from the given one on.
-func (c *Codes) Encode(m *Modality, from, threads int) {
+// Encode writes the codes of m's rows from the given one on, until ctx is done.
+func (c *Codes) Encode(ctx context.Context, m *Modality, from, threads int) error {
 	scratch := make([]transformer, par.Threads(threads))
-	par.All(threads, m.Len()-from, func(worker, i int) {
+	return par.For(ctx, threads, m.Len()-from, func(worker, i int) {
 		id := uint32(from + i)
 		if m.Absent(id) {
 			encodeAbsent(c.row(id))
 			return
 		}
-		values, residual := scratch[worker].apply(&c.Codec, m.Row(id))
+		t := &scratch[worker]
+		values, residual := t.apply(&c.Codec, m.coded(id, &t.direction))
 		c.encode(c.row(id), values, residual)
 	})
 }

@@ -2,6 +2,7 @@ package space
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -9,9 +10,12 @@ import (
 	"github.com/hvq/hvq/internal/par"
 )
 
-// Varies reports whether a row from first on is far enough from another to give m a normaliser. The rows
-// before first are not.
+// Varies reports whether a row from first on is far enough from another, or under Dot long enough, to give m a
+// normaliser. The rows before first are not.
 func (m *Modality) Varies(first int) bool {
+	if m.Metric == Dot {
+		return m.Longest >= MinNormaliser
+	}
 	var reference []float32
 	for row := uint32(first); int(row) < m.Len(); row++ {
 		if m.Absent(row) {
@@ -29,17 +33,21 @@ func (m *Modality) Varies(first int) bool {
 	return false
 }
 
-// Diameter estimates the largest distance between two vectors, in the metric's unit. It starts from the rows
-// farthest from the centroid, and sweeps on to the rows farthest from those until nothing new turns up.
-func (m *Modality) Diameter(threads int) float64 {
+// Diameter returns the default normaliser. Under Dot that is the greatest length. Otherwise it estimates the largest
+// distance between two vectors, in the metric's unit: it starts from the rows farthest from the centroid, and sweeps on
+// to the rows farthest from those until nothing new turns up. Once ctx is done, the result means nothing.
+func (m *Modality) Diameter(ctx context.Context, threads int) float64 {
 	const starts, maxSweeps = 24, 6
+	if m.Metric == Dot {
+		return float64(m.Longest)
+	}
 	rows := m.sample(m.Len())
 	if len(rows) < 2 {
 		return 0
 	}
 	squares, mean := make([]float32, m.Len()), Mean(m, rows)
-	for _, row := range rows {
-		squares[row] = kernel.L2(mean, m.Row(row))
+	if par.For(ctx, threads, len(rows), func(_, i int) { squares[rows[i]] = kernel.L2(mean, m.Row(rows[i])) }) != nil {
+		return 0
 	}
 	from := slices.Clone(rows)
 	slices.SortFunc(from, func(a, b uint32) int { return cmp.Compare(squares[b], squares[a]) })
@@ -49,7 +57,7 @@ func (m *Modality) Diameter(threads int) float64 {
 	swept := slices.Clone(from)
 	for sweep := 0; sweep < maxSweeps && len(from) > 0; sweep++ {
 		var next []uint32
-		for i, end := range farthest(m, rows, from, threads) {
+		for i, end := range farthest(ctx, m, rows, from, threads) {
 			row := uint32(end)
 			longest = max(longest, m.span(m.Row(from[i]), row))
 			if !slices.Contains(swept, row) {
@@ -62,13 +70,13 @@ func (m *Modality) Diameter(threads int) float64 {
 }
 
 // farthest returns, for each of from, its largest squared distance's bits above the row that has it.
-func farthest(m *Modality, rows, from []uint32, threads int) []uint64 {
+func farthest(ctx context.Context, m *Modality, rows, from []uint32, threads int) []uint64 {
 	const slab = 32 // rows that stay in the cache while all of from pass over them
 	best := make([][]uint64, par.Threads(threads))
 	for w := range best {
 		best[w] = make([]uint64, len(from))
 	}
-	par.All(threads, (len(rows)+slab-1)/slab, func(w, i int) {
+	err := par.For(ctx, threads, (len(rows)+slab-1)/slab, func(w, i int) {
 		var squares [slab]float32
 		part := rows[i*slab : min(len(rows), (i+1)*slab)]
 		for f, id := range from {
@@ -80,6 +88,9 @@ func farthest(m *Modality, rows, from []uint32, threads int) []uint64 {
 			}
 		}
 	})
+	if err != nil {
+		return nil
+	}
 	for _, other := range best[1:] {
 		for f, key := range other {
 			best[0][f] = max(best[0][f], key)

@@ -7,7 +7,7 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// Metric says how a modality measures distance. Under each, vectors are stored as rows whose Euclidean
+// Metric says how a modality measures distance. Under each but Dot, vectors are stored as rows whose Euclidean
 // distance ranks them as the metric does, so codes, means and trees need not know it.
 type Metric string
 
@@ -18,10 +18,12 @@ const (
 	Cosine Metric = "cosine"
 	// Geo stores a longitude and a latitude as a point on the unit sphere.
 	Geo Metric = "geo"
+	// Dot stores vectors as they are, and ranks them by their inner product.
+	Dot Metric = "dot"
 )
 
 // Metrics lists the metrics in the order by which index files number them.
-var Metrics = []Metric{Euclidean, Cosine, Geo}
+var Metrics = []Metric{Euclidean, Cosine, Geo, Dot}
 
 // StoresAsGiven reports whether the vectors are their own stored rows.
 func (m *Modality) StoresAsGiven(vectors []float32) bool {
@@ -53,6 +55,15 @@ func (m *Modality) Embedded(vectors []float32) []float32 {
 	return rows
 }
 
+// SetRows gives a modality without rows some valid vectors, as Embedded returns them.
+func (m *Modality) SetRows(vectors []float32) {
+	m.Rows = m.Embedded(vectors)
+	if m.Metric == Dot {
+		m.Lengths = make([]float32, m.Len())
+		m.Longest = m.MeasureLengths(0, m.Rows)
+	}
+}
+
 // AppendVector appends an object's vector as it was given, except that one under Cosine has unit length.
 func (m *Modality) AppendVector(dst []float32, id uint32) []float32 {
 	row := m.Row(id)
@@ -62,14 +73,13 @@ func (m *Modality) AppendVector(dst []float32, id uint32) []float32 {
 	return append(dst, row...)
 }
 
-// normalise sets row to v at unit length. v is not zero.
+// normalise sets row to v at unit length. A vector that has it stays as it is, so that a stored row, given again, is
+// its own copy. A zero vector has no direction, and gives an absent row.
 func normalise(row, v []float32) {
-	square := float64(kernel.Dot(v, v))
-	if !(square > 1e-20 && square < 1e20) { // float32 may have lost it
-		square = 0
-		for _, x := range v {
-			square += float64(x) * float64(x)
-		}
+	square := squaredLength(v)
+	if isUnit(square) {
+		copy(row, v)
+		return
 	}
 	scale := 1 / math.Sqrt(square)
 	for i, x := range v {
@@ -77,10 +87,24 @@ func normalise(row, v []float32) {
 	}
 }
 
-// normalised reports whether all present rows have unit length, as far as float32 can tell.
+func squaredLength(v []float32) float64 {
+	square := float64(kernel.Dot(v, v))
+	if !(square > 1e-20 && square < 1e20) { // float32 may have lost it
+		square = 0
+		for _, x := range v {
+			square += float64(x) * float64(x)
+		}
+	}
+	return square
+}
+
+// isUnit reports whether a squared length is 1, as far as a sum in float32 can tell.
+func isUnit(square float64) bool { return math.Abs(square-1) <= 4e-6 }
+
+// normalised reports whether all rows are absent or have unit length.
 func normalised(rows []float32, dim int) bool {
 	for row := range slices.Chunk(rows, dim) {
-		if math.Abs(float64(kernel.Dot(row, row))-1) > 4e-6 {
+		if !isNaN(row[0]) && !isUnit(squaredLength(row)) {
 			return false
 		}
 	}
@@ -94,6 +118,8 @@ func (m *Modality) Distance(v []float32, id uint32) float32 {
 		return float32(kernel.Bit(isNaN(v[0]) != m.Absent(id)))
 	case m.Max == 0:
 		return 0
+	case m.Metric == Dot:
+		return (1 - kernel.Dot(v, m.Row(id))/max(length(v), minStep)/float32(m.Max)) / 2
 	}
 	return float32(m.span(v, id) / m.Max)
 }

@@ -76,7 +76,7 @@ func (p *Probe) Aim(m *Modality, v []float32, coded bool) {
 // AimAtRow points the probe at a stored row, by way of its code if it has one.
 func (p *Probe) AimAtRow(m *Modality, id uint32) {
 	c := m.Codes
-	if c != nil && m.Absent(id) {
+	if c != nil && (m.Absent(id) || m.Metric == Dot && m.Lengths[id] == 0) {
 		c = nil
 	}
 	p.reset(m, nil, c)
@@ -102,6 +102,9 @@ const headInWalk, headInRerank = 32, 64
 func (p *Probe) Prefetch(ids []uint32) {
 	if c := p.codes; c != nil {
 		kernel.Prefetch(c.Rows, c.Stride(), ids, c.Stride())
+		if p.m.Lengths != nil {
+			kernel.Prefetch(p.m.Lengths, 1, ids, 1)
+		}
 	} else {
 		p.prefetchExact(ids, headInWalk)
 	}
@@ -130,8 +133,14 @@ func (p *Probe) AddScore(ids []uint32, weight float32, prior, out []float32) {
 		}
 		return
 	}
-	p.estimator.Scale = weight * p.unit
-	if !kernel.Estimate(&p.estimator, c.Rows, c.Stride(), ids, prior, out) {
+	var unsure bool
+	if p.m.Metric == Dot {
+		unsure = p.estimateProducts(ids, weight, prior, out)
+	} else {
+		p.estimator.Scale = weight * p.unit
+		unsure = kernel.Estimate(&p.estimator, c.Rows, c.Stride(), ids, prior, out)
+	}
+	if !unsure {
 		return
 	}
 	for i, d := range out {
@@ -162,6 +171,8 @@ func (p *Probe) Exact(ids []uint32, out []float32) {
 		}
 	case m.Metric == Geo:
 		greatCircles(v, m.Rows, ids, p.unit, out)
+	case m.Metric == Dot:
+		p.exactProducts(v, ids, out)
 	default:
 		kernel.L2Batch(v, m.Rows, ids, out)
 		for i, square := range out {

@@ -40,7 +40,8 @@ func Proportional(shares []float64) (w Weights) {
 
 // Query is a point to measure from, with its weights. Once its buffers have grown, it allocates nothing.
 type Query struct {
-	// Rows holds a vector for each modality, in the form of a stored row. It may be nil where the weight is 0.
+	// Rows holds a vector for each modality, in the form of a stored row, and under Dot at unit length. It may be
+	// nil where the weight is 0.
 	Rows    [MaxModalities][]float32
 	Weights Weights
 
@@ -50,11 +51,15 @@ type Query struct {
 // Set gives the query a valid vector in one modality, or none if v is nil.
 func (q *Query) Set(sp *Space, modality int, v []float32) {
 	m := sp.Modalities[modality]
-	if v != nil && (m.Metric == Cosine || m.Metric == Geo) {
+	if v != nil && (m.Metric == Cosine || m.Metric == Geo || m.Metric == Dot) {
 		if len(q.embedded[modality]) != m.Dim {
 			q.embedded[modality] = make([]float32, m.Dim)
 		}
-		m.Embed(q.embedded[modality], v)
+		if m.Metric == Dot {
+			normalise(q.embedded[modality], v)
+		} else {
+			m.Embed(q.embedded[modality], v)
+		}
 		v = q.embedded[modality]
 	}
 	q.Rows[modality] = v

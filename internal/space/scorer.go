@@ -26,6 +26,8 @@ type term struct {
 	*Probe
 	weight float32
 	eager  bool // its rows are fetched before it is known which of them Score needs
+	// slack is the most that this term and the later ones can take off a distance. Only Dot has negative ones.
+	slack float32
 }
 
 // Aim points the scorer at a query. With coded set, Score and Measure estimate from codes.
@@ -82,6 +84,11 @@ func (sc *Scorer) SetWeights(w *Weights) {
 	if len(sc.terms) > 0 {
 		sc.terms[0].eager = true
 	}
+	var slack float32
+	for i, t := range slices.Backward(sc.terms) {
+		slack -= t.weight * t.least()
+		sc.terms[i].slack = slack
+	}
 }
 
 // precedes puts a much cheaper modality first, and otherwise the heavier, which rules out more.
@@ -116,7 +123,7 @@ func (sc *Scorer) DropCodes() {
 func (sc *Scorer) Copies(a, b uint32) bool {
 	return !slices.ContainsFunc(sc.terms, func(t term) bool {
 		if t.codes != nil {
-			return !bytes.Equal(t.codes.row(a), t.codes.row(b))
+			return !bytes.Equal(t.codes.row(a), t.codes.row(b)) || t.m.Metric == Dot && t.m.Lengths[a] != t.m.Lengths[b]
 		}
 		return !t.m.Equal(a, b)
 	})
@@ -165,11 +172,11 @@ func (sc *Scorer) Score(ids []uint32, bound float32) (kept []uint32, distances [
 	distances, spare := sc.a, sc.b
 	sc.terms[0].AddScore(ids, sc.terms[0].weight, nil, distances)
 	for _, t := range sc.terms[1:] {
-		n, kept := 0, sc.kept
+		n, kept, limit := 0, sc.kept, bound+t.slack
 		for i, id := range ids {
 			d := distances[i]
 			kept[n], distances[n] = id, d
-			n += kernel.Bit(d <= bound)
+			n += kernel.Bit(d <= limit)
 		}
 		if ids = kept[:n]; n == 0 {
 			return nil, nil
@@ -181,6 +188,18 @@ func (sc *Scorer) Score(ids []uint32, bound float32) (kept []uint32, distances [
 		distances, spare = spare, distances
 	}
 	return ids, distances[:len(ids)]
+}
+
+// ScoreReversed returns the hybrid distances from the objects to the stored one that the scorer is aimed at.
+func (sc *Scorer) ScoreReversed(ids []uint32) []float32 {
+	sc.a, sc.b = kernel.Resize(sc.a, len(ids)), kernel.Resize(sc.b, len(ids))
+	clear(sc.a)
+	for _, t := range sc.terms {
+		t.Score(ids, sc.b)
+		t.m.Reverse(t.row, ids, sc.b)
+		kernel.Axpy(sc.a, t.weight, sc.b)
+	}
+	return sc.a
 }
 
 // Measure appends the objects to a table with their distances in all modalities, whatever the weights.

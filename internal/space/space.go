@@ -72,6 +72,10 @@ type Modality struct {
 	Rows  []float32
 	Codes *Codes // nil when the modality is walked in float32
 
+	// Under Dot, Lengths holds that of each row, and none is above Longest.
+	Lengths []float32
+	Longest float32
+
 	// Guard, if set, sees the ids of float32 rows before they are read.
 	Guard Guard
 }
@@ -133,6 +137,9 @@ func (m *Modality) expect(rows []uint32) {
 // was there.
 func (m *Modality) SetLen(n int) {
 	m.Rows = m.Rows[:n*m.Dim]
+	if m.Metric == Dot {
+		m.Lengths = m.Lengths[:n]
+	}
 	if c := m.Codes; c != nil {
 		c.Rows = c.Rows[:n*c.Stride()]
 	}
@@ -149,6 +156,9 @@ func (m *Modality) SetCodes(c *Codes) {
 // Move copies the vector and the code of one row over another's.
 func (m *Modality) Move(to, from uint32) {
 	copy(m.Row(to), m.Row(from))
+	if m.Metric == Dot {
+		m.Lengths[to] = m.Lengths[from]
+	}
 	if c := m.Codes; c != nil {
 		copy(c.row(to), c.row(from))
 	}

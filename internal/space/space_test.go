@@ -61,12 +61,13 @@ func TestEveryCodecEstimatesDistancesClosely(t *testing.T) {
 		m := embedded(1, 400, dim, 12, 0.05)
 		trainer := newTrainer(m, 2)
 		for _, shape := range codeShapes(dim) {
-			codec := trainer.codec(shape)
+			codec, err := trainer.codec(t.Context(), shape)
+			must(t, err)
 			if err := codec.Check(dim); err != nil {
 				t.Fatal(err)
 			}
 			m.Codes = &Codes{Codec: codec, Rows: make([]byte, m.Len()*codec.Stride())}
-			m.Codes.Encode(m, 0, 2)
+			must(t, m.Codes.Encode(t.Context(), m, 0, 2))
 			limit := map[int]float64{4: 0.2, 7: 0.03}[codec.Bits]
 			var p Probe
 			for id := range uint32(20) {
@@ -92,7 +93,7 @@ func TestCompressChoosesByTheData(t *testing.T) {
 		"4-bit":                       embedded(3, 1000, 1536, 0, 1),
 		"float32":                     tight,
 	} {
-		if got := Compress(m, 2).String(); got != want {
+		if got := compress(t, m).String(); got != want {
 			t.Errorf("chose %s, want %s", got, want)
 		}
 	}
@@ -100,14 +101,14 @@ func TestCompressChoosesByTheData(t *testing.T) {
 
 func TestRowsThatCodesCannotResolveAreMeasuredExactly(t *testing.T) {
 	m := embedded(5, 600, 300, 16, 0.05)
-	m.Codes = Compress(m, 1)
+	m.Codes = compress(t, m)
 	strange, near := embedded(6, 50, 300, 16, 0), embedded(7, 50, 300, 0, 1e-3)
 	for name, rows := range map[string][]float32{"another subspace": strange.Rows, "a tight cluster": near.Rows} {
 		copy(m.Rows, rows)
 		for i := range rows {
 			m.Rows[i] += m.Row(599)[i%m.Dim]
 		}
-		m.Codes.Encode(m, 0, 1)
+		must(t, m.Codes.Encode(t.Context(), m, 0, 1))
 		var p Probe
 		p.AimAtRow(m, 0)
 		if worst := worstError(&p, m, m.Row(0), 50); worst > 1e-5 {
@@ -200,7 +201,7 @@ func TestOnlyRepeatedOrSparseVectorsAreCategories(t *testing.T) {
 
 func TestAQueryFarFromTheAxesIsMeasuredExactly(t *testing.T) {
 	m := embedded(11, 600, 300, 16, 0.05)
-	m.Codes = Compress(m, 1)
+	m.Codes = compress(t, m)
 	var p Probe
 	for far, v := range map[bool][]float32{false: m.Row(0), true: embedded(12, 1, 300, 16, 0).Rows} {
 		if p.Aim(m, v, true); (p.codes == nil) != far {
@@ -240,10 +241,24 @@ func TestRowsAreFoundPastFourGigabytes(t *testing.T) {
 	}
 
 	small.Codes = &Codes{Codec: codec, Rows: sparse[byte](t, rows*uint64(codec.Stride()))}
-	small.Codes.Encode(small, 0, 1)
+	must(t, small.Codes.Encode(t.Context(), small, 0, 1))
 	copy(small.Codes.row(last), small.Codes.row(1))
 	p.Aim(small, v, true)
 	if p.Score([]uint32{last}, got[:]); math.Abs(float64(got[0])/plainDistance(small, v, 1)-1) > 0.01 {
 		t.Errorf("codes: %v", got)
 	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func compress(t *testing.T, m *Modality) *Codes {
+	t.Helper()
+	codes, err := Compress(t.Context(), m, 2)
+	must(t, err)
+	return codes
 }

@@ -2,6 +2,7 @@ package space
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/hvq/hvq/internal/kernel"
@@ -19,29 +20,53 @@ const (
 )
 
 // Compress returns m's rows under the codec with which a trial predicts the fastest search, or nil if float32
-// serves best. The result depends on the rows alone.
-func Compress(m *Modality, threads int) *Codes {
-	if m.Dim < minCodedDim || len(m.sample(minCodedRows)) < minCodedRows || m.Max == 0 {
-		return nil
+// serves best. The result depends on the rows alone. It stops with ctx's error once ctx is done.
+func Compress(ctx context.Context, m *Modality, threads int) (*Codes, error) {
+	if m.Dim < minCodedDim || m.Max == 0 {
+		return nil, nil
 	}
-	trial, trainer := newTrial(m, threads), newTrainer(m, threads)
-	var best *Codes
+	coded := m
+	if m.Metric == Dot {
+		coded = m.directions(m.sample(trialRows))
+	}
+	best, err := chooseCodec(ctx, coded, threads)
+	if best == nil {
+		return nil, err
+	}
+	c := &Codes{Codec: *best, Rows: kernel.AllocWithRoom[byte](m.Len() * best.Stride())}
+	if err := c.Encode(ctx, m, 0, threads); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func chooseCodec(ctx context.Context, m *Modality, threads int) (best *Codec, err error) {
+	if len(m.sample(minCodedRows)) < minCodedRows {
+		return nil, nil
+	}
+	trial, err := newTrial(ctx, m, threads)
+	if err != nil {
+		return nil, err
+	}
+	trainer := newTrainer(m, threads)
 	least := searchCost(m.Dim, 4*m.Dim, 0, outcome{})
 	for _, shape := range codeShapes(m.Dim) {
 		if shape.cost(m.Dim, outcome{}) >= least {
 			break
 		}
-		codec := trainer.codec(shape)
-		o := trial.run(codec)
+		codec, err := trainer.codec(ctx, shape)
+		if err != nil {
+			return nil, err
+		}
+		o, err := trial.run(ctx, codec)
+		if err != nil {
+			return nil, err
+		}
 		if cost := shape.cost(m.Dim, o); o.usable() && cost < least {
-			best, least = &Codes{Codec: codec}, cost
+			best, least = &codec, cost
 		}
 	}
-	if best != nil {
-		best.Rows = kernel.AllocWithRoom[byte](m.Len() * best.Stride())
-		best.Encode(m, 0, threads)
-	}
-	return best
+	return best, nil
 }
 
 // A codeShape is a kind of codec. Without axes it rotates the whole vector.
@@ -81,18 +106,24 @@ func newTrainer(m *Modality, threads int) *trainer {
 	return &trainer{m: m, rows: rows, mean: Mean(m, rows), threads: threads}
 }
 
-func (t *trainer) codec(shape codeShape) Codec {
-	c := Codec{Bits: shape.bits, Mean: t.mean}
+func (t *trainer) codec(ctx context.Context, shape codeShape) (c Codec, err error) {
+	c = Codec{Bits: shape.bits, Mean: t.mean}
 	if shape.axes == 0 {
-		return c
+		return c, nil
 	}
 	if t.principal.covariance == nil {
-		t.principal.covariance = covariance(t.m, t.rows, t.mean, t.threads)
+		if t.principal.covariance, err = covariance(ctx, t.m, t.rows, t.mean, t.threads); err != nil {
+			return c, err
+		}
+	}
+	axes, err := t.principal.first(ctx, shape.axes, t.threads)
+	if err != nil {
+		return c, err
 	}
 	c.ResidualShare = residualShare
-	c.setAxes(mixed(t.principal.first(shape.axes, t.threads)))
+	c.setAxes(mixed(axes))
 	c.MaxResidual = maxResidual(&c, t.m, t.rows)
-	return c
+	return c, nil
 }
 
 // maxResidual returns twice the 99th percentile of the residuals of some of the rows.

@@ -8,6 +8,7 @@ import (
 
 // transformer holds the scratch space for taking vectors to a codec's coordinates.
 type transformer struct {
+	direction []float32
 	centred   []float32
 	rounded   []int16
 	coarse    []int8

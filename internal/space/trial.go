@@ -2,6 +2,7 @@ package space
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -25,18 +26,21 @@ const (
 	trialAnswers    = 20      // the nearest of those, whose ranks are judged
 )
 
-func newTrial(m *Modality, threads int) *trial {
+func newTrial(ctx context.Context, m *Modality, threads int) (*trial, error) {
 	// A small index, which builds in a moment, gets a small trial.
 	rows := m.sample(trialRows)
 	queries := SpreadOver(rows, min(trialQueries, len(rows)/16))
 	squares := table(len(queries), len(rows))
 	const slab = 16
-	par.All(threads, (len(rows)+slab-1)/slab, func(_, i int) {
+	err := par.For(ctx, threads, (len(rows)+slab-1)/slab, func(_, i int) {
 		part := rows[i*slab : min(len(rows), (i+1)*slab)]
 		for q, id := range queries {
 			kernel.L2Batch(m.Row(id), m.Rows, part, squares[q][i*slab:][:len(part)])
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
 	t := &trial{m: m, threads: threads, copies: make([][]float32, par.Threads(threads))}
 	for q, id := range queries {
 		group := []uint32{id}
@@ -45,7 +49,7 @@ func newTrial(m *Modality, threads int) *trial {
 		}
 		t.groups = append(t.groups, group)
 	}
-	return t
+	return t, nil
 }
 
 // smallest returns the positions of the count smallest values, in rising order of value.
@@ -62,25 +66,27 @@ func smallest(values []float32, count int) []int {
 	return best
 }
 
-func (t *trial) run(c Codec) (mean outcome) {
+func (t *trial) run(ctx context.Context, c Codec) (mean outcome, err error) {
 	each := make([]outcome, len(t.groups))
-	par.All(t.threads, len(t.groups), func(worker, i int) { each[i] = t.judge(c, t.groups[i], &t.copies[worker]) })
+	err = par.For(ctx, t.threads, len(t.groups), func(worker, i int) { each[i] = t.judge(ctx, c, t.groups[i], &t.copies[worker]) })
 	for _, o := range each {
 		mean.spread += o.spread * o.spread / float64(len(each))
 		mean.escapes += o.escapes / float64(len(each))
 	}
 	mean.spread = math.Sqrt(mean.spread)
-	return mean
+	return mean, err
 }
 
-func (t *trial) judge(c Codec, group []uint32, room *[]float32) outcome {
+func (t *trial) judge(ctx context.Context, c Codec, group []uint32, room *[]float32) outcome {
 	m := Modality{Schema: Schema{Max: 1}, Dim: t.m.Dim, Rows: (*room)[:0]}
 	for _, id := range group[1:] {
 		m.Rows = append(m.Rows, t.m.Row(id)...)
 	}
 	*room = m.Rows
 	m.Codes = &Codes{Codec: c, Rows: make([]byte, m.Len()*c.Stride())}
-	m.Codes.Encode(&m, 0, 1)
+	if m.Codes.Encode(ctx, &m, 0, 1) != nil {
+		return outcome{} // run fails too
+	}
 
 	var p Probe
 	var exact, estimates [trialNeighbours]float32

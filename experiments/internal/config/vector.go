@@ -11,14 +11,14 @@ type Vector struct {
 	Name     string  `toml:"name"`
 	Base     string  `toml:"base"`
 	Query    string  `toml:"query"`
-	Metric   string  `toml:"metric"` // "euclidean", "cosine" or "geo"
+	Metric   string  `toml:"metric"` // "euclidean", "cosine", "dot" or "geo"
 	Max      float64 `toml:"max"`    // the normaliser, in the metric's unit
 	Dim      int     `toml:"dim"`
 	Optional bool    `toml:"optional"` // objects may lack it
 }
 
 // Metrics are those that a vector can have.
-var Metrics = []string{string(deg.MetricEuclidean), string(deg.MetricCosine), string(deg.MetricGeo)}
+var Metrics = []string{string(deg.MetricEuclidean), string(deg.MetricCosine), string(deg.MetricDot), string(deg.MetricGeo)}
 
 // validateVectors checks what has a line of its own; package datasets checks the rest.
 func (o origin) validateVectors(dataset int, all []Vector) error {
