@@ -22,9 +22,7 @@ type selector struct {
 type candidate struct {
 	id       uint32
 	distance float32 // from the node whose edges are chosen
-	// back is the distance from the candidate to the node. Under the inner product it is another.
-	back   float32
-	vetted bool
+	vetted   bool
 }
 
 func (s *selector) aim(scorer *space.Scorer, node uint32) {
@@ -53,12 +51,7 @@ func (s *selector) measure(node uint32, ids []uint32, vetted int) []candidate {
 	_, distances := s.scorer.Score(ids, float32(math.Inf(1)))
 	s.candidates = s.candidates[:0]
 	for i, id := range ids {
-		s.candidates = append(s.candidates, candidate{id: id, distance: distances[i], back: distances[i], vetted: i < vetted})
-	}
-	if !s.space.Symmetric() {
-		for i, back := range s.scorer.ScoreReversed(ids) {
-			s.candidates[i].back = back
-		}
+		s.candidates = append(s.candidates, candidate{id: id, distance: distances[i], vetted: i < vetted})
 	}
 	slices.SortFunc(s.candidates, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(a.id, b.id))
@@ -69,12 +62,11 @@ func (s *selector) measure(node uint32, ids []uint32, vetted int) []candidate {
 // withFewTwins keeps at most limit candidates at distance 0. Nothing covers such a twin, so enough
 // copies of one object would take all of each other's edges and trap every search that meets them.
 func withFewTwins(sorted []candidate, limit int) []candidate {
-	first, _ := slices.BinarySearchFunc(sorted, 0, func(c candidate, zero float32) int { return cmp.Compare(c.distance, zero) })
-	end := first
-	for end < len(sorted) && sorted[end].distance == 0 {
-		end++
+	twins := 0
+	for twins < len(sorted) && sorted[twins].distance == 0 {
+		twins++
 	}
-	return slices.Delete(sorted, first, max(first, end-limit))
+	return sorted[max(0, twins-limit):]
 }
 
 // uncovered drops, in place, the candidates that are nearer to taken than to the node.
@@ -93,16 +85,11 @@ func (s *selector) uncovered(taken candidate, rest []candidate) []candidate {
 		return rest
 	}
 	s.aim(&s.scorer, taken.id)
-	near, distances := s.ids, []float32(nil)
-	if s.space.Symmetric() {
-		near, distances = s.scorer.Score(s.ids, rest[len(rest)-1].distance)
-	} else {
-		distances = s.scorer.ScoreReversed(s.ids)
-	}
+	near, distances := s.scorer.Score(s.ids, rest[len(rest)-1].distance)
 	kept, next := rest[:0], 0
 	for _, c := range rest {
 		if next < len(near) && near[next] == c.id {
-			if next++; distances[next-1] < c.back {
+			if next++; distances[next-1] < c.distance {
 				continue
 			}
 		}

@@ -17,24 +17,21 @@ type pruning func(p *pruner, candidates *space.Table, edges []graph.Edge) []grap
 // pruner chooses the edges of a node x. It serves one goroutine.
 //
 // An accepted edge (x, z) prunes a later candidate y at those weights where z is itself active and (x, y) is the
-// longest side of the triangle: d(x, z) ≤ d(x, y) and d(y, z) < d(y, x).
+// longest side of the triangle: d(x, z) ≤ d(x, y) and d(y, z) < d(x, y).
 type pruner struct {
 	space     *space.Space
 	anchors   *anchor.Set
 	m         int
 	threshold float32 // 0 unless there are two vectors
 
-	node       uint32 // x
 	candidates *space.Table
-	direct     [][]float32 // the distances from the candidates to x, by vector
-	reversed   [space.MaxModalities][]float32
 	// The candidates that are still in the running: their places in the table, and where they are active.
 	places   []uint32
 	masks    []uint64
 	accepted []uint32 // places
 
 	fromZ             space.Scorer
-	detours           space.Table // the distances to z
+	detours           space.Table // the distances from z
 	deltas            []float32
 	cuts, shorter     []uint64
 	atRisk, atRiskIDs []uint32
@@ -75,14 +72,6 @@ func (p *pruner) load(candidates *space.Table) {
 	p.deltas = kernel.Resize(p.deltas, n*p.anchors.Dim)
 	for i := range n {
 		p.places[i], p.masks[i] = uint32(i), p.anchors.All
-	}
-	p.direct = candidates.Columns
-	if !p.space.Symmetric() {
-		p.direct = p.reversed[:len(candidates.Columns)]
-		for v, column := range candidates.Columns {
-			p.direct[v] = append(p.direct[v][:0], column...)
-			p.space.Modalities[v].Reverse(p.node, candidates.IDs, p.direct[v])
-		}
 	}
 }
 
@@ -142,9 +131,6 @@ func (p *pruner) measureDetours(z uint32, ys []uint32) {
 	}
 	p.fromZ.AimAtRow(p.space, p.candidates.IDs[z])
 	p.fromZ.MeasureCached(p.fromZ.NewTable(&p.detours), ids)
-	for v, m := range p.space.Modalities {
-		m.Reverse(p.candidates.IDs[z], ids, p.detours.Columns[v])
-	}
 }
 
 // shorterDetours sets out[i] to the anchors at which the i-th detour is shorter than the edge to ys[i].
@@ -153,7 +139,7 @@ func (p *pruner) measureDetours(z uint32, ys []uint32) {
 // would spend all their edges on each other.
 func (p *pruner) shorterDetours(ys []uint32, stretch float32, out []uint64) {
 	least := float32(1)
-	for v, column := range p.direct {
+	for v, column := range p.candidates.Columns {
 		deltas, detours := p.deltas[v*len(ys):][:len(ys)], p.detours.Columns[v][:len(ys)]
 		for i, y := range ys {
 			deltas[i] = stretch*detours[i] - column[y]

@@ -24,7 +24,7 @@ func TestAKilledSaveLeavesAWholeFileAndNoLock(t *testing.T) {
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
-	golden := readFile(t, goldenPath)
+	golden := readFile(t, savedAgain(t, goldenPath)) // a save that ends changes no byte
 	path := writeFile(t, golden)
 	halfWritten := func() bool {
 		return slices.ContainsFunc(leftovers(t, path), func(name string) bool { return strings.HasSuffix(name, ".tmp") })

@@ -40,7 +40,6 @@ func (ix *Index) allWorkers() []*worker {
 func (w *worker) aimAt(node uint32) {
 	w.beam.AimAtRow(w.ix.store.Space(), node)
 	w.beam.NewTable(w.table)
-	w.pruner.node = node
 }
 
 // forEach spreads a loop over the workers, until ctx is done.

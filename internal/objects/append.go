@@ -34,17 +34,16 @@ func (s *Store) Append(b Batch) error {
 		return err
 	}
 	s.borrowed = b.Borrow
-	var longest space.Parts
 	for i, m := range s.space.Modalities {
 		writeRows(m, m.Rows[len(m.Rows):n*m.Dim], b.Vectors[i], asGiven[i])
-		longest[i] = m.MeasureLengths(first, m.Rows[first*m.Dim:n*m.Dim])
+		m.WriteLengths(first, m.Rows[first*m.Dim:n*m.Dim])
 	}
 	nextID := s.writeIDs(s.ids[first:n], &b)
 	keys := append(s.keys, b.Keys...) //nolint:gocritic // it is published below
 	s.publish(func() {
 		s.setLen(n)
-		for i, m := range s.space.Modalities {
-			m.Longest = max(m.Longest, longest[i])
+		for _, m := range s.space.Modalities {
+			m.NoteLengths(first)
 		}
 		s.keys, s.nextID = keys, nextID
 		s.hideFrom(first)

@@ -197,8 +197,9 @@ func (d *decoder) lengths(tag string, n int, m *space.Modality) {
 	if len(lengths) == 0 {
 		return
 	}
-	m.Lengths, m.Longest = lengths, slices.Max(lengths)
-	if !(slices.Min(lengths) >= 0 && m.Longest <= space.MaxNormaliser) {
+	m.Lengths = lengths
+	m.NoteLengths(0)
+	if !(slices.Min(lengths) >= 0 && slices.Max(lengths) <= space.MaxNormaliser) {
 		d.check(errors.New("a vector has an invalid length"))
 	}
 }

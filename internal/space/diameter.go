@@ -14,7 +14,7 @@ import (
 // normaliser. The rows before first are not.
 func (m *Modality) Varies(first int) bool {
 	if m.Metric == Dot {
-		return m.Longest >= MinNormaliser
+		return m.longest >= MinNormaliser
 	}
 	var reference []float32
 	for row := uint32(first); int(row) < m.Len(); row++ {
@@ -39,7 +39,7 @@ func (m *Modality) Varies(first int) bool {
 func (m *Modality) Diameter(ctx context.Context, threads int) float64 {
 	const starts, maxSweeps = 24, 6
 	if m.Metric == Dot {
-		return float64(m.Longest)
+		return float64(m.longest)
 	}
 	rows := m.sample(m.Len())
 	if len(rows) < 2 {

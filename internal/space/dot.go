@@ -1,13 +1,17 @@
 package space
 
 // The inner product. From a query q, a row x is at the normalised distance (1 − q·x / (‖q‖·Max)) / 2, which is negative
-// if x is long enough. From a stored row q it is measured in the same way, less the distance from q to itself, so
-// that copies are at distance 0 as under the other metrics. Neither is symmetric.
+// if x is long enough.
+//
+// That is no distance between rows, and a graph that is built on it leads to a few long rows and to little else. So rows
+// are measured against each other after an inversion, which keeps their directions and brings long rows near the centre
+// and so near each other (Zhou, Tan, Xu and Li, "Möbius Transformation for Fast Inner Product Search on Graph", 2019).
 //
 // Codes stand for the directions of the rows, and Modality.Lengths gives the rest. So no spread of lengths coarsens them.
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hvq/hvq/internal/kernel"
 )
@@ -20,18 +24,45 @@ func length(row []float32) float32 {
 	return float32(math.Sqrt(squaredLength(row)))
 }
 
-// MeasureLengths fills in the lengths of some rows that start at the node first, within the capacity of Lengths, and
-// returns the greatest. Under other metrics than Dot it does nothing.
-func (m *Modality) MeasureLengths(first int, rows []float32) (longest float32) {
+// WriteLengths measures some rows that start at the node first, into the room behind Lengths. Under other metrics than
+// Dot it does nothing.
+func (m *Modality) WriteLengths(first int, rows []float32) {
 	if m.Metric != Dot {
-		return 0
+		return
 	}
 	lengths := m.Lengths[first : first+len(rows)/m.Dim]
 	for i := range lengths {
 		lengths[i] = length(rows[i*m.Dim:][:m.Dim])
-		longest = max(longest, lengths[i])
 	}
-	return longest
+}
+
+// NoteLengths takes account of the lengths from the node first on.
+func (m *Modality) NoteLengths(first int) {
+	const sampleSize = 255
+	if first >= len(m.Lengths) {
+		return
+	}
+	m.longest = max(m.longest, slices.Max(m.Lengths[first:]))
+	sample := make([]float32, 0, sampleSize)
+	for _, row := range Spread(len(m.Lengths), sampleSize) {
+		if m.Lengths[row] > 0 {
+			sample = append(sample, m.Lengths[row])
+		}
+	}
+	m.typical = m.longest
+	if len(sample) > 0 {
+		slices.Sort(sample)
+		m.typical = sample[len(sample)/2]
+	}
+}
+
+// inverted returns the length of a row after the inversion, where a typical one has 1. Short rows get at most 2, or
+// their distances would outweigh those in all other vectors.
+func (m *Modality) inverted(id uint32) float32 {
+	if m.Lengths[id] > m.typical {
+		return m.typical / m.Lengths[id]
+	}
+	return 2 - m.Lengths[id]/max(m.typical, minStep)
 }
 
 // coded returns what the code of a present row stands for. It may use the scratch space.
@@ -57,66 +88,57 @@ func (m *Modality) directions(rows []uint32) *Modality {
 	return d
 }
 
-// origin returns the product with the probe's direction at which a row is at distance 0.
-func (p *Probe) origin() float32 {
-	if p.stored {
-		return p.m.Lengths[p.row]
-	}
-	return float32(p.m.Max)
-}
-
 // least returns a distance that no row falls below.
 func (p *Probe) least() float32 {
-	if p.m.Metric != Dot {
+	if p.m.Metric != Dot || p.stored {
 		return 0
 	}
-	return min(0, (p.origin()-p.m.Longest)*p.unit/2)
+	return min(0, (1-p.m.longest*p.unit)/2)
 }
 
 // exactProducts is Exact under Dot. v is a stored row, or a query at unit length.
 func (p *Probe) exactProducts(v []float32, ids []uint32, out []float32) {
-	origin, scale := float64(p.origin()), float64(p.unit)/2
-	if p.stored {
-		origin, scale = float64(kernel.Dot(v, v)), scale/max(origin, minStep)
+	m := p.m
+	if !p.stored {
+		for i, id := range ids {
+			out[i] = float32((m.Max - float64(kernel.Dot(v, m.Row(id)))) * float64(p.unit) / 2)
+		}
+		return
 	}
-	for i, id := range ids {
-		out[i] = float32((origin - float64(kernel.Dot(v, p.m.Row(id)))) * scale)
+	kernel.L2Batch(v, m.Rows, ids, out)
+	for i, square := range out {
+		if isNaN(square) {
+			continue // absent
+		}
+		a, b := float64(m.Lengths[p.row]), float64(m.Lengths[ids[i]])
+		out[i] = p.betweenRows(ids[i], float32(min(max((float64(square)-(a-b)*(a-b))/(a*b), 0), 4)))
 	}
 }
 
-// estimateProducts turns the estimated distances between directions into distances under Dot.
+// estimateProducts is kernel.Estimate under Dot.
 func (p *Probe) estimateProducts(ids []uint32, weight float32, prior, out []float32) (unsure bool) {
 	p.zeros = kernel.Resize(p.zeros, len(ids))
 	p.estimator.Scale = 1
 	unsure = kernel.Estimate(&p.estimator, p.codes.Rows, p.codes.Stride(), ids, p.zeros, out)
-	origin, scale := p.origin(), weight*p.unit/2
 	for i, chord := range out {
-		out[i] = prior[i] + scale*(origin-p.m.Lengths[ids[i]]*(1-chord*chord/2))
+		switch {
+		case isNaN(chord):
+		case p.stored:
+			out[i] = prior[i] + weight*p.betweenRows(ids[i], chord*chord)
+		default:
+			out[i] = prior[i] + weight*(1-p.m.Lengths[ids[i]]*p.unit*(1-chord*chord/2))/2
+		}
 	}
 	return unsure
 }
 
-// Reverse turns the distances from one stored row to others into those from the others to it. They differ only under Dot.
-func (m *Modality) Reverse(from uint32, ids []uint32, distances []float32) {
-	if m.Metric != Dot || m.Max == 0 || m.Absent(from) {
-		return
+// betweenRows returns the distance from the probe's row to another after the inversion, from the squared distance
+// between their directions. A zero row is at right angles to all others.
+func (p *Probe) betweenRows(id uint32, square float32) float32 {
+	m := p.m
+	if a, b := m.Lengths[p.row], m.Lengths[id]; a == 0 || b == 0 {
+		square = 2 * float32(kernel.Bit(a != b))
 	}
-	own, span := m.Lengths[from], 2*float32(m.Max)
-	for i, id := range ids {
-		if other := m.Lengths[id]; other > 0 {
-			distances[i] = (other - (own-span*distances[i])*(own/other)) / span
-		} else if !m.Absent(id) {
-			distances[i] = 0
-		}
-	}
-}
-
-// Symmetric reports whether every distance between two rows is the same in both directions.
-func (s *Space) Symmetric() bool {
-	for _, m := range s.Modalities {
-		if m.Metric == Dot {
-			return false
-		}
-	}
-	return true
+	a, b := m.inverted(p.row), m.inverted(id)
+	return sqrt((a-b)*(a-b)+a*b*square) * m.typical * p.unit / 2
 }

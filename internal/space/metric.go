@@ -60,7 +60,8 @@ func (m *Modality) SetRows(vectors []float32) {
 	m.Rows = m.Embedded(vectors)
 	if m.Metric == Dot {
 		m.Lengths = make([]float32, m.Len())
-		m.Longest = m.MeasureLengths(0, m.Rows)
+		m.WriteLengths(0, m.Rows)
+		m.NoteLengths(0)
 	}
 }
 

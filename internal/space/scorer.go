@@ -190,18 +190,6 @@ func (sc *Scorer) Score(ids []uint32, bound float32) (kept []uint32, distances [
 	return ids, distances[:len(ids)]
 }
 
-// ScoreReversed returns the hybrid distances from the objects to the stored one that the scorer is aimed at.
-func (sc *Scorer) ScoreReversed(ids []uint32) []float32 {
-	sc.a, sc.b = kernel.Resize(sc.a, len(ids)), kernel.Resize(sc.b, len(ids))
-	clear(sc.a)
-	for _, t := range sc.terms {
-		t.Score(ids, sc.b)
-		t.m.Reverse(t.row, ids, sc.b)
-		kernel.Axpy(sc.a, t.weight, sc.b)
-	}
-	return sc.a
-}
-
 // Measure appends the objects to a table with their distances in all modalities, whatever the weights.
 func (sc *Scorer) Measure(t *Table, ids []uint32) {
 	sc.prefetchAll(ids)

@@ -72,9 +72,9 @@ type Modality struct {
 	Rows  []float32
 	Codes *Codes // nil when the modality is walked in float32
 
-	// Under Dot, Lengths holds that of each row, and none is above Longest.
-	Lengths []float32
-	Longest float32
+	// Under Dot, Lengths holds that of each row. None is above longest, and typical is about their median.
+	Lengths          []float32
+	longest, typical float32
 
 	// Guard, if set, sees the ids of float32 rows before they are read.
 	Guard Guard
