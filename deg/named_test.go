@@ -225,7 +225,7 @@ func TestBadFieldsGetOneClearLine(t *testing.T) {
 		"twice":            {deg.Options{Fields: []deg.Field{allKinds[0], allKinds[0]}}, deg.ErrOption},
 		`"a=b"`:            {deg.Options{Fields: []deg.Field{{Name: "a=b", Dim: 1}}}, deg.ErrOption},
 		"64 bytes":         {deg.Options{Fields: []deg.Field{{Name: strings.Repeat("x", 65), Dim: 1}}}, deg.ErrOption},
-		"unknown metric":   {deg.Options{Fields: []deg.Field{{Name: "a", Dim: 1, Metric: "hamming"}}}, deg.ErrOption},
+		`"hamming"`:        {deg.Options{Fields: []deg.Field{{Name: "a", Dim: 1, Metric: "hamming"}}}, deg.ErrOption},
 		"longitude":        {deg.Options{Fields: []deg.Field{{Name: "a", Dim: 3, Metric: deg.MetricGeo}}}, deg.ErrShape},
 		"max of a is -1":   {deg.Options{Fields: []deg.Field{{Name: "a", Dim: 1, Max: -1}}}, deg.ErrOption},
 		"paper is for two": {deg.Options{Fields: allKinds[:3], Preset: deg.PresetPaper}, deg.ErrOption},

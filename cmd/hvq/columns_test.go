@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -25,6 +26,7 @@ const (
 func wantStreams(t *testing.T, line string, wantExit int, wantOut, inErr string) {
 	t.Helper()
 	exit, stdout, stderr := runLine(t, line)
+	stderr = regexp.MustCompile(`(?m)^\w+: \d+% .*\n`).ReplaceAllString(stderr, "") // progress
 	if exit != wantExit || stdout != wantOut || !strings.Contains(stderr, inErr) || inErr == "" && stderr != "" {
 		t.Errorf("hvq %s: exit %d, %q, %q; want %d, %q, %q", line, exit, stdout, stderr, wantExit, wantOut, inErr)
 	}

@@ -30,7 +30,8 @@ func TestReplaceKeepsTheOtherVectors(t *testing.T) {
 	if fileText(t, "shop.hvq") != before {
 		t.Error("the index changed")
 	}
-	putFile(t, "ids.txt", "1\n2\n")
+	putFile(t, "ids.txt", "1\n0\n")
+	putFile(t, "new.csv", "2.5,7\n9,3.5\n")
 	wantStreams(t, "replace shop.hvq --vector text=new.csv --ids ids.txt", 0, "shop.hvq: replaced text in 2 objects\n", "")
 	wantStreams(t, "search shop.hvq --vector text=new.csv --weights text=1 -k 1", 0, keyedHeader+"0,1,1,0,cap\n1,1,0,0,hat\n", "")
 }
