@@ -68,7 +68,7 @@ type Dataset struct {
 	Weights     []Weights `toml:"weights"`   // in place of the config's alpha and weights
 }
 
-// NoNeighbors, as a data set's Neighbors, passes over those that lie in the file of its vectors.
+// NoNeighbors is the Neighbors of a data set that passes over those that lie in the file of its vectors.
 const NoNeighbors = "ignore"
 
 // In reports whether the data set is among the chosen ones.

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	triangleSide  vg.Length = 390 // where there is room
-	heightPerSide           = 0.866
+	triangleSide  = vg.Length(390) // where there is room
+	heightPerSide = 0.866
 )
 
 // triangle is a panel that maps the weights of three vectors by one metric.
