@@ -157,3 +157,17 @@ func TestFloatsAndDecimalsAreIDsOnlyIfExact(t *testing.T) {
 		wantError(t, lossy, err, want)
 	}
 }
+
+// chunkIndexes name the same 400 × 3 array under each structure that lists chunks since HDF5 1.10.
+var chunkIndexes = []string{"single", "fixed", "fixed_paged", "extensible", "extensible_across", "tree"}
+
+func TestTheStructuresOfNewerHDF5GiveTheSameRows(t *testing.T) {
+	wantRows(t, "testdata/hdf5/v18.h5", grid('f'))
+	long := deg.Vectors{Dim: 3}
+	for i := range 1200 {
+		long.Data = append(long.Data, float32(i%251))
+	}
+	for _, name := range chunkIndexes {
+		wantRows(t, "testdata/hdf5/indexes.h5:"+name, long)
+	}
+}

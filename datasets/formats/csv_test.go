@@ -235,3 +235,18 @@ func TestAnyTableFromACSVWriterReadsBack(t *testing.T) {
 		}
 	})
 }
+
+func TestARowThatStartsWithAHashIsARowForVectorsAndKeysAlike(t *testing.T) {
+	for _, delimiter := range []string{",", ";", "\t", "|"} {
+		for at := range 3 {
+			for _, last := range []string{"", "x"} {
+				labels := []string{"a", "b", "c"}
+				labels[at] = "# Setup"
+				text := fmt.Sprintf("text,v,note\n%s,[2.35 48.85],%[4]s\n%[2]s,[-0.125 51.5],%[4]s\n%[3]s,[13 52.52],%[4]s\n,,\n,,\n", labels[0], labels[1], labels[2], last)
+				path := write(t, "a.csv", strings.ReplaceAll(text, ",", delimiter))
+				wantRows(t, path+":v", towns)
+				wantKeys(t, path+":text", labels...)
+			}
+		}
+	}
+}

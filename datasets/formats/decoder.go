@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/hvq/hvq/datasets/formats/internal/numeral"
 	"github.com/hvq/hvq/datasets/formats/internal/table"
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/kernel"
 )
 
 // absence is what a reader does with a wholly missing row.
@@ -29,6 +31,7 @@ type absentError struct{ error }
 func (absentError) Is(target error) bool { return target == ErrAbsent }
 
 var (
+	notOneNumber = regexp.MustCompile(`^0\d|,`)
 	nan          = float32(math.NaN())
 	errAllAbsent = absentError{errors.New("every row is missing, so the dimension is unknown; fill one in, or leave this vector out")}
 )
@@ -46,7 +49,8 @@ type decoder struct {
 	present      *part
 	numbers      numeral.Parser // of the present part
 	fill         float32        // which marks a missing value in the present part, or NaN
-	room         []byte
+	room         []byte         // of base64
+	decoded      []float32
 	skippedEmpty bool // a line of empty cells may be a row after all
 }
 
@@ -133,6 +137,10 @@ func (d *decoder) appendCells(values []float32, r *row) (_ []float32, err error)
 }
 
 func firstUnusable(values []float32) int {
+	const worthACall = 16
+	if len(values) >= worthACall && kernel.Dot(values, values) < deg.MaxValue*deg.MaxValue/2 { // which a NaN fails too
+		return -1
+	}
 	for i, x := range values {
 		if !usable(x) {
 			return i
@@ -215,11 +223,12 @@ func (d *decoder) appendCell(values []float32, c *table.Cell, line int) ([]float
 		}
 		return values, nil
 	case d.decodeBase64(text):
-		return appendPacked(values, &table.Cell{Type: table.Float32, Data: d.room}), nil
+		return append(values, d.decoded...), nil
 	}
 	x, err := d.numbers.Parse(line, text)
-	if err != nil && c.Kind == table.String {
-		err = fmt.Errorf(`has %s; such strings are neither numbers nor lists of numbers; choose another column, or convert them as astype("float32") does`, table.Quote(text))
+	// A string such as "48,2" may be a place, and "0110" is how pgvector writes bits.
+	if c.Kind == table.String && (err != nil || notOneNumber.Match(text)) {
+		err = fmt.Errorf(`has %s; such strings are neither numbers nor lists of numbers in brackets; choose another column, or convert them as astype("float32") does`, table.Quote(text))
 	}
 	return append(values, float32(x)), err
 }
@@ -232,20 +241,22 @@ func appendPacked(values []float32, c *table.Cell) []float32 {
 }
 
 // decodeBase64 takes little-endian float32 as embedding APIs send them on request. Nothing marks such a
-// string, so it must give values of an embedding's size, which other bytes hardly ever do.
+// string, so it must give values of an embedding's size, which other bytes hardly ever do. Pairs of float16
+// come nearest, but give many values that are tiny beside the peak.
 func (d *decoder) decodeBase64(text []byte) bool {
-	const leastValues, leastPeak, mostPeak = 16, 1e-3, 1e4
+	const leastValues, leastPeak, mostPeak, tinyShare = 16, 1e-3, 1e4, 1e-6
 	if len(text) < leastValues*floatBytes*4/3 || len(text)%4 != 0 {
 		return false
 	}
 	var err error
-	if d.room, err = base64.StdEncoding.AppendDecode(d.room[:0], text); err != nil || len(d.room)%floatBytes != 0 {
+	if d.room, err = base64.StdEncoding.AppendDecode(d.room[:0], text); err != nil || len(d.room) == 0 || len(d.room)%floatBytes != 0 {
 		return false
 	}
-	cell, peak := table.Cell{Type: table.Float32, Data: d.room}, 0.0
-	for i := range cell.Len() {
-		peak = max(peak, math.Abs(cell.Number(i)))
+	d.decoded = appendPacked(d.decoded[:0], &table.Cell{Type: table.Float32, Data: d.room})
+	peak, tiny := max(slices.Max(d.decoded), -slices.Min(d.decoded)), 0
+	for _, x := range d.decoded {
+		tiny += kernel.Bit(x != 0 && max(x, -x) < tinyShare*peak)
 	}
 	_, isNumber := numeral.Parse(text[:min(len(text), 32)])
-	return peak >= leastPeak && peak <= mostPeak && !isNumber
+	return peak >= leastPeak && peak <= mostPeak && 4*tiny < len(d.decoded) && !isNumber
 }

@@ -124,11 +124,14 @@ func fuzzAll(f *testing.F, name string) {
 }
 
 func FuzzHDF5(f *testing.F) {
-	for _, path := range []string{"plain.h5", "packed.h5", "user_block.h5"} {
+	for _, path := range []string{"plain.h5", "packed.h5", "user_block.h5", "latest.h5", "v18.h5"} {
 		f.Add("", content(f, "testdata/hdf5/"+path))
 	}
 	for _, name := range []string{"fixed", "variable", "packed", "ids"} {
 		f.Add(name, content(f, listsHDF5))
+	}
+	for _, name := range chunkIndexes {
+		f.Add(name, content(f, "testdata/hdf5/indexes.h5"))
 	}
 	f.Add("f_unicode/städte[1:]", content(f, typesHDF5))
 	fuzzAll(f, "a.h5")

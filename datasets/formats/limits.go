@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
@@ -49,6 +50,9 @@ func collect[T uint64 | float64 | string | []float64](s *selection, parse func(*
 			left -= budget(bytes + slotBytes)
 			if left < 0 || len(values) == deg.MaxObjects {
 				return s.budget.exceeded(len(values))
+			}
+			if len(values) == cap(values) {
+				values = slices.Grow(values, len(values)) // append's small steps would take longer than the reading
 			}
 			values = append(values, value)
 			return err

@@ -3,10 +3,12 @@ package formats
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
@@ -120,4 +122,55 @@ func TestLegacyLZ4IsReadInFramesOrBare(t *testing.T) {
 	if got, err := readBytes("a.parquet", "v", file.Bytes()); err != nil || !slices.Equal(got.Data, v.Data) {
 		t.Errorf("wrong rows, or %v", err)
 	}
+}
+
+// numberedParts writes parts whose one id is their place among the names.
+func numberedParts(t *testing.T, names ...string) (folder string, ids []uint64) {
+	t.Helper()
+	files := map[string][]byte{}
+	for i, name := range names {
+		files[name], ids = parquetOf(t, listed{int64(i), []float32{1}}), append(ids, uint64(i))
+	}
+	return folderOf(t, files), ids
+}
+
+func TestPartsComeInTheOrderThatTheirWriterCounted(t *testing.T) {
+	for _, form := range []string{
+		"%08x.parquet", "%x.parquet", "part-%04X.parquet", "data%03x.parquet", "shard%x.pq", "table%d.parquet",
+		"part-%05d-3fa1-c000.zstd.parquet", "%06d_0", "data_%d.pqt", "g=%d/0.parquet",
+	} {
+		var names []string
+		for i := range 35 {
+			names = append(names, fmt.Sprintf(form, i))
+		}
+		folder, ids := numberedParts(t, names...)
+		wantIDs(t, folder+":id", ids...)
+	}
+	folder, ids := numberedParts(t, "a1.parquet", "a2.PARQUET", "a10.parquet.gzip", "b1.pqt", "b2")
+	wantIDs(t, folder+":id", ids...)
+	wantRefusal(t, folderOf(t, map[string][]byte{"0.parquet": parquetOf(t, listed{}), "1.part": {1}}), `part "1.part"`)
+}
+
+func TestSplitsAreNotJoined(t *testing.T) {
+	for _, pair := range []string{
+		"train.parquet test.parquet", "trainData.parquet testData.parquet", "trainset.pq testset.pq", "sift_base.parquet sift_query.parquet",
+		"docs.parquet queries.parquet", "split=train/0.parquet split=dev/0.parquet",
+	} {
+		folder, _ := numberedParts(t, strings.Fields(pair)...)
+		wantRefusal(t, folder, "two sets")
+		wantRefusal(t, folder+"/**", "two sets")
+	}
+}
+
+func TestAPatternChoosesParts(t *testing.T) {
+	folder, _ := numberedParts(t, "a/test-0.parquet", "a/train-2.parquet", "a/train-10.parquet", "a/z/train-0.parquet", "b/train-1.parquet")
+	wantIDs(t, folder+"/a/train-*.parquet:id", 1, 2)
+	wantIDs(t, folder+"/?/train-[12].parquet:id", 1, 4)
+	wantIDs(t, folder+"/**/train*:id", 1, 2, 3, 4)
+	if _, err := Read(folder + "/a/dev-*.parquet:v"); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("a pattern without a match gave %v", err)
+	}
+	lines := strings.SplitAfter(gridLines("%g,%g,%g"), "\n")
+	tables := folderOf(t, map[string][]byte{"9.csv": []byte("x,y,z\n" + lines[0]), "10.csv": []byte("x,y,z\n" + strings.Join(lines[1:], ""))})
+	wantRows(t, tables+"/*.csv", grid('f'))
 }

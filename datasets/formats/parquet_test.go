@@ -199,3 +199,9 @@ func rewritten[T any](t *testing.T, b []byte, change func(*T)) []byte {
 	}
 	return slices.Concat(encoded, b[r.BytesRead():])
 }
+
+func TestCommonWritersGiveTheSameKeys(t *testing.T) {
+	for _, writer := range []string{"pyarrow", "pandas", "polars", "duckdb"} {
+		wantKeys(t, "testdata/parquet/f_"+writer+".parquet:key", "a", "b", "c", "d", "e")
+	}
+}

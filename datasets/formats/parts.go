@@ -59,28 +59,41 @@ func isHidden(name string) bool {
 }
 
 // expand returns the matches of a pattern, in the order of their names within each folder.
-func expand(pattern string) (matches []string, err error) {
+func expand(pattern string) (matches []string, _ error) {
 	if !isPattern(pattern) {
 		return []string{pattern}, nil
 	}
 	folders, err := expand(filepath.Dir(pattern))
-	last := filepath.Base(pattern)
-	for _, folder := range folders {
-		entries, listErr := os.ReadDir(folder)
-		if listErr != nil && isFolder(folder) {
-			return nil, listErr
-		}
-		var names []string
-		for _, entry := range entries {
-			if fits, _ := filepath.Match(last, entry.Name()); fits && (!isHidden(entry.Name()) || isHidden(last)) {
-				names = append(names, entry.Name())
-			}
-		}
-		for _, name := range inOrder(names) {
-			matches = append(matches, filepath.Join(folder, name))
-		}
+	for i := 0; err == nil && i < len(folders); i++ {
+		matches, err = appendMatches(matches, folders[i], filepath.Base(pattern))
 	}
 	return matches, err
+}
+
+// appendMatches takes ** for the folder itself and all that is below it.
+func appendMatches(matches []string, folder, pattern string) ([]string, error) {
+	if pattern == "**" {
+		matches = append(matches, folder)
+	}
+	entries, err := os.ReadDir(folder)
+	if err != nil && isFolder(folder) {
+		return nil, err
+	}
+	var names []string
+	for _, entry := range entries {
+		if fits, _ := filepath.Match(pattern, entry.Name()); fits && (!isHidden(entry.Name()) || isHidden(pattern)) {
+			names = append(names, entry.Name())
+		}
+	}
+	for _, name := range inOrder(names) {
+		path := filepath.Join(folder, name)
+		if info, err := os.Lstat(path); pattern != "**" || err != nil || !info.IsDir() { // a link may lead in a circle
+			matches = append(matches, path)
+		} else if matches, err = appendMatches(matches, path, pattern); err != nil {
+			return nil, err
+		}
+	}
+	return matches, nil
 }
 
 // folderParts descends only into partitions, whose names have the form key=value.
@@ -143,7 +156,8 @@ var (
 	field    = regexp.MustCompile(`[0-9A-Za-z]+`)
 	hexField = regexp.MustCompile(`^[0-9a-f]+$`)
 	shard    = regexp.MustCompile(`^(.*)[-_]\d+[-_]of[-_](\d+)`)
-	split    = regexp.MustCompile(`^(train|training|test|testing|val|valid|validation|dev|eval|base|corpus|learn|query|queries)\d*$`)
+	split    = regexp.MustCompile(`^(train|training|test|testing|val|valid|validation|dev|eval|base|corpus|learn|query|queries)(set|data)?\d*$`)
+	hump     = regexp.MustCompile(`([a-z])([A-Z])`)
 )
 
 // strays returns the files that are numbered like the parts and fill a place that no part has. Leaving one out
@@ -170,7 +184,7 @@ func inOrder(names []string) []string {
 		for prefix = first; !strings.HasPrefix(last, prefix); {
 			prefix = prefix[:len(prefix)-1]
 		}
-		prefix = strings.TrimRight(prefix, "0123456789abcdefABCDEF")
+		prefix = strings.TrimRight(prefix, "0123456789")
 	}
 	rests, notHex, numbered := map[string]string{}, map[int]bool{}, map[int]bool{}
 	for _, name := range names {
@@ -195,7 +209,7 @@ func inOrder(names []string) []string {
 
 // splitOf returns the words of a path that name a split, such as train.
 func splitOf(path string) (words []string) {
-	for _, f := range field.FindAllString(strings.ToLower(path), -1) {
+	for _, f := range field.FindAllString(strings.ToLower(hump.ReplaceAllString(path, "$1-$2")), -1) {
 		if word := split.FindStringSubmatch(f); word != nil {
 			words = append(words, word[1])
 		}

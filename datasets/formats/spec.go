@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"os"
-	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -30,7 +30,7 @@ func splitSpec(spec string) (path, choice string) {
 		}
 		before, after := spec[:i], spec[i+1:]
 		// After a folder, a colon before a separator is part of a path.
-		if matches, _ := filepath.Glob(before); (exists(before) || matches != nil) && !(isFolder(before) && strings.ContainsAny(after, `/\`)) {
+		if matches, _ := expand(before); slices.ContainsFunc(matches, exists) && !(isFolder(before) && strings.ContainsAny(after, `/\`)) {
 			return before, after
 		}
 		if ext, _ := extensions(before); path == spec && byExtension[ext].open != nil {

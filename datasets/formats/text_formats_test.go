@@ -1,12 +1,18 @@
 package formats
 
 import (
+	"encoding/base64"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/x448/float16"
+
+	"github.com/hvq/hvq/deg"
 )
 
 // gridLines formats each row of the float grid.
@@ -24,6 +30,12 @@ var sameJSON = map[string]string{
 	` { "v" : [[ %g , %g , %g ]] } `:                         "v",
 	`{"x":%g,"other":{"x":NaN},"y":%g,"z":%g}`:               "x,y,z",
 	`{"p":{"x":%g,"y":%g},"\u007a":[%g]}`:                    "p,z",
+	`{"data":[{"index":0,"embedding":[%g,%g,%g]}]}`:          "data.embedding",
+	`{"data":[{"e":[9]},{"e":[%g,%g,%g]}]}`:                  "data[1].e",
+	`[{"input":"a"},{"data":[{"e":[%g,%g,%g]}]}]`:            "[1].data.0.e",
+	`{"c":[%[3]g,0,%[1]g,%[2]g]}`:                            "c[2],c[3],c[0]",
+	`{"v":"[%g,%g,%g]"}`:                                     "v",
+	`{"v":"{%g,%g}","z":"%g"}`:                               "v,z",
 }
 
 func TestJSONLinesGiveTheRowsOfNpy(t *testing.T) {
@@ -125,5 +137,49 @@ func TestListCellsInEveryNotationGiveTheSameRows(t *testing.T) {
 	}
 	for _, cell := range []string{"(1.5)", "(1,234.50)", "(1,5)", "[[1, 2], [3, 4]]", "[np.str_(1)]"} {
 		wantRefusal(t, write(t, "a.tsv", "x\tv\n1.5\t"+cell+"\n")+":v", "line 2")
+	}
+}
+
+func TestAWholeJSONDocumentIsNotOneRow(t *testing.T) {
+	for document, selector := range map[string]string{
+		`{"v":{"0":[1.5,2],"1":[3,4]}}`:                                      "v",
+		`{"x":{"a":1.5,"b":2},"y":{"a":3,"b":4}}`:                            "x,y",
+		`{"x":[1.5,2,3],"y":[4,5,6]}`:                                        "x,y",
+		`{"columns":["k","v"],"index":[0,1],"data":[["a",[1.5]],["b",[2]]]}`: "",
+		`[{"v":[1.5,2]},{"v":[3,4]}]`:                                        "v",
+		`[[1.5,2],[3,4]]`:                                                    "",
+		"[\n  [1.5, 2],\n  [3, 4]\n]":                                        "",
+	} {
+		wantRefusal(t, write(t, "a.json", document)+":"+selector, "one object a line")
+	}
+	wantRows(t, write(t, "a.json", `{"image":[1.5,2],"text":[3,4]}`)+":text", deg.Vectors{Dim: 2, Data: []float32{3, 4}})
+}
+
+func TestAStringIsAVectorOnlyIfItCanBeNothingElse(t *testing.T) {
+	v := randomVectors(20, 64)
+	var singles, halves string
+	for row := range slices.Chunk(v.Data, v.Dim) {
+		var half []byte
+		for _, x := range row {
+			half = binary.LittleEndian.AppendUint16(half, float16.Fromfloat32(x).Bits())
+		}
+		single, _ := binary.Append(nil, binary.LittleEndian, row)
+		singles += fmt.Sprintf("{\"v\":%q}\n", base64.StdEncoding.EncodeToString(single))
+		halves += fmt.Sprintf("{\"v\":%q}\n", base64.StdEncoding.EncodeToString(half))
+	}
+	wantRows(t, write(t, "a.jsonl", singles)+":v", v)
+	for _, text := range []string{halves, `{"v":"0110"}`, `{"v":"48,2"}`, `{"v":"{1:0.5}/5"}`} {
+		wantRefusal(t, write(t, "a.jsonl", text)+":v", "neither numbers nor lists")
+	}
+}
+
+func TestWordsMayBeNumbersBelowAStatedDimension(t *testing.T) {
+	text := "5 3\n"
+	for i, line := range strings.SplitAfter(gridLines(" %g %g %g"), "\n")[:5] {
+		text += fmt.Sprint(40-7*i) + line
+	}
+	for _, name := range []string{"a.txt", "a.emb", "a.vec"} {
+		wantRows(t, write(t, name, text), grid('f'))
+		wantKeys(t, write(t, name, text), "40", "33", "26", "19", "12")
 	}
 }

@@ -129,18 +129,7 @@ func (a *Array) Scan(_ []int, visit func(*table.Batch) error) error {
 	if a.byColumn && a.dim > 1 {
 		scan = a.scanColumns
 	}
-	b := table.OneRow([]int{0})
-	err = scan(r, func(rows []byte) (err error) {
-		b.Rows, b.Cells[0] = len(rows)/int(a.rowBytes()), table.Cell{Type: a.element, Data: rows}
-		if a.element.Kind == table.String {
-			b.Cells[0].Data, err = a.text(rows)
-		}
-		if err != nil {
-			return err
-		}
-		return visit(b)
-	})
-	if err != nil {
+	if err := scan(r, table.ArrayRows(a.element, a.dim, a.text, visit)); err != nil {
 		return err
 	}
 	// The end is also where archives verify their checksum.
@@ -154,33 +143,13 @@ func (a *Array) Scan(_ []int, visit func(*table.Batch) error) error {
 	return a.checkLength(a.rows*a.rowBytes() + excess)
 }
 
-// room returns a buffer for the rows of one batch.
-func (a *Array) room() []byte {
-	return make([]byte, min(a.rows, max(1, table.BufferBytes/a.rowBytes()))*a.rowBytes())
-}
-
 func (a *Array) scanRows(r io.Reader, visit func(rows []byte) error) error {
-	room := a.room()
-	for done, all := int64(0), a.rows*a.rowBytes(); done < all; done += int64(len(room)) {
-		room = room[:min(int64(len(room)), all-done)]
-		n, err := table.Fill(r, room)
-		if err != nil {
-			return err
-		}
-		if n < len(room) {
-			return a.checkLength(done + int64(n))
-		}
-		step := len(room)
-		if a.element.Kind == table.String { // these differ in length
-			step = int(a.element.Size)
-		}
-		for rows := range slices.Chunk(room, step) {
-			if err := visit(rows); err != nil {
-				return err
-			}
-		}
+	all := a.rows * a.rowBytes()
+	values := &io.LimitedReader{R: r, N: all}
+	if _, err := table.Records(values, int(a.rowBytes()), visit); err != nil {
+		return err
 	}
-	return nil
+	return a.checkLength(all - values.N)
 }
 
 // scanColumns transposes an array in Fortran order, a band of rows at a time. That takes reads all over
@@ -201,7 +170,7 @@ func (a *Array) scanColumns(r io.Reader, visit func(rows []byte) error) error {
 	}
 	height := min(a.rows, pieceBytes/size, mostBandBytes/a.rowBytes())
 	pitch := height*size + 64 // a power of two would map all pieces to the same cache sets
-	band, room := make([]byte, pitch*a.dim), a.room()
+	band, room := make([]byte, pitch*a.dim), make([]byte, max(1, table.BufferBytes/a.rowBytes())*a.rowBytes())
 	for first := int64(0); first < a.rows; first += height {
 		rows := min(height, a.rows-first)
 		for column := range a.dim {

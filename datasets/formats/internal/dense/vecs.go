@@ -1,10 +1,9 @@
 package dense
 
 import (
-	"bufio"
-	"errors"
+	"cmp"
 	"fmt"
-	"io"
+	"slices"
 
 	"github.com/hvq/hvq/datasets/formats/internal/table"
 )
@@ -53,24 +52,26 @@ func (v *Vecs) Scan(_ []int, visit func(*table.Batch) error) error {
 	if err != nil {
 		return err
 	}
-	r, b := bufio.NewReaderSize(content, table.BufferBytes+v.stride), table.OneRow([]int{0})
-	element := elements[v.in.Ext]
-	for row := 0; ; row++ {
-		record, err := r.Peek(v.stride)
-		switch {
-		case len(record) >= prefixBytes && word(record, 0) != v.dim:
+	b, row := table.OneRow([]int{0}), 0
+	b.Frame, b.Cells[0].Type = prefixBytes, elements[v.in.Ext]
+	checkPrefix := func(record []byte) error {
+		if len(record) >= prefixBytes && word(record, 0) != v.dim {
 			return fmt.Errorf("row %d (counting from 0) has %d values, but row 0 has %d; all rows must be equally long", row, int32(word(record, 0)), v.dim)
-		case errors.Is(err, io.EOF) && len(record) == 0:
-			return nil
-		case errors.Is(err, io.EOF):
-			return fmt.Errorf("row %d (counting from 0) is cut short, at %d of its %d bytes; copy or export the file again", row, len(record), v.stride)
-		case err != nil:
-			return err
 		}
-		b.Cells[0] = table.Cell{Type: element, Data: record[prefixBytes:]}
-		if err := visit(b); err != nil {
-			return err
-		}
-		_, _ = r.Discard(v.stride)
+		return nil
 	}
+	rest, err := table.Records(content, v.stride, func(records []byte) error {
+		for record := range slices.Chunk(records, v.stride) {
+			if word(record, 0) != v.dim {
+				return checkPrefix(record)
+			}
+			row++
+		}
+		b.Rows, b.Cells[0].Data = len(records)/v.stride, records
+		return visit(b)
+	})
+	if err = cmp.Or(err, checkPrefix(rest)); err == nil && len(rest) > 0 {
+		return fmt.Errorf("row %d (counting from 0) is cut short, at %d of its %d bytes; copy or export the file again", row, len(rest), v.stride)
+	}
+	return err
 }

@@ -8,6 +8,7 @@ package hdf5
 import (
 	"errors"
 	"fmt"
+	"io"
 	"path"
 
 	"github.com/hvq/hvq/datasets/formats/internal/table"
@@ -48,33 +49,11 @@ func (d *Dataset) Describe() table.Description { return d.about }
 
 // Scan implements [table.Table].
 func (d *Dataset) Scan(_ []int, visit func(*table.Batch) error) error {
-	b := table.OneRow([]int{0})
-	give := func(rows []byte) (err error) {
-		if d.element.Kind != table.String {
-			b.Rows, b.Cells[0] = len(rows)/int(d.rowBytes()), table.Cell{Type: d.element.Type, Data: rows}
-			return visit(b)
-		}
-		for size := d.element.Size; err == nil && len(rows) > 0; rows = rows[size:] {
-			b.Cells[0].Kind = table.String
-			if b.Cells[0].Data, err = d.file.text(d.element, rows[:size]); err == nil {
-				err = visit(b)
-			}
-		}
-		return err
-	}
+	give := table.ArrayRows(d.element.Type, d.columns, func(element []byte) ([]byte, error) { return d.file.text(d.element, element) }, visit)
 	d.file.begin()
 	if d.whole == nil {
 		return d.scanChunks(give)
 	}
-	room := make([]byte, min(d.rows, max(1, table.BufferBytes/d.rowBytes()))*d.rowBytes())
-	for at := int64(0); at < d.whole.Size(); at += int64(len(room)) {
-		room = room[:min(int64(len(room)), d.whole.Size()-at)]
-		if _, err := d.whole.ReadAt(room, at); err != nil {
-			return err
-		}
-		if err := give(room); err != nil {
-			return err
-		}
-	}
-	return nil
+	_, err := table.Records(io.NewSectionReader(d.whole, 0, d.whole.Size()), int(d.rowBytes()), give)
+	return err
 }

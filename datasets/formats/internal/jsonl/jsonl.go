@@ -23,22 +23,26 @@ import (
 const maxDepth = 16
 
 // itemNumber is the step into a list, which may also be written after a dot.
-var itemNumber = regexp.MustCompile(`\[(\d+)\]`)
+var itemNumber, firstDot = regexp.MustCompile(`\[(\d+)\]`), regexp.MustCompile(`(^|,)\.`)
+
+var errDocument = errors.New("is one line that seems to hold a whole table, not one row; choose one list in it, or " + oneObjectALine)
 
 // File is JSON Lines whose fields are known.
 type File struct {
-	in     table.Input
-	fields []table.Column
-	null   []bool // of each field, whether it has shown no value
-	rows   int    // that were looked at
-	path   []byte // reused
+	in      table.Input
+	fields  []table.Column
+	null    []bool // of each field, whether it has shown no value
+	rows    int    // that were looked at
+	records bool   // some field is a list of lists that are not of numbers
+	path    []byte // reused
 }
 
 // Open finds the fields in the first lines, and looks at all lines only if those leave the choice open.
 func Open(in table.Input) (*File, error) {
 	f := &File{in: in, path: make([]byte, 0, 256)}
+	dotted := firstDot.ReplaceAllString(itemNumber.ReplaceAllString(in.Choice, ".$1"), "$1")
 	for _, most := range []int{lines.Sample, -1} {
-		for _, f.in.Choice = range slices.Compact([]string{in.Choice, itemNumber.ReplaceAllString(in.Choice, ".$1")}) {
+		for _, f.in.Choice = range slices.Compact([]string{in.Choice, dotted}) {
 			if err := f.findFields(most); err != nil {
 				return nil, err
 			}
@@ -63,9 +67,13 @@ func (f *File) chosen() (places []int, settled bool) {
 }
 
 // checkNotDocument refuses a lone line whose chosen fields look like the columns or rows of a whole
-// table: several lists, members that are numbered, or groups with the same members.
+// table: several lists, members that are numbered, or groups with the same members. Without a choice,
+// a list of records beside the numbers shows the same.
 func (f *File) checkNotDocument(chosen []int) error {
-	if f.rows != 1 || len(chosen) < 2 {
+	switch {
+	case f.rows == 1 && f.in.Choice == "" && f.records:
+		return errDocument
+	case f.rows != 1 || len(chosen) < 2:
 		return nil
 	}
 	lists, seen := 0, map[string]bool{}
@@ -76,7 +84,7 @@ func (f *File) checkNotDocument(chosen []int) error {
 			lists++
 		}
 		if lists > 1 || !strings.Contains(f.in.Choice, name) && (seen[member] || numeral.Digits.MatchString(member)) {
-			return errors.New("is one line that seems to hold a whole table, not one row; " + oneObjectALine)
+			return errDocument
 		}
 		seen[member] = true
 	}
@@ -104,6 +112,7 @@ func (f *File) findFields(most int) error {
 			places[string(path)], fields = i, append(fields, table.Column{Name: string(path)})
 		}
 		fields[i].Holds = max(fields[i].Holds, contentOf(value))
+		f.records = f.records || fields[i].Holds == table.Others && bytes.HasPrefix(value, []byte("[["))
 		filled[fields[i].Name] = filled[fields[i].Name] || !isNull(value)
 		return nil
 	}
@@ -157,11 +166,14 @@ func (f *File) walkLine(number int, line []byte, visit func(path, value []byte) 
 // item. Without a number, the items stand for the list itself, which suits a list of one object.
 func (f *File) leadsInto(path, list []byte) (enters, numbered bool) {
 	_, next, _ := strings.Cut(f.in.Choice, string(path)+".")
-	if len(path) == 0 || next == "" || next[0] == '.' {
+	if len(path) == 0 {
+		next = f.in.Choice
+	}
+	if next == "" || next[0] == '.' {
 		return false, false
 	}
 	numbered = next[0] >= '0' && next[0] <= '9'
-	return numbered || bytes.IndexAny(skipSpace(list[1:]), "{]") == 0, numbered
+	return numbered || len(path) > 0 && bytes.IndexAny(skipSpace(list[1:]), "{]") == 0, numbered
 }
 
 // walk visits a value and what is in it, but not a list that it enters.

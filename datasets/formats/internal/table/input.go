@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -82,6 +83,22 @@ func Fill(r io.Reader, p []byte) (int, error) {
 		err = nil
 	}
 	return n, err
+}
+
+// Records visits the records of a given size in r, as many at a time as a buffer holds. It returns
+// what follows the last whole one.
+func Records(r io.Reader, size int, visit func(records []byte) error) (rest []byte, _ error) {
+	room := make([]byte, max(1, BufferBytes/size)*size)
+	for {
+		n, err := Fill(r, room)
+		whole := n - n%size
+		if whole > 0 {
+			err = cmp.Or(visit(room[:whole]), err)
+		}
+		if err != nil || n < len(room) {
+			return room[whole:n], err
+		}
+	}
 }
 
 // HeldBytes is how much Spool keeps in memory.

@@ -68,6 +68,7 @@ const (
 type Batch struct {
 	Rows  int
 	Cells []Cell // of each column, the bytes of all rows, which are equally long
+	Frame int    // how many of the bytes of each row come before its cell
 	Line  int    // of a text file, or 0
 	Role  Role
 }
@@ -86,3 +87,20 @@ const (
 
 // OneRow returns a batch of one row with room for the cells of some columns.
 func OneRow(columns []int) *Batch { return &Batch{Rows: 1, Cells: make([]Cell, len(columns))} }
+
+// ArrayRows adapts visit to the bytes of whole rows of an array. Strings go one by one, as text gives them.
+func ArrayRows(t Type, width int64, text func(element []byte) ([]byte, error), visit func(*Batch) error) func(rows []byte) error {
+	b := &Batch{Rows: 1, Cells: []Cell{{Type: t}}}
+	return func(rows []byte) (err error) {
+		if t.Kind != String {
+			b.Rows, b.Cells[0].Data = len(rows)/int(width)/int(t.Size), rows
+			return visit(b)
+		}
+		for ; err == nil && len(rows) > 0; rows = rows[t.Size:] {
+			if b.Cells[0].Data, err = text(rows[:t.Size]); err == nil {
+				err = visit(b)
+			}
+		}
+		return err
+	}
+}
