@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/hvq/hvq/deg"
@@ -64,11 +65,20 @@ func (o objectFiles) readLabels(warnings io.Writer) (ids []uint64, keys []string
 			return nil, nil, err
 		}
 	}
-	if row := slices.IndexFunc(keys, func(key string) bool { return !utf8.ValidString(key) }); row >= 0 {
-		fmt.Fprintf(warnings, "warning: %s: the key %q in row %d (counting from 0) is not UTF-8; it is stored byte for byte, "+
-			"so the same text in UTF-8 will not find it; if the keys are text, save the file as UTF-8\n", o.keys, keys[row], row)
-	}
+	o.warnOfKeys(keys, warnings)
 	return ids, keys, cmp.Or(checkDistinct(o.ids, "id %d", ids), checkDistinct(o.keys, "key %q", keys))
+}
+
+// warnOfKeys names the first key of each kind that a user is unlikely to type as it is stored.
+func (o objectFiles) warnOfKeys(keys []string, warnings io.Writer) {
+	warn := func(isOdd func(key string) bool, fault, cure string) {
+		if row := slices.IndexFunc(keys, isOdd); row >= 0 {
+			fmt.Fprintf(warnings, "warning: %s: the key %q in row %d (counting from 0) %s; only the same bytes will find it, so %s\n",
+				o.keys, keys[row], row, fault, cure)
+		}
+	}
+	warn(func(key string) bool { return !utf8.ValidString(key) }, "is not UTF-8", "save the file as UTF-8 if the keys are text")
+	warn(func(key string) bool { return strings.TrimSpace(key) != key }, "starts or ends with a space", "remove the spaces unless they are meant")
 }
 
 func (o objectFiles) checkCounts(b deg.Batch, vectorSpec string, rows int) error {

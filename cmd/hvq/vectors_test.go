@@ -20,6 +20,7 @@ func TestAStatedDistanceGivesTheMetricUnlessTheUserHasChosen(t *testing.T) {
 	for _, c := range []struct{ distance, flags, said, nearest string }{
 		{"angular", "", "v gets the metric cosine", "1"},
 		{"angular", " --metric v=euclidean", `warning: a.safetensors states the distance "angular"`, "0"},
+		{"ip", "", "v gets the metric dot", "1"},
 		{"jaccard", "", `warning: a.safetensors states the distance "jaccard"`, "0"},
 	} {
 		putStated(t, "a.safetensors", c.distance)
@@ -30,10 +31,12 @@ func TestAStatedDistanceGivesTheMetricUnlessTheUserHasChosen(t *testing.T) {
 	}
 }
 
-func TestKeysInACodePageGetAWarningWhenStored(t *testing.T) {
+func TestKeysThatWouldNotBeFoundAsTypedGetAWarningWhenStored(t *testing.T) {
 	t.Chdir(t.TempDir())
-	putFile(t, "a.csv", "town,x\nBonn,2.5\nK\xf6ln,1.5\n")
-	const inputs, warning = " --vector v=a.csv:x --keys a.csv:town", `"K\xf6ln" in row 1 (counting from 0) is not UTF-8`
-	wantStreams(t, "build -o i.hvq"+inputs, 0, "i.hvq: 2 objects of dimensions 1 (max v=1)\n", warning)
-	wantStreams(t, "add i.hvq"+inputs, 0, "i.hvq: added 0, replaced 2; now 2 objects\n", warning)
+	for key, warning := range map[string]string{"K\xf6ln": `"K\xf6ln" in row 1 (counting from 0) is not UTF-8`, "Ulm ": "ends with a space"} {
+		putFile(t, "a.csv", "town,x\nBonn,2.5\n"+key+",1.5\n")
+		const inputs = " --vector v=a.csv:x --keys a.csv:town"
+		wantStreams(t, "build -o i.hvq"+inputs, 0, "i.hvq: 2 objects of dimensions 1 (max v=1)\n", warning)
+		wantStreams(t, "add i.hvq"+inputs, 0, "i.hvq: added 0, replaced 2; now 2 objects\n", warning)
+	}
 }
