@@ -99,6 +99,12 @@ func (d *decoder) appendAbsent(values []float32) []float32 {
 
 func (d *decoder) appendCells(values []float32, r *row) (_ []float32, err error) {
 	start, empty := len(values), -1
+	// A sound row of an array needs none of what follows, which takes longer than a short row does.
+	if c := &r.cells[0]; len(r.cells) == 1 && c.Packed() && c.Len() == d.dim && isNaN(d.fill) {
+		if whole := appendPacked(values, c); firstUnusable(whole[start:]) < 0 {
+			return whole, nil
+		}
+	}
 	for i := range r.cells {
 		before := len(values)
 		if values, err = d.appendCell(values, &r.cells[i], r.line); err != nil {

@@ -206,15 +206,12 @@ func (p *part) scan(withCells bool, visit func(*row) error) error {
 		r.role, r.line = b.Role, b.Line
 		for i := range b.Rows {
 			for c := 0; c < len(chosen) && r.isData(); c++ {
-				cell, data := &r.cells[c], b.Cells[c].Data
-				if b.Rows > 1 {
-					size := len(data) / b.Rows
-					data = data[i*size:][:size]
-				}
-				cell.Type, cell.Data = b.Cells[c].Type, data[b.Frame:]
+				cell := &b.Cells[c]
+				from, to := 0, len(cell.Data)
 				if p.span.to > 0 {
-					cell.Data = cell.Data[p.span.from*int(cell.Size) : p.span.to*int(cell.Size)]
+					from, to = p.span.from*int(cell.Size), p.span.to*int(cell.Size)
 				}
+				r.cells[c].Type, r.cells[c].Data = cell.Type, cell.Data[i*b.Stride+from:i*b.Stride+to]
 			}
 			if err := visit(r); err != nil {
 				return err

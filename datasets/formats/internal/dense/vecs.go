@@ -53,7 +53,7 @@ func (v *Vecs) Scan(_ []int, visit func(*table.Batch) error) error {
 		return err
 	}
 	b, row := table.OneRow([]int{0}), 0
-	b.Frame, b.Cells[0].Type = prefixBytes, elements[v.in.Ext]
+	b.Stride, b.Cells[0].Type = v.stride, elements[v.in.Ext]
 	checkPrefix := func(record []byte) error {
 		if len(record) >= prefixBytes && word(record, 0) != v.dim {
 			return fmt.Errorf("row %d (counting from 0) has %d values, but row 0 has %d; all rows must be equally long", row, int32(word(record, 0)), v.dim)
@@ -67,7 +67,7 @@ func (v *Vecs) Scan(_ []int, visit func(*table.Batch) error) error {
 			}
 			row++
 		}
-		b.Rows, b.Cells[0].Data = len(records)/v.stride, records
+		b.Rows, b.Cells[0].Data = len(records)/v.stride, records[prefixBytes:v.stride]
 		return visit(b)
 	})
 	if err = cmp.Or(err, checkPrefix(rest)); err == nil && len(rest) > 0 {

@@ -194,16 +194,17 @@ type dictionary struct {
 	starts  []uint32 // of values without a fixed size
 }
 
-func (d *dictionary) set(plain []byte, entries, size int) error {
-	d.entries, d.plain, d.starts = entries, append(d.plain[:0], plain...), d.starts[:0]
+// index finds the entries in the plain values.
+func (d *dictionary) index(entries, size int) error {
+	d.entries, d.starts = entries, d.starts[:0]
 	for at := 0; size == 0 && len(d.starts) < entries; {
-		value := cutPlain(plain[at:], 0)
+		value := cutPlain(d.plain[at:], 0)
 		if value == nil {
 			return errSizes
 		}
 		d.starts, at = append(d.starts, uint32(at)), at+len(value)
 	}
-	if entries*size > len(plain) {
+	if entries*size > len(d.plain) {
 		return errSizes
 	}
 	return nil
@@ -212,7 +213,7 @@ func (d *dictionary) set(plain []byte, entries, size int) error {
 func (d *dictionary) lookUp(dst []byte, indexes []uint32, size int) ([]byte, error) {
 	for _, index := range indexes {
 		switch i := int(index); {
-		case i >= d.entries || len(dst) > pageAllowance:
+		case i >= d.entries || len(dst) > max(pageAllowance, 8*len(indexes)):
 			return nil, errors.New("a value is not in its dictionary")
 		case size == 4:
 			dst = binary.LittleEndian.AppendUint32(dst, binary.LittleEndian.Uint32(d.plain[4*i:]))

@@ -28,6 +28,7 @@ func appendRuns[T byte | uint32](dst []T, data []byte, width, n int) ([]T, error
 	if width > 32 {
 		return nil, errSizes
 	}
+	dst = slices.Grow(dst, n)
 	for len(dst) < n {
 		header, length := binary.Uvarint(data)
 		if length <= 0 {
@@ -40,7 +41,7 @@ func appendRuns[T byte | uint32](dst []T, data []byte, width, n int) ([]T, error
 			if (taken*width+7)/8 > len(data) {
 				return nil, errRunCut
 			}
-			dst = slices.Grow(dst, taken)[:start+taken]
+			dst = dst[:start+taken]
 			for i := range taken {
 				dst[start+i] = T(bitsAt(data, i, width))
 			}
@@ -53,7 +54,7 @@ func appendRuns[T byte | uint32](dst []T, data []byte, width, n int) ([]T, error
 		case (width+7)/8 > len(data):
 			return nil, errRunCut
 		}
-		dst = append(slices.Grow(dst, count), T(bitsAt(data, 0, width)))[:start+count]
+		dst = append(dst, T(bitsAt(data, 0, width)))[:start+count]
 		for filled := 1; filled < count; filled *= 2 {
 			copy(dst[start+filled:], dst[start:start+filled])
 		}

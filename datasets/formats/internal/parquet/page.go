@@ -65,13 +65,17 @@ func (c *cursor) decodePage(header *format.PageHeader, body []byte) (err error) 
 			codec = format.Uncompressed
 		}
 	}
+	if header.Type == format.DictionaryPage {
+		if c.dictionary.plain, err = c.unpack(c.dictionary.plain, codec, body, size); err != nil {
+			return err
+		}
+		return c.dictionary.index(int(header.DictionaryPageHeader.V.NumValues), c.size)
+	}
 	if c.content, err = c.unpack(c.content, codec, body, size); err != nil {
 		return err
 	}
 	body = c.content
 	switch header.Type {
-	case format.DictionaryPage:
-		return c.dictionary.set(body, int(header.DictionaryPageHeader.V.NumValues), c.size)
 	case format.DataPage:
 		if levels, body, err = c.cutLevels(v1, body); err != nil {
 			return err
@@ -158,16 +162,19 @@ func (c *cursor) decodeLevels(levels [2][]byte, slots int) (present int, err err
 	return present, nil
 }
 
-// decodeValues brings n values into the plain encoding, unless they are indexes into the dictionary.
+// decodeValues brings n values into the plain encoding, unless they are indexes of long values in the dictionary.
 func (c *cursor) decodeValues(body []byte, encoding format.Encoding, n int) (err error) {
 	c.plain, c.indexes = body, nil
 	switch {
 	case n == 0 || encoding == format.Plain:
 		return nil
 	case len(body) > 0 && (encoding == format.RLEDictionary || encoding == format.PlainDictionary): //nolint:staticcheck // older writers use it
-		c.indexRoom, err = appendRuns(c.indexRoom[:0], body[1:], int(body[0]), n)
-		c.indexes = c.indexRoom
-		return err
+		if c.indexRoom, err = appendRuns(c.indexRoom[:0], body[1:], int(body[0]), n); err != nil || c.size == 0 || c.size > 8 {
+			c.indexes = c.indexRoom
+			return err
+		}
+		// Row by row, the dictionaries of many columns would not stay in the cache.
+		c.decoded, err = c.dictionary.lookUp(slices.Grow(c.decoded[:0], n*c.size), c.indexRoom, c.size)
 	case encoding == format.ByteStreamSplit && c.size > 0 && len(body) == n*c.size:
 		c.decoded = slices.Grow(c.decoded[:0], len(body))[:len(body)]
 		for plane := range c.size {

@@ -3,6 +3,7 @@ package table
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"strconv"
 
 	"github.com/x448/float16"
@@ -52,8 +53,8 @@ func (t Type) Packed() bool { return t.Kind >= Float }
 // Integer reports whether a cell of this type holds binary integers.
 func (t Type) Integer() bool { return t.Kind >= Int }
 
-// Len counts the packed numbers.
-func (c Cell) Len() int { return len(c.Data) / int(c.Size) }
+// Len counts the packed numbers, whose size is a power of two. A division would slow short rows down.
+func (c Cell) Len() int { return len(c.Data) >> bits.TrailingZeros32(uint32(c.Size)) }
 
 // Bits returns packed number i, zero-extended.
 func (c Cell) Bits(i int) uint64 {
@@ -83,19 +84,19 @@ func (c Cell) Signed(i int) int64 {
 
 // Number returns packed number i.
 func (c Cell) Number(i int) float64 {
-	switch bits := c.Bits(i); {
+	switch stored := c.Bits(i); {
 	case c.Kind == Uint:
-		return float64(bits)
+		return float64(stored)
 	case c.Kind == Int:
 		return float64(c.Signed(i))
 	case c.Kind == BrainFloat:
-		return float64(math.Float32frombits(uint32(bits) << 16))
+		return float64(math.Float32frombits(uint32(stored) << 16))
 	case c.Size == 2:
-		return float64(float16.Frombits(uint16(bits)).Float32())
+		return float64(float16.Frombits(uint16(stored)).Float32())
 	case c.Size == 4:
-		return float64(math.Float32frombits(uint32(bits)))
+		return float64(math.Float32frombits(uint32(stored)))
 	default:
-		return math.Float64frombits(bits)
+		return math.Float64frombits(stored)
 	}
 }
 

@@ -64,13 +64,14 @@ const (
 	Lists
 )
 
-// Batch is consecutive rows of one form. Arrays give many at a time, and formats whose rows may differ one.
+// Batch is consecutive rows. Arrays give many at a time, and formats whose rows may differ give one.
 type Batch struct {
 	Rows  int
-	Cells []Cell // of each column, the bytes of all rows, which are equally long
-	Frame int    // how many of the bytes of each row come before its cell
-	Line  int    // of a text file, or 0
-	Role  Role
+	Cells []Cell // of the first row
+	// Each further row has as many bytes as the first, Stride bytes on, within the capacity of its cell.
+	Stride int
+	Line   int // of a text file, or 0
+	Role   Role
 }
 
 // Role tells the sure rows of a text file from lines that may be rows or not.
@@ -90,10 +91,10 @@ func OneRow(columns []int) *Batch { return &Batch{Rows: 1, Cells: make([]Cell, l
 
 // ArrayRows adapts visit to the bytes of whole rows of an array. Strings go one by one, as text gives them.
 func ArrayRows(t Type, width int64, text func(element []byte) ([]byte, error), visit func(*Batch) error) func(rows []byte) error {
-	b := &Batch{Rows: 1, Cells: []Cell{{Type: t}}}
+	b := &Batch{Rows: 1, Cells: []Cell{{Type: t}}, Stride: int(width) * int(t.Size)}
 	return func(rows []byte) (err error) {
 		if t.Kind != String {
-			b.Rows, b.Cells[0].Data = len(rows)/int(width)/int(t.Size), rows
+			b.Rows, b.Cells[0].Data = len(rows)/b.Stride, rows[:b.Stride]
 			return visit(b)
 		}
 		for ; err == nil && len(rows) > 0; rows = rows[t.Size:] {
