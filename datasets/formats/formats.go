@@ -6,6 +6,9 @@
 // or the array to read: "base.fvecs.gz", "data/train-*.parquet:embedding", "towns.csv:lon,lat",
 // "sift.hdf5:train[0:64]". The extension gives the format, and if it is unknown, the content does.
 //
+// Each format is a package under internal, behind the interface of package table. What the cells mean, and
+// how parts are joined, is decided here, once for all formats.
+//
 // Errors name the file and the place in it. Rows and their values count from 0, like default ids;
 // the lines and columns of a text file count from 1, as in an editor.
 package formats

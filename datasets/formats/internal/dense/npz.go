@@ -4,8 +4,6 @@ import (
 	"archive/zip"
 	"errors"
 	"fmt"
-	"hash"
-	"hash/crc32"
 	"io"
 	"slices"
 	"strings"
@@ -21,6 +19,7 @@ func OpenNpz(in table.Input) (*Array, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // no member is ever written to disk
 		return nil, fmt.Errorf("is not a whole zip archive (%w); copy it again, or save it with numpy.savez", err)
 	}
+	archive.RegisterDecompressor(zip.Deflate, flate.NewReader) // faster than the standard one
 	members := slices.DeleteFunc(archive.File, func(m *zip.File) bool { return !strings.HasSuffix(m.Name, ".npy") })
 	var names []string
 	for _, m := range members {
@@ -43,7 +42,7 @@ func OpenNpz(in table.Input) (*Array, error) {
 	return a, err
 }
 
-// memberOf unpacks a member itself, so that its length is measured and not taken on trust.
+// memberOf goes by the stored bytes of a member, so that its length is measured and not taken on trust.
 func memberOf(in table.Input, member *zip.File) (table.Input, error) {
 	at, err := member.DataOffset()
 	switch size := in.File.Size(); {
@@ -53,27 +52,6 @@ func memberOf(in table.Input, member *zip.File) (table.Input, error) {
 		return in, errors.New("is packed by a method that NumPy does not use; save it with numpy.savez")
 	}
 	in.File, in.Packed = io.NewSectionReader(in.File, at, int64(member.CompressedSize64)), member.Method == zip.Deflate
-	in.Filter = func(r io.Reader) (io.Reader, error) {
-		if member.Method == zip.Deflate {
-			r = flate.NewReader(r)
-		}
-		return checksummed{r, crc32.NewIEEE(), member.CRC32}, nil
-	}
+	in.Filter = func(io.Reader) (io.Reader, error) { return member.Open() } // which verifies the checksum at the end
 	return in, nil
-}
-
-// checksummed fails at the end of r unless what was read has the wanted checksum.
-type checksummed struct {
-	r    io.Reader
-	sum  hash.Hash32
-	want uint32
-}
-
-func (c checksummed) Read(p []byte) (int, error) {
-	n, err := c.r.Read(p)
-	_, _ = c.sum.Write(p[:n])
-	if errors.Is(err, io.EOF) && c.sum.Sum32() != c.want {
-		err = zip.ErrChecksum
-	}
-	return n, err
 }

@@ -1,8 +1,8 @@
 // Package jsonl reads JSON Lines. Its columns are the fields that are no objects, under their dotted
 // paths. A line that is no object is one field without a name.
 //
-// It cuts lines into values itself, in place. encoding/json refuses the NaN that Python writes, changes
-// bytes that are not UTF-8, leaves garbage for each line, and is several times slower on lists of numbers.
+// It cuts lines into values itself, in place. encoding/json takes twice as long on lists of numbers. Its second
+// version is about as fast as this scanner, but both refuse the NaN that Python writes for a missing value.
 package jsonl
 
 import (

@@ -1,9 +1,10 @@
 // Package parquet reads the columns of a Parquet file that hold numbers, flat lists of numbers, or strings.
 //
-// parquet-go decodes the footer and the page headers, and libraries undo the compression. The pages
-// are decoded here, for reasons that were measured; docs/formats.md has the figures. The readers of
-// parquet-go and arrow-go allocate whatever a damaged page claims, so each page would need a check
-// that is as long as this decoder. They are also slower, and add megabytes to the binary.
+// parquet-go decodes the footer and the page headers, and libraries undo the compression. The pages are decoded
+// here, since neither library's reader is safe with a damaged one. Both allocate whatever it claims:
+// five changed bytes in a file of 2 KB make arrow-go v18.9 take 537 MB, and others make it panic. A check of each
+// page beforehand is as long as this decoder. Besides, parquet-go's reader is about ten times slower on lists, and
+// arrow-go's, which is as fast as this one, adds 34 MB to a program. That outweighs the Arrow files it would bring.
 package parquet
 
 import (
