@@ -31,7 +31,7 @@ func (ix *Index) insert(ctx context.Context, nodes []uint32) {
 		if err != nil {
 			return
 		}
-		ix.link(batch, edges, makeRoom, repair.KeepSeeds(ix.method.seeds(ix, slices.Concat(s.Seeds(), batch)), seedsBefore))
+		ix.link(batch, edges, makeRoom, keepSeeds(ix.chooseSeeds(slices.Concat(s.Seeds(), batch)), seedsBefore))
 		if done += len(batch); ix.opts.Progress != nil {
 			ix.opts.Progress(done, len(nodes))
 		}

@@ -167,6 +167,7 @@ func TestCancellingLeavesAUsableIndex(t *testing.T) {
 		src := newSource(18)
 		m, b := build(t, src.batch(0, 300), o), src.batch(300, 400)
 		wantError(t, m.ix.Add(ctx, b), context.Canceled)
+		must(t, m.ix.Verify())
 		for i, id := range b.IDs {
 			if m.ix.Contains(id) {
 				m.record(cut(b, i, i+1))
@@ -249,6 +250,7 @@ func TestRandomOperationsMatchAMapAndAScan(t *testing.T) {
 			var sum float64
 			for step := range steps {
 				randomChange(t, m, src)
+				must(t, m.ix.Verify())
 				id := src.rng.Uint64N(modelIDs)
 				if _, want := m.objects[id]; m.ix.Contains(id) != want || m.ix.Len() != len(m.objects) {
 					t.Fatalf("seed %d, step %d: Contains(%d) or Len differs from the map", seed, step, id)

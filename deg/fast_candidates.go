@@ -8,11 +8,29 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// sharedBeams finds candidates with narrow beam searches at a few weights. Each starts from all that the earlier
-// ones have scored, so that together they score far fewer objects than GPS.
+// sharedBeams finds candidates with narrow beam searches at a few weights. If central rows fill those, it adds what
+// the same searches find when they keep clear of them.
 func (w *worker) sharedBeams() {
+	w.crowds.Reset()
+	w.beamAtEachWeight()
+	if !w.crowds.Any() {
+		return
+	}
+	w.nodes = append(w.nodes[:0], w.table.IDs...)
+	w.beam.Screen = &w.crowds
+	w.beamAtEachWeight()
+	w.beam.Screen = nil
+	w.visited.Reset(w.ix.store.Len())
+	w.visited.Add(w.table.IDs)
+	w.beam.Measure(w.table, w.visited.Add(w.nodes))
+	w.ix.method.order(w, w.table.Len())
+}
+
+// beamAtEachWeight starts each beam from all that the earlier ones have scored, so that together they score far fewer
+// objects than GPS.
+func (w *worker) beamAtEachWeight() {
 	s, b := w.ix.store, &w.beam
-	width := max(1, w.ix.opts.EfConstruction/min(len(w.spread), 4))
+	width := max(1, w.ix.opts.EfConstruction/max(min(len(w.spread), 4), len(w.spread)/3))
 	w.startLog(width)
 	w.ranks.bounds = w.ranks.bounds[:0]
 	for i := range w.spread {
@@ -20,8 +38,21 @@ func (w *worker) sharedBeams() {
 		b.Restart(width)
 		b.Walk(s.Graph(), s.Anchors().Active(&w.spread[i]))
 		w.ranks.bounds = append(w.ranks.bounds, b.Bound())
+		if b.Screen == nil {
+			w.noteCrowds()
+		}
 	}
 	w.keepWithinBounds()
+}
+
+// noteCrowds looks whether central rows have filled the beam.
+func (w *worker) noteCrowds() {
+	s := w.ix.store
+	for v, m := range s.Space().Modalities {
+		if w.beam.Weights()[v] > 0 {
+			w.crowds.Avoid(s.Space(), v, w.crowds.Find(m, w.node, w.beam.Nodes(), s.Seeds()))
+		}
+	}
 }
 
 // oneBeam finds candidates as an index for equal weights alone would.

@@ -36,7 +36,10 @@ func open(path string, mapped bool) (ix *Index, err error) {
 	if err != nil {
 		return nil, err
 	}
-	ix.store = store
+	ix.store, ix.ringed = store, store.Len()
+	if store.Outdated() {
+		ix.unsettled, ix.ringed = 1, 0 // so that Save repairs it
+	}
 	return ix, nil
 }
 
@@ -57,7 +60,9 @@ func (ix *Index) Save(path string) error {
 	defer unlock()
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
-	ix.settle()
+	if err := ix.settle(context.Background()); err != nil {
+		return err
+	}
 	o := ix.opts
 	return ix.store.Save(path, objects.Settings{
 		Preset: string(o.Preset), Codes: string(o.Codes), Variant: string(o.Variant),
@@ -86,7 +91,10 @@ func Update(ctx context.Context, path string, change func(*Index) error) error {
 	if err := change(ix); err != nil {
 		return err
 	}
-	if err := ctx.Err(); err != nil {
+	ix.writer.Lock()
+	err = cmp.Or(ix.settle(ctx), ctx.Err())
+	ix.writer.Unlock()
+	if err != nil {
 		return err
 	}
 	return ix.Save(path)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,29 +74,43 @@ func savedAgain(t testing.TB, path string) string {
 	return save(t, opener(deg.Open).must(t, path))
 }
 
-// The file of version 2 has keys, every metric, absent vectors and masks of two words.
-func TestTheGoldenFileOfNamedVectorsAnswersAsAScanDoes(t *testing.T) {
-	const path = "testdata/version2.hvq"
-	c := newCatalogue(t, []deg.Field{{Name: "image", Dim: 160}, allKinds[1], allKinds[2], allKinds[3]})
-	c.axes[0] = c.src.axes(110, 160)
-	b, queries := c.draw(0, 400), c.queries(27)
-	if *writeGolden {
-		if _, err := os.Stat(path); err == nil {
-			t.Fatalf("%s exists, and a golden file never changes; name a new one", path)
-		}
-		ix, err := deg.Build(t.Context(), b, deg.Options{Fields: c.fields, M: 16})
-		must(t, err)
-		must(t, ix.Save(path))
+// The file of version 2 has keys, absent vectors, masks of two words and three metrics. That of version 3 has the fourth,
+// and names of columns.
+func TestTheGoldenFilesOfNamedVectorsAnswerAsAScanDoesAndTakeWrites(t *testing.T) {
+	columns := []string{"lon", "lat, \"north\""}
+	for version, fields := range map[int][]deg.Field{
+		2: {{Name: "image", Dim: 160}, allKinds[1], allKinds[2], allKinds[3]},
+		3: {{Name: "image", Dim: 160, Metric: deg.MetricDot}, allKinds[1], allKinds[2]},
+	} {
+		path := fmt.Sprintf("testdata/version%d.hvq", version)
+		forOpeners(t, func(t *testing.T, open opener) {
+			c := newCatalogue(t, fields)
+			c.axes[0] = c.src.axes(110, 160)
+			b, queries := c.draw(0, 400), c.queries(27)
+			if _, err := os.Stat(path); err != nil && *writeGolden { // a golden file never changes
+				ix, err := deg.Build(t.Context(), b, deg.Options{Fields: c.fields, M: 16})
+				must(t, err)
+				must(t, ix.SetColumnNames("where", columns))
+				must(t, ix.Save(path))
+			}
+			for i := range queries {
+				queries[i].Ef = 25 // leaves little room to make up for misread codes or masks
+			}
+			c.ix = open.must(t, path)
+			wantRecall(t, c.recall(queries, nil), 0.9)
+			if got := c.ix.ColumnNames("where"); version >= 3 && !slices.Equal(got, columns) {
+				t.Errorf("%s names the columns %q", path, got)
+			}
+			again := open.must(t, save(t, c.ix))
+			must(t, again.Verify())
+			wantAnswers(t, again, queries, answers(t, c.ix, queries))
+
+			c.ix = open.must(t, path)
+			must(t, c.ix.Add(t.Context(), c.draw(395, 10)))
+			c.ix = open.must(t, save(t, c.ix))
+			wantRecall(t, c.recall(queries, nil), 0.9)
+		})
 	}
-	for i := range queries {
-		queries[i].Ef = 25 // leaves little room to make up for misread codes or masks
-	}
-	forOpeners(t, func(t *testing.T, open opener) {
-		c.t, c.ix = t, open.must(t, path)
-		t.Log(c.ix.Fields())
-		wantRecall(t, c.recall(queries, nil), 0.9)
-		wantAnswers(t, open.must(t, save(t, c.ix)), queries, answers(t, c.ix, queries))
-	})
 }
 
 func TestEveryInstructionSetGivesTheRecordedAnswers(t *testing.T) {

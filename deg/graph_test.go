@@ -12,6 +12,7 @@ import (
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
+	"github.com/hvq/hvq/internal/starts"
 )
 
 func randomBatch(seed uint64, n int) Batch {
@@ -229,7 +230,7 @@ func TestASearchByLocationStartsNearIt(t *testing.T) {
 		return sum
 	}
 	near, opened := scored(built), scored(mustOpen(t, Open, mustSave(t, built)))
-	built.method.startNearby = false
+	built.guides = starts.Guides{}
 	if fromSeeds := scored(built); near != opened || 4*near > 3*fromSeeds {
 		t.Errorf("searches score %d objects, %d in the opened index, and %d from the seeds alone", near, opened, fromSeeds)
 	}

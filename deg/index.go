@@ -5,24 +5,23 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/hvq/hvq/internal/categories"
-	"github.com/hvq/hvq/internal/nearby"
 	"github.com/hvq/hvq/internal/objects"
 	"github.com/hvq/hvq/internal/space"
+	"github.com/hvq/hvq/internal/starts"
 )
 
 // Index is a Dynamic Edge Navigation Graph with its objects. It is safe for concurrent use.
 type Index struct {
-	opts       Options // with defaults filled in; only Threads and Progress ever change, and they are the writer's
-	method     method
-	store      *objects.Store
-	categories categories.Lists
-	nearby     nearby.Trees
-	searchers  sync.Pool
+	opts      Options // with defaults filled in; only Threads and Progress ever change, and they are the writer's
+	method    method
+	store     *objects.Store
+	guides    starts.Guides
+	searchers sync.Pool
 
 	// One write runs at a time and holds writer throughout. The rest belongs to it.
 	writer    sync.Mutex
 	unsettled int          // objects added or deleted since the last repair
+	ringed    int          // the nodes before it lie on rings with their copies
 	centroid  *space.Query // nil until it is needed
 	workers   []*worker
 }
@@ -62,7 +61,8 @@ func withOptions(o Options, vectors int) (*Index, error) {
 		return nil, fmt.Errorf("%w: the variant centroid is for two vectors, not %d", ErrOption, vectors)
 	}
 	o.Fields = nil // the store has them
-	return &Index{opts: o, method: methodOf(o, vectors)}, nil
+	m := methodOf(o, vectors)
+	return &Index{opts: o, method: m, guides: starts.Guides{Shortcuts: m.shortcuts}}, nil
 }
 
 // Build returns an index of the batch. It has the batch's vectors, in their order, and any others that
@@ -81,7 +81,9 @@ func Build(ctx context.Context, b Batch, o Options) (*Index, error) {
 	if err := ix.add(ctx, checked); err != nil {
 		return nil, err
 	}
-	ix.settle()
+	if err := ix.settle(ctx); err != nil {
+		return nil, err
+	}
 	ix.store.SetUnshared(false)
 	return ix, nil
 }
@@ -110,7 +112,7 @@ func (ix *Index) Close() error {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()
 	err := ix.store.Close()
-	ix.refreshEntrances()
-	ix.workers, ix.centroid, ix.unsettled = nil, nil, 0
+	ix.guides.Refresh(ix.store)
+	ix.workers, ix.centroid, ix.unsettled, ix.ringed = nil, nil, 0, 0
 	return err
 }

@@ -3,8 +3,6 @@ package deg
 import (
 	"github.com/hvq/hvq/internal/anchor"
 	"github.com/hvq/hvq/internal/graph"
-	"github.com/hvq/hvq/internal/objects"
-	"github.com/hvq/hvq/internal/repair"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -23,10 +21,8 @@ type method struct {
 	makeRoom roomMaking
 	// seeds chooses where searches start, from the present seeds and some new nodes.
 	seeds func(ix *Index, nodes []uint32) []uint32
-	// startNearby makes searches start near the query too, where a vector has few dimensions.
-	startNearby bool
-	// connect gives every node a way in.
-	connect func(s *objects.Store)
+	// shortcuts lets searches start near the query wherever that helps, and not only where they would be lost.
+	shortcuts bool
 	// reseed, if set, replaces the seeds once the graph stands.
 	reseed func(ix *Index) []uint32
 	// active returns the mask of the edges that a query follows.
@@ -37,12 +33,12 @@ func methodOf(o Options, vectors int) method {
 	m := method{
 		candidates: (*worker).greedyParetoSearch, order: (*worker).orderByLayer, arrange: endsFirst,
 		prune: (*pruner).prune, finalPrune: (*pruner).prune, seeds: edgeSeeds,
-		connect: repair.Reachability, active: (*anchor.Set).Active,
+		active: (*anchor.Set).Active,
 	}
 	if o.Preset == PresetFast {
-		m.candidates, m.seeds, m.connect = (*worker).sharedBeams, landmarkSeeds, repair.ReachabilityFromNearby
+		m.candidates, m.seeds = (*worker).sharedBeams, landmarkSeeds
 		m.prune, m.finalPrune = (*pruner).pruneEvenly, (*pruner).pruneBothWays
-		m.arrange, m.startNearby = alongLayer, true
+		m.arrange, m.shortcuts = alongLayer, true
 	}
 	if vectors != 2 {
 		// Masks over more weights leave more edges to prune, so the growing graph gets the cheaper steps.
@@ -59,6 +55,6 @@ var variants = map[Variant]func(*method){
 	VariantNone:     func(m *method) { m.prune, m.finalPrune, m.makeRoom = (*pruner).keepFirst, (*pruner).keepFirst, nil },
 	VariantStatic:   func(m *method) { m.active = func(*anchor.Set, *space.Weights) uint64 { return graph.Always } },
 	VariantGreedy:   func(m *method) { m.candidates = (*worker).oneBeam },
-	VariantCentroid: func(m *method) { m.reseed, m.startNearby = centroidSeeds, false },
-	VariantRandom:   func(m *method) { m.reseed, m.startNearby = randomSeeds, false },
+	VariantCentroid: func(m *method) { m.reseed, m.shortcuts = centroidSeeds, false },
+	VariantRandom:   func(m *method) { m.reseed, m.shortcuts = randomSeeds, false },
 }

@@ -203,6 +203,7 @@ func build(t testing.TB, b deg.Batch, o deg.Options) *model {
 	t.Helper()
 	ix, err := deg.Build(t.Context(), b, o)
 	must(t, err)
+	must(t, ix.Verify())
 	return newModel(t, ix, b)
 }
 
@@ -224,6 +225,7 @@ func (m *model) ids() []uint64 { return slices.Sorted(maps.Keys(m.objects)) }
 func (m *model) add(b deg.Batch) {
 	m.t.Helper()
 	must(m.t, m.ix.Add(m.t.Context(), b))
+	must(m.t, m.ix.Verify())
 	m.record(b)
 }
 
@@ -236,6 +238,7 @@ func (m *model) delete(ids ...uint64) {
 	if n, err := m.ix.Delete(ids...); err != nil || n != before-len(m.objects) {
 		m.t.Fatalf("Delete gives %d, %v; want %d", n, err, before-len(m.objects))
 	}
+	must(m.t, m.ix.Verify())
 }
 
 // wantCodes guards a test of the fast preset against passing in float32.
@@ -263,7 +266,9 @@ func distance(a, b []float32, normaliser float64, cosine bool) float64 {
 	return math.Sqrt(sum) / normaliser
 }
 
-func near(got float32, want float64) bool { return math.Abs(float64(got)-want) <= 1e-5*want+1e-7 }
+func near(got float32, want float64) bool {
+	return math.Abs(float64(got)-want) <= 1e-5*math.Abs(want)+1e-7
+}
 
 // search fails unless the hits are as many as they should be, distinct, allowed, in order and rightly
 // measured. It returns them with their recall, in which a tie with the k-th nearest counts as right.

@@ -27,7 +27,7 @@ var allKinds = []deg.Field{
 	{Name: "text", Dim: 48, Metric: deg.MetricCosine, Optional: true},
 	{Name: "where", Dim: 2, Metric: deg.MetricGeo},
 	{Name: "price", Dim: 1, Optional: true},
-	{Name: "título", Dim: 32, Metric: deg.MetricCosine},
+	{Name: "título", Dim: 32, Metric: deg.MetricDot, Optional: true},
 	{Name: "from", Dim: 2, Metric: deg.MetricGeo, Optional: true, Max: 3000},
 	{Name: "colour", Dim: 3},
 	{Name: "s", Dim: 8},
@@ -115,6 +115,12 @@ func measure(fields []deg.FieldInfo, q deg.Query, vectors [][]float32) (hybrid f
 		case vectors[at] == nil:
 		case f.Metric == deg.MetricGeo:
 			part = haversine(term.Vector, vectors[at]) / f.Max
+		case f.Metric == deg.MetricDot:
+			var product float64
+			for j, x := range term.Vector {
+				product += float64(x) * float64(vectors[at][j])
+			}
+			part = (1 - product/distance(term.Vector, make([]float32, f.Dim), 1, false)/f.Max) / 2
 		default:
 			part = distance(term.Vector, vectors[at], f.Max, f.Metric == deg.MetricCosine)
 		}
@@ -126,6 +132,7 @@ func measure(fields []deg.FieldInfo, q deg.Query, vectors [][]float32) (hybrid f
 // recall fails unless all hits are distinct, allowed, in order and rightly measured.
 func (c *catalogue) recall(queries []deg.Query, allow func(key string) bool) (recall float64) {
 	c.t.Helper()
+	must(c.t, c.ix.Verify())
 	fields := c.ix.Fields()
 	for i, hits := range answers(c.t, c.ix, queries) {
 		var all []float64
@@ -149,7 +156,7 @@ func (c *catalogue) recall(queries []deg.Query, allow func(key string) bool) (re
 			if !near(hit.Distance, d) || !slices.EqualFunc(hit.Parts[:len(parts)], parts, near) {
 				c.t.Fatalf("query %d: got %+v, want the distance %g from %g", i, hit, d, parts)
 			}
-			if d <= all[k-1]*(1+1e-5) {
+			if d <= all[k-1]+1e-5*math.Abs(all[k-1]) {
 				recall += 1 / float64(k*len(queries))
 			}
 		}

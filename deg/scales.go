@@ -22,13 +22,17 @@ const (
 	WarnNormaliserSmall WarningKind = scale.KindNormaliserSmall
 	// WarnPrecision means that values lie so far from 0 that float32 blurs their differences.
 	WarnPrecision WarningKind = scale.KindPrecision
+	// WarnCentral means that some rows, such as zero vectors, are nearer to most objects than their own neighbours. Only
+	// PresetPaper loses recall to them, and only it is warned.
+	WarnCentral WarningKind = scale.KindCentral
 )
 
 // Warning is a finding of [CheckScales]. The index works all the same, and ranks by the distance as defined.
 type Warning struct {
 	Kind   WarningKind
 	Vector string // its name
-	// Rows are the batch's outliers, or its rows far beyond a normaliser that is too small, farthest first.
+	// Rows are the batch's outliers, or its rows far beyond a normaliser that is too small, farthest first; or its
+	// central rows, in rising order.
 	Rows []int
 	// Columns are those that lose precision, the worst first.
 	Columns []int
@@ -66,7 +70,11 @@ func (ix *Index) CheckScales(b Batch) (warnings []Warning, err error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, w := range scale.Warnings(sample.schema, vectors, sample.vectors, sample.of) {
+		found := scale.Warnings(sample.schema, vectors, sample.vectors, sample.of)
+		if ix.opts.Preset == PresetPaper {
+			found = append(found, scale.Central(sample.schema, vectors, sample.vectors, sample.of)...)
+		}
+		for _, w := range found {
 			warnings = append(warnings, Warning{WarningKind(w.Kind), sample.schema.Name, w.Rows, w.Columns, w.Normaliser, w.Message})
 		}
 	}

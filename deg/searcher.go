@@ -4,10 +4,11 @@ package deg
 // the query's weights, and stops scoring an object once its first vectors put it out of reach.
 
 import (
-	"github.com/hvq/hvq/internal/categories"
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/space"
+	"github.com/hvq/hvq/internal/starts"
 )
 
 // Searcher answers queries for one goroutine. Once its buffers have grown, it allocates nothing.
@@ -15,8 +16,9 @@ type Searcher struct {
 	ix       *Index
 	request  request
 	beam     graph.Beam
-	entrance categories.Entrance
+	entrance starts.Entrance
 	accept   func(node uint32) bool // passes, bound once
+	felt     space.Weights          // here, since it would escape to the heap
 	nodes    []uint32
 	hits     []Hit
 }
@@ -100,18 +102,25 @@ func (s *Searcher) walk(budget graph.Budget) (results []graph.Result, ok bool) {
 		b.Accept = s.accept
 	}
 	b.Start(store.Len(), r.Ef)
-	s.entrance.Enter(b, &s.ix.categories, store, &r.point, r.Ef)
-	if s.ix.method.startNearby {
-		s.nodes = s.ix.nearby.Append(s.nodes[:0], store, &r.point)
-		b.Enter(s.nodes)
-	}
-	b.Enter(store.Seeds())
-	b.WalkWithin(store.Graph(), s.ix.method.active(store.Anchors(), b.Weights()), budget)
+	s.entrance.Enter(b, &s.ix.guides, store, &r.point, r.Ef)
+	b.WalkWithin(store.Graph(), s.activeEdges(), budget)
 	if b.GaveUp() || b.Found() < min(r.K, store.LiveCount()) {
 		return nil, false
 	}
 	results = b.Results(r.K)
 	return results, !b.GaveUp()
+}
+
+// activeEdges returns the mask of the edges that the walk follows.
+func (s *Searcher) activeEdges() uint64 {
+	store, active := s.ix.store, s.ix.method.active
+	mask := active(store.Anchors(), s.beam.Weights())
+	var differ bool
+	s.felt, differ = store.Space().AmongLongest(s.beam.Weights())
+	if differ {
+		mask |= active(store.Anchors(), &s.felt)
+	}
+	return mask
 }
 
 func (s *Searcher) passes(node uint32) bool {
@@ -127,7 +136,7 @@ func (s *Searcher) plan() plan {
 	return workload{
 		objects: store.Len(), passing: s.countPassing(), k: r.K, ef: r.Ef,
 		listed: r.Filter.listed() != nil, inMap: r.Filter != nil && r.Filter.inMap,
-	}.plan(&s.beam, func() int { return s.ix.categories.Cost(store, &r.point.Weights, r.Ef) })
+	}.plan(&s.beam, func() int { return s.ix.guides.Cost(store, &r.point.Weights, r.Ef) })
 }
 
 // countPassing estimates how many objects pass the filter.

@@ -9,10 +9,35 @@ import (
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
+	"github.com/hvq/hvq/internal/starts"
 )
 
 // maxFrontierSeeds bounds a frontier of seeds, which every query scores. It usually has about a dozen.
 const maxFrontierSeeds = 64
+
+// chooseSeeds returns the method's seeds among some nodes, which it reorders, and those that each vector needs. The
+// paper preset adds only those of optional vectors, which the paper does not have.
+func (ix *Index) chooseSeeds(nodes []uint32) []uint32 {
+	seeds := ix.method.seeds(ix, nodes)
+	for _, m := range ix.store.Space().Modalities {
+		if m.Optional || ix.opts.Preset == PresetFast {
+			seeds = starts.SeedVector(m, seeds, nodes)
+		}
+	}
+	return seeds
+}
+
+// keepSeeds appends to the few chosen seeds those earlier ones that are not among them. Some of those may be from
+// starts.SeedMissed, so they stay until that runs again.
+func keepSeeds(chosen, earlier []uint32) []uint32 {
+	seeds := chosen
+	for _, seed := range earlier {
+		if !slices.Contains(chosen, seed) {
+			seeds = append(seeds, seed)
+		}
+	}
+	return seeds
+}
 
 // edgeSeeds returns the inverse Pareto frontier of the centroid, which holds the farthest node at every α.
 func edgeSeeds(ix *Index, nodes []uint32) []uint32 { return centroidFrontier(ix, nodes, -1) }

@@ -20,6 +20,8 @@ type worker struct {
 	visited graph.Visited
 	layers  paretoLayers
 	ranks   ranks
+	crowds  graph.Crowds
+	node    uint32 // that the beam is aimed at
 	pruner  pruner
 	nodes   []uint32
 	edges   []graph.Edge
@@ -30,7 +32,7 @@ type worker struct {
 func (ix *Index) allWorkers() []*worker {
 	for len(ix.workers) < par.Threads(ix.opts.Threads) {
 		w := &worker{ix: ix, spread: anchor.Spread(ix.store.Anchors().Dim), pruner: newPruner(ix.store.Space(), ix.opts.M, ix.opts.Threshold)}
-		w.table = &w.beam.Log
+		w.table, w.pruner.wary = &w.beam.Log, ix.opts.Preset == PresetFast
 		ix.workers = append(ix.workers, w)
 	}
 	return ix.workers
@@ -38,6 +40,7 @@ func (ix *Index) allWorkers() []*worker {
 
 // aimAt turns the worker to an object, and empties its table.
 func (w *worker) aimAt(node uint32) {
+	w.node = node
 	w.beam.AimAtRow(w.ix.store.Space(), node)
 	w.beam.NewTable(w.table)
 }

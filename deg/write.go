@@ -1,9 +1,9 @@
 package deg
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/input"
@@ -23,8 +23,7 @@ func (ix *Index) Add(ctx context.Context, b Batch) error {
 	if err != nil {
 		return err
 	}
-	defer ix.settleIfDue()
-	return ix.add(ctx, checked)
+	return ix.addAndSettle(ctx, checked)
 }
 
 // Replace changes one vector of an object and keeps its others. A nil vector removes an optional one. It costs as
@@ -57,8 +56,14 @@ func (ix *Index) Replace(ctx context.Context, id uint64, name string, vector []f
 	if key := s.Key(node); key != "" {
 		b.Keys = []string{key}
 	}
-	defer ix.settleIfDue()
-	return ix.add(ctx, b)
+	return ix.addAndSettle(ctx, b)
+}
+
+func (ix *Index) addAndSettle(ctx context.Context, b objects.Batch) error {
+	if err := ix.add(ctx, b); err != nil {
+		return err
+	}
+	return ix.settleIfDue(ctx)
 }
 
 func (ix *Index) add(ctx context.Context, b objects.Batch) error {
@@ -82,7 +87,7 @@ func (ix *Index) add(ctx context.Context, b objects.Batch) error {
 	}
 	ix.insert(ctx, graph.Shuffled(first, s.Len(), ix.opts.Seed))
 	if first > 0 { // the first batch is settled at once
-		repair.Rings(s, first)
+		repair.Rings(ctx, s, first)
 	}
 	return ctx.Err()
 }
@@ -94,60 +99,5 @@ func (ix *Index) Delete(ids ...uint64) (deleted int, err error) {
 	defer ix.writer.Unlock()
 	deleted, err = ix.store.Delete(ids)
 	ix.unsettled += deleted
-	ix.settleIfDue()
-	return deleted, err
-}
-
-// settleIfDue spreads the cost of settle, which reads the whole graph, over many changes.
-func (ix *Index) settleIfDue() {
-	if 32*ix.unsettled >= ix.store.Len() {
-		ix.settle()
-	}
-}
-
-// settle ends a build or a run of writes: it removes the hidden nodes and makes all others findable. It does
-// nothing if nothing has changed.
-func (ix *Index) settle() {
-	if ix.unsettled == 0 {
-		return
-	}
-	s := ix.store
-	asPublished := ix.opts.Preset == PresetPaper && ix.unsettled == s.Len()
-	if s.AnyHidden() {
-		ix.bypassHidden()
-	}
-	s.Compact()
-	repair.Rings(s, 0)
-	ix.refreshEntrances()
-	if !asPublished {
-		s.SetSeeds(repair.SeedMissedClusters(s, ix.method.seeds(ix, slices.Clone(s.Seeds()))))
-	}
-	ix.method.connect(s)
-	if ix.method.reseed != nil {
-		s.SetSeeds(ix.method.reseed(ix))
-		repair.Reachability(s)
-	}
-	ix.unsettled = 0
-	ix.workers = nil // their scratch space has grown with the largest write
-}
-
-// refreshEntrances brings up to date where searches start besides the seeds.
-func (ix *Index) refreshEntrances() {
-	if ix.categories.Refresh(ix.store); ix.method.startNearby {
-		ix.nearby.Refresh(ix.store)
-	}
-}
-
-// bypassHidden replaces the edges and the seeds that lead to hidden nodes.
-func (ix *Index) bypassHidden() {
-	s := ix.store
-	ix.rewire(context.Background(), repair.LinkedToHidden(s), func(w *worker, node uint32) {
-		w.nodes = repair.AppendBypass(w.nodes[:0], s, &w.visited, node, ix.opts.M)
-		w.chooseEdges(node, w.nodes, ix.method.finalPrune)
-	})
-	var seeds []uint32
-	for nodes := range slices.Chunk(s.LiveNodes(), graph.MaxBatch) {
-		seeds = ix.method.seeds(ix, slices.Concat(seeds, nodes))
-	}
-	s.SetSeeds(repair.KeepSeeds(seeds, slices.DeleteFunc(slices.Clone(s.Seeds()), s.Hidden)))
+	return deleted, cmp.Or(err, ix.settleIfDue(context.Background()))
 }

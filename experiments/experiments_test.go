@@ -3,6 +3,7 @@ package experiments
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -77,6 +78,21 @@ func TestARunWarnsOfScalesThatDefeatAlpha(t *testing.T) {
 	_, log := w.run(Options{}, w.write("a.toml", "[[dataset]]\nname = 'shops'\nbase_e = 'shops.csv:price,age'\nbase_s = 'shops.csv:lon,lat'\n"+
 		"query_e = 'queries.csv:price,age'\nquery_s = 'queries.csv:lon,lat'\n"+methods("exact")))
 	wantIn(t, log, "warning: shops: ", "row 100", "s_max")
+}
+
+func TestCentralRowsAreReported(t *testing.T) {
+	w, rng := newWorkspace(t), rand.New(rand.NewPCG(1, 2))
+	var rows strings.Builder
+	for row := range 300 {
+		for range 64 {
+			fmt.Fprintf(&rows, "%.3f ", rng.NormFloat64()*float64(min(row, 1)))
+		}
+		rows.WriteString("\n")
+	}
+	w.write("rows.txt", rows.String())
+	_, log := w.run(Options{}, w.write("a.toml", "ef = [10]\nrepeats = 1\n[[dataset]]\nname = 'rows'\n"+
+		"base_e = 'rows.txt'\nbase_s = 'rows.txt'\nquery_e = 'rows.txt'\nquery_s = 'rows.txt'\n"+methods("exact")))
+	wantIn(t, log, "warning: rows: e has row 0 ", "baselines")
 }
 
 func TestDamagedAndHalfWrittenRecordsAreMeasuredAgain(t *testing.T) {

@@ -20,6 +20,8 @@ import (
 	"github.com/hvq/hvq/experiments/internal/plan"
 	"github.com/hvq/hvq/experiments/internal/store"
 	"github.com/hvq/hvq/internal/progress"
+	"github.com/hvq/hvq/internal/scale"
+	"github.com/hvq/hvq/internal/space"
 )
 
 // worker measures units and stores each as it ends. A local run and a cluster job use it alike.
@@ -127,6 +129,12 @@ func (w *worker) warnOfScales(set *datasets.Set) {
 	warnings, _ := deg.CheckScales(set.Batch(), deg.Options{Fields: set.Layout().Fields})
 	for _, warning := range warnings {
 		fmt.Fprintf(w.log, "warning: %s: %v\n", set.Name, warning)
+	}
+	for _, v := range set.Vectors() {
+		schema := space.Schema{Name: v.Name, InputDim: v.Dim, Metric: space.Metric(v.Metric), Optional: v.Optional}
+		for _, warning := range scale.Central(schema, v.Base.Data, nil, 0) {
+			fmt.Fprintf(w.log, "warning: %s: %s\n", set.Name, warning.Message)
+		}
 	}
 }
 

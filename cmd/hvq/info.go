@@ -16,7 +16,7 @@ import (
 type infoCmd struct {
 	Index  string `arg:"" help:"The index file to describe."`
 	Format string `enum:"text,csv,jsonl" default:"text" placeholder:"NAME" help:"text (the default), csv or jsonl."`
-	Verify bool   `help:"Check the checksums of the vectors too, which reads the whole file."`
+	Verify bool   `help:"Read the whole file, and check every checksum, id and edge, and that all objects can be found."`
 }
 
 func (*infoCmd) Help() string {
@@ -38,6 +38,11 @@ func (c *infoCmd) Run(std *streams) error {
 		return err
 	}
 	defer func() { _ = index.Close() }() // nothing was written
+	if c.Verify {
+		if err := index.Verify(); err != nil {
+			return fmt.Errorf("%s: %w", c.Index, err)
+		}
+	}
 	file, err := os.Stat(c.Index)
 	if err != nil {
 		return err

@@ -106,9 +106,25 @@ func (s *Set) Active(w *space.Weights) uint64 {
 	mask := s.nearest(w, s.All)
 	// However light the other modalities are, they break the ties that the graph at a vertex ignores.
 	if mask&s.Vertices != 0 && bits.OnesCount8(uint8(Support(w))) > 1 {
-		mask |= s.nearest(w, s.All&^s.Vertices)
+		return mask | s.nearest(w, s.All&^s.Vertices)
+	}
+	// Beyond four modalities the anchors are sparse, and the nearest may ignore much of the weight: at a third on each
+	// of three, it weighs two. A few more anchors then raise the recall for no more work than a wider beam takes.
+	const mostIgnored, more = 0.12, 3
+	if s.Dim > 4 && s.ignored(w, bits.TrailingZeros64(mask)) > mostIgnored {
+		for range more {
+			mask |= s.nearest(w, s.All&^mask)
+		}
 	}
 	return mask
+}
+
+// ignored returns the sum of the weights on the modalities that have none at an anchor.
+func (s *Set) ignored(w *space.Weights, anchor int) (sum float32) {
+	for i := range s.Dim {
+		sum += w[i] * float32(kernel.Bit(s.Of[i][anchor] == 0))
+	}
+	return sum
 }
 
 // nearest returns the bit of the anchor nearest to w among some. Nearness is the angle between the square roots

@@ -65,7 +65,11 @@ func TestQueriesFollowTheNearestAnchor(t *testing.T) {
 				nearest, least = a, square
 			}
 		}
-		if got := s.Active(&w); got>>nearest&1 == 0 || bits.OnesCount64(got&^s.Vertices) > 1 || got&^s.Vertices == 0 && w[0] < 1 {
+		most := 1
+		if len(shares) > 4 {
+			most = 4 // where the nearest ignores much of the weight
+		}
+		if got := s.Active(&w); got>>nearest&1 == 0 || bits.OnesCount64(got&^s.Vertices) > most || got&^s.Vertices == 0 && w[0] < 1 {
 			t.Errorf("%v follows %#x, and the nearest anchor is %d", w, got, nearest)
 		}
 	}

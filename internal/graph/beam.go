@@ -15,6 +15,8 @@ type Beam struct {
 
 	// Accept, if set, says which nodes may be answers. The walk passes through the others.
 	Accept func(node uint32) bool
+	// Screen, if set, says which nodes the walk may score at all.
+	Screen Screen
 	// K is how many answers the caller will ask of Results, and 0 while it builds a graph. At one distance the
 	// beam keeps only that many nodes, or a quarter of its width if that is more.
 	K int
@@ -25,6 +27,7 @@ type Beam struct {
 	visited    Visited
 	pool       pool
 	neighbours []uint32
+	screened   []uint32
 	within     []entry
 	measured   Visited // in float32, before a search was widened
 	nodes      []uint32
@@ -32,6 +35,12 @@ type Beam struct {
 	exact      space.Table
 	weighed    []float32
 	walk       walk
+}
+
+// A Screen keeps a walk clear of some nodes.
+type Screen interface {
+	// Outside returns the other nodes. It overwrites its argument.
+	Outside(nodes []uint32) []uint32
 }
 
 // Budget limits a walk, in units of one scored object.
@@ -199,6 +208,10 @@ func (b *Beam) GaveUp() bool { return b.walk.gaveUp }
 
 // score scores nodes, and returns those that are within the bound.
 func (b *Beam) score(nodes []uint32) []entry {
+	if b.Screen != nil {
+		b.screened = append(b.screened[:0], nodes...) // the visited set keeps the original
+		nodes = b.Screen.Outside(b.screened)
+	}
 	if len(nodes) == 0 {
 		return nil
 	}

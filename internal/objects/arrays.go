@@ -9,6 +9,14 @@ import (
 // MakeWritable copies the arrays that belong to the caller or to a mapped file.
 func (s *Store) MakeWritable() error { return s.reserve(s.Len()) }
 
+// Unmap is MakeWritable for the edges alone: it leaves borrowed vectors where they are.
+func (s *Store) Unmap() error {
+	if s.file == nil {
+		return nil
+	}
+	return s.MakeWritable()
+}
+
 // reserve is MakeWritable, and gives the arrays room for n nodes without changing their lengths.
 func (s *Store) reserve(n int) error {
 	if s.closed {

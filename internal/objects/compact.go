@@ -20,6 +20,9 @@ func (s *Store) Compact() {
 	whole, keys := *s.graph, s.keys
 	s.publish(func() {
 		s.setLen(n)
+		for _, m := range s.space.Modalities {
+			m.NoteLengths(0)
+		}
 		s.keys, s.hidden, s.hiddenCount = keys[:min(n, len(keys))], nil, 0
 	})
 	clear(keys[len(s.keys):])

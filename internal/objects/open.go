@@ -26,6 +26,7 @@ func Open(path string, mapped bool, accept func(Settings, []space.Schema) error)
 		return nil, fmt.Errorf("open %s: %w", path, err)
 	}
 	s.file = &openFile{file: f, path: path, ids: s.ids, keys: s.keys, nextID: s.nextID}
+	s.version = f.Version
 	s.files.see(path, f.Digest)
 	if !mapped {
 		if err := s.file.verifyAll(); err != nil {
@@ -35,6 +36,9 @@ func Open(path string, mapped bool, accept func(Settings, []space.Schema) error)
 	}
 	return s, nil
 }
+
+// Outdated reports whether the store comes from a file of version 1 or 2, whose rings of copies may be missing or broken.
+func (s *Store) Outdated() bool { return s.version == 1 || s.version == 2 }
 
 // openFile is the file under a store. Its errors name it.
 type openFile struct {

@@ -46,6 +46,7 @@ type Store struct {
 	untrained int  // objects added since the codecs were fitted
 	borrowed  bool // some float32 rows are the caller's
 	files     files
+	version   int // of the file that it was opened from
 }
 
 // New returns an empty store whose nodes have room for m edges. The schemas are valid.

@@ -1,8 +1,9 @@
-// Package repair adds what pruning alone does not guarantee: a way to every object, a ring through each set of
-// copies, and a seed in every cluster. Its functions are called by the writer of a store.
+// Package repair adds what pruning alone does not guarantee: a way to every object, and a ring through each set of
+// copies. Its functions are called by the writer of a store.
 package repair
 
 import (
+	"context"
 	"math/bits"
 	"slices"
 
@@ -10,7 +11,7 @@ import (
 	"github.com/hvq/hvq/internal/objects"
 )
 
-// probeWidth is the beam width of the trial searches in this package.
+// probeWidth is the beam width of the trial searches that find where to attach a node.
 const probeWidth = 24
 
 // reachability is the state of a search from the seeds, at all anchors at once.
@@ -26,22 +27,25 @@ type reachability struct {
 }
 
 // Reachability makes every node reachable from the seeds at every anchor. Pruning, th and the cap M can each
-// leave a node without a way in. There are no hidden nodes.
-func Reachability(s *objects.Store) { reachAll(s) }
+// leave a node without a way in. There are no hidden nodes. It stops once ctx is done.
+func Reachability(ctx context.Context, s *objects.Store) {
+	r := fromSeeds(ctx, s)
+	for node := range uint32(s.Len()) {
+		for r.reached[node] != s.Anchors().All && ctx.Err() == nil {
+			r.attach(node)
+			r.spread(ctx)
+		}
+	}
+}
 
-func reachAll(s *objects.Store) *reachability {
+// fromSeeds finds what the seeds reach.
+func fromSeeds(ctx context.Context, s *objects.Store) *reachability {
 	n := s.Len()
 	r := &reachability{Store: s, reached: make([]uint64, n), needed: make([]uint64, (n*s.Graph().Cap+63)/64), queued: make([]bool, n)}
 	for _, seed := range s.Seeds() {
 		r.reach(seed, s.Anchors().All)
 	}
-	r.spread()
-	for node := range uint32(n) {
-		for r.reached[node] != s.Anchors().All {
-			r.attach(node)
-			r.spread()
-		}
-	}
+	r.spread(ctx)
 	return r
 }
 
@@ -54,9 +58,9 @@ func (r *reachability) reach(node uint32, mask uint64) {
 }
 
 // spread follows edges from the queued nodes.
-func (r *reachability) spread() {
+func (r *reachability) spread(ctx context.Context) {
 	var edges []graph.Edge
-	for len(r.queue) > 0 {
+	for len(r.queue) > 0 && ctx.Err() == nil {
 		round := r.queue
 		r.queue = nil
 		slices.Sort(round) // reads the graph in order

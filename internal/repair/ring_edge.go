@@ -76,14 +76,15 @@ func (k ringKind) withNext(node, next uint32, edges []graph.Edge, limit int) []g
 	return slices.Insert(kept[:min(len(kept), limit-1)], 0, ring)
 }
 
-// KeepRings puts a node's present ring edges among at most limit edges that are about to replace them.
+// KeepRings puts a node's present ring edges among at most limit edges that are about to replace them. Walks pass
+// through hidden nodes, so an edge to one holds its ring together like any other.
 func KeepRings(s *objects.Store, node uint32, present, edges []graph.Edge, limit int) []graph.Edge {
 	for _, face := range s.Anchors().Faces {
 		k := ringKind{s, face}
 		if !k.matters() {
 			continue
 		}
-		if at := k.edge(node, present); at >= 0 && s.Live(present[at].To) {
+		if at := k.edge(node, present); at >= 0 {
 			edges = k.withNext(node, present[at].To, edges, limit)
 		}
 	}

@@ -1,6 +1,7 @@
 package repair
 
 import (
+	"context"
 	"iter"
 	"math/bits"
 	"slices"
@@ -12,46 +13,70 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// Rings links the live nodes from first on with their copies, among themselves and before first.
-func Rings(s *objects.Store, first int) {
-	nodes := slices.DeleteFunc(graph.Range(first, s.Len()), s.Hidden)
+// Rings links the live nodes from first on with their copies, among themselves and before first, until ctx is done.
+func Rings(ctx context.Context, s *objects.Store, first int) {
 	var draft graph.Draft
-	groups := make([]*space.Groups, len(s.Space().Modalities)) // of the nodes, by one modality
-	for _, face := range s.Anchors().Faces {
-		k, leading := ringKind{s, face}, bits.TrailingZeros8(uint8(face.Modalities))
-		if !k.matters() {
-			continue
-		}
-		if groups[leading] == nil {
-			groups[leading] = s.Space().Modalities[leading].Groups(nodes)
-		}
-		edits := 0
-		k.divide(groups[leading], face.Modalities&(face.Modalities-1), func(copies []uint32) {
-			if len(copies) == 1 && first == 0 {
-				return // most nodes: no ring to make or to join
-			}
-			for node, next := range k.ring(copies, first) {
-				if edits += kernel.Bit(k.setNext(&draft, node, next)); edits == graph.MaxBatch {
-					s.Apply(&draft)
-					edits = 0
-				}
-			}
-		})
+	var drafted anchor.Face
+	edits := 0
+	apply := func() {
 		if edits > 0 {
 			s.Apply(&draft)
+		}
+		edits = 0
+	}
+	for k, copies := range setsOfCopies(s, slices.DeleteFunc(graph.Range(first, s.Len()), s.Hidden)) {
+		if k.Face != drafted { // a ring of this kind must see the edges of the last
+			apply()
+			drafted = k.Face
+		}
+		if len(copies) == 1 && first == 0 {
+			continue // most nodes: no ring to make or to join
+		}
+		if ctx.Err() != nil {
+			break
+		}
+		for node, next := range k.ring(copies, first) {
+			edits += kernel.Bit(k.setNext(&draft, node, next))
+			if edits == graph.MaxBatch {
+				apply()
+			}
+		}
+	}
+	apply()
+}
+
+// setsOfCopies divides the nodes into sets of copies, for one kind of ring after another.
+func setsOfCopies(s *objects.Store, nodes []uint32) iter.Seq2[ringKind, []uint32] {
+	return func(yield func(ringKind, []uint32) bool) {
+		groups := make([]*space.Groups, len(s.Space().Modalities)) // of the nodes, by one modality
+		for _, face := range s.Anchors().Faces {
+			k, leading := ringKind{s, face}, bits.TrailingZeros8(uint8(face.Modalities))
+			if !k.matters() {
+				continue
+			}
+			if groups[leading] == nil {
+				groups[leading] = s.Space().Modalities[leading].Groups(nodes)
+			}
+			if !k.divide(groups[leading], face.Modalities&(face.Modalities-1), yield) {
+				return
+			}
 		}
 	}
 }
 
-// divide calls visit for each set of nodes that share a group and are equal in the other modalities too.
-func (k ringKind) divide(groups *space.Groups, others anchor.Subset, visit func(copies []uint32)) {
+// divide yields each set of nodes that share a group and are equal in the other modalities too.
+func (k ringKind) divide(groups *space.Groups, others anchor.Subset, yield func(ringKind, []uint32) bool) (more bool) {
 	for alike := range groups.All() {
 		if others == 0 || len(alike) == 1 {
-			visit(alike)
+			more = yield(k, alike)
 		} else {
-			k.divide(k.Space().Modalities[bits.TrailingZeros8(uint8(others))].Groups(alike), others&(others-1), visit)
+			more = k.divide(k.Space().Modalities[bits.TrailingZeros8(uint8(others))].Groups(alike), others&(others-1), yield)
+		}
+		if !more {
+			return false
 		}
 	}
+	return true
 }
 
 // ring yields each of the copies with the next in their ring. If one of them has an edge to a copy before first,

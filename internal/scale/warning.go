@@ -14,6 +14,7 @@ const (
 	KindNormaliserLarge = "normaliser too large"
 	KindNormaliserSmall = "normaliser too small"
 	KindPrecision       = "precision"
+	KindCentral         = "central rows"
 )
 
 // Warning is a finding in words. Package deg documents its fields.

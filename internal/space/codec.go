@@ -151,6 +151,11 @@ func encodeAbsent(row []byte) {
 	binary.LittleEndian.PutUint32(row[len(row)-trailerBytes:], math.Float32bits(float32(math.NaN())))
 }
 
+func (c *Codes) absent(id uint32) bool {
+	bias, _, _ := kernel.ReadTrailer(c.row(id))
+	return isNaN(bias)
+}
+
 func (c *Codec) encode(row []byte, values []float32, residual float32) {
 	top := float32(c.top())
 	step := kernel.MaxAbs(values) / top

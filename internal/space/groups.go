@@ -42,6 +42,7 @@ func (m *Modality) Equal(a, b uint32) bool {
 
 // Groups divides distinct rows by their vectors. The order of the groups is arbitrary.
 func (m *Modality) Groups(rows []uint32) *Groups {
+	m.expect(rows[:min(len(rows), 512)])
 	m.Verify(rows)
 	// Rows are sorted by a projection, which unlike a hash of their bytes takes -0 for 0.
 	direction := make([]float32, m.Dim)
@@ -80,42 +81,4 @@ func (g *Groups) divide(m *Modality, start, end int) {
 			g.ends = append(g.ends, uint32(i))
 		}
 	}
-}
-
-// maxCategories is the most distinct vectors that count as categories. A search scores each of them.
-const maxCategories = 1 << 13
-
-// Categories returns the groups of the rows if distances in the modality would not lead a walk to a query's
-// nearest vectors, and otherwise nil. That is so if a few vectors, each with many copies, make up the rows, or if
-// the rows are so sparse that nearly all pairs have nothing in common. Of other data it reads only a sample.
-func (m *Modality) Categories(rows []uint32) *Groups {
-	const firstLook, minRepeats, minCopies = 384, 3, 4
-	rows = m.Present(rows)
-	sample := func(count int) []uint32 { return SpreadOver(rows, count) }
-	if m.Max == 0 || len(rows) == 0 {
-		return nil
-	}
-	few := sample(firstLook)
-	m.expect(few)
-	repeats := len(few) - m.Groups(few).Len()
-	if m.mostlyOrthogonal(few) {
-		return m.Groups(rows)
-	}
-	most := min(maxCategories, len(rows)/minCopies)
-	if repeats < minRepeats || len(rows) > 2*most && m.Groups(sample(2*most)).Len() > most {
-		return nil
-	}
-	if g := m.Groups(rows); g.Len() <= most {
-		return g
-	}
-	return nil
-}
-
-// mostlyOrthogonal reports whether 19 in 20 pairs of the rows have a product of exactly 0.
-func (m *Modality) mostlyOrthogonal(rows []uint32) bool {
-	others := 0
-	for i, row := range rows {
-		others += kernel.Bit(kernel.Dot(m.Row(row), m.Row(rows[kernel.Hash(uint64(i))%uint64(len(rows))])) != 0)
-	}
-	return 20*others <= len(rows)
 }

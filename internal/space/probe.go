@@ -147,8 +147,8 @@ func (p *Probe) AddScore(ids []uint32, weight float32, prior, out []float32) {
 		if !isNaN(d) {
 			continue
 		}
-		if bias, _, _ := kernel.ReadTrailer(c.row(ids[i])); isNaN(bias) {
-			out[i] = 1 // absent
+		if c.absent(ids[i]) {
+			out[i] = 1
 		} else {
 			p.escapes++
 			p.Exact(ids[i:i+1], out[i:i+1])

@@ -12,6 +12,8 @@ const (
 	MaxModalities = 8
 	// MaxDim is the largest dimension of a vector.
 	MaxDim = 1 << 16
+	// FewDimensions is the most in which a node's edges can cover all directions, and a k-d tree leads near a point.
+	FewDimensions = 8
 )
 
 // These limits keep a normalised distance finite in float32.
@@ -107,6 +109,9 @@ func isNaN(x float32) bool { return math.IsNaN(float64(x)) }
 func (m *Modality) Present(rows []uint32) []uint32 {
 	if !m.Optional {
 		return rows
+	}
+	if m.Guard != nil && m.Codes != nil { // the codes are in memory, and the rows may not be
+		return slices.DeleteFunc(slices.Clone(rows), m.Codes.absent)
 	}
 	m.Verify(rows)
 	return slices.DeleteFunc(slices.Clone(rows), m.Absent)

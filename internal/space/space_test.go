@@ -174,31 +174,6 @@ func TestGroupsAgreeWithComparingAllPairs(t *testing.T) {
 	}
 }
 
-func TestOnlyRepeatedOrSparseVectorsAreCategories(t *testing.T) {
-	const n, dim = 4000, 300
-	for name, c := range map[string]struct {
-		column func(row uint64) uint64 // of a row's 1
-		dense  bool                    // the other values are not 0
-		want   int
-	}{
-		"few dense vectors":  {func(row uint64) uint64 { return row % 50 }, true, 50},
-		"one-hot":            {func(row uint64) uint64 { return row % dim }, false, dim},
-		"many dense vectors": {func(row uint64) uint64 { return row / 2 }, true, 0},
-	} {
-		m := &Modality{Schema: Schema{Max: 1}, Dim: dim, Rows: make([]float32, n*dim)}
-		for row := range uint32(n) {
-			column := c.column(uint64(row))
-			m.Row(row)[column%dim] = 1
-			if c.dense {
-				m.Row(row)[0] = float32(2 + column)
-			}
-		}
-		if g := m.Categories(firstRows(n)); (g == nil) != (c.want == 0) || g != nil && g.Len() != c.want {
-			t.Errorf("%s: want %d categories, got some: %t", name, c.want, g != nil)
-		}
-	}
-}
-
 func TestAQueryFarFromTheAxesIsMeasuredExactly(t *testing.T) {
 	m := embedded(11, 600, 300, 16, 0.05)
 	m.Codes = compress(t, m)

@@ -1,0 +1,72 @@
+package scale
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// Central warns of the rows of a batch that lie amid all others, and so thin a graph that is pruned as published. Its
+// arguments are those of Warnings.
+func Central(schema space.Schema, batch, sample []float32, stored int) []Warning {
+	m := space.NewModality(schema)
+	if m.Dim <= space.FewDimensions || m.Metric == space.Dot {
+		return nil
+	}
+	present, rowOf := withoutAbsent(m, batch)
+	if len(present) == 0 {
+		return nil
+	}
+	all, far := split(&Data{Dim: m.Dim, Batch: m.Embedded(present), Sample: m.Embedded(sample), Stored: stored})
+	rows := all.from(far).central()
+	if len(rows) == 0 {
+		return nil
+	}
+	for i, row := range rows {
+		rows[i] = rowOf(row)
+	}
+	return []Warning{{Kind: KindCentral, Rows: rows, Message: fmt.Sprintf(
+		"%s has %s (counting from 0) nearer to most objects than their own neighbours, as zero vectors and means are; "+
+			"that costs the preset paper and the baselines recall, so drop such rows or mark them absent, or use the preset fast",
+		m.Name, listed("row", rows))}}
+}
+
+// central returns, in rising order, the batch's rows near the centre that most of a few outer rows would have among
+// their nearest.
+func (r ranking) central() (rows []int) {
+	const probes, nearest = 7, 10
+	outer := r.countBeyond(r.radius(len(r.rows)/10) / 2)
+	if outer < 10*nearest || outer == len(r.rows) {
+		return nil
+	}
+	votes, squares := make([]int, len(r.rows)), make([]float32, len(r.rows))
+	for _, probe := range space.Spread(outer, probes) {
+		for place := range r.rows {
+			squares[place] = kernel.L2(r.vector(int(probe)), r.vector(place))
+		}
+		limit := nthPositive(squares[:outer], nearest)
+		for place := outer; place < len(r.rows); place++ {
+			votes[place] += kernel.Bit(squares[place] < limit)
+		}
+	}
+	for place, ranked := range r.rows {
+		if 2*votes[place] > probes && int(ranked.row) < r.data.batchLen() {
+			rows = append(rows, int(ranked.row))
+		}
+	}
+	slices.Sort(rows)
+	return rows
+}
+
+// nthPositive sorts the values, and returns the n-th of those above 0, or 0 if there are fewer.
+func nthPositive(values []float32, n int) float32 {
+	slices.Sort(values)
+	zeros, _ := slices.BinarySearch(values, math.SmallestNonzeroFloat32)
+	if zeros+n > len(values) {
+		return 0
+	}
+	return values[zeros+n-1]
+}

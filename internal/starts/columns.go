@@ -1,0 +1,62 @@
+package starts
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/space"
+)
+
+// columnsPerEf is how many starts a search takes from its columns at most, as a multiple of ef. It is generous, since
+// sharing a column says less than being equal.
+const columnsPerEf = 16
+
+// columns has a cell for each column of a sparse vector, with the nodes that are not 0 there.
+type columns [][]uint32
+
+// isSparse reports whether the rows use at most one column in 16. Zero rows do not count.
+func isSparse(m *space.Modality, rows []uint32) bool {
+	m.Verify(rows)
+	used, all := 0, 0
+	for _, row := range rows {
+		before := used
+		for _, x := range m.Row(row) {
+			used += kernel.Bit(x != 0)
+		}
+		all += m.Dim * kernel.Bit(used > before)
+	}
+	return used > 0 && 16*used <= all
+}
+
+func byColumn(m *space.Modality, nodes []uint32) columns {
+	m.Verify(nodes)
+	c := make(columns, m.Dim)
+	for _, node := range nodes {
+		for column, x := range m.Row(node) {
+			if x != 0 {
+				c[column] = append(c[column], node)
+			}
+		}
+	}
+	return c
+}
+
+func (columns) cost(ef int) int { return columnsPerEf * ef }
+
+// offer starts with the query's largest values.
+func (c columns) offer(e *Entrance, modality int) {
+	q := e.query.Rows[modality]
+	e.columns = e.columns[:0]
+	for column, x := range q {
+		if x != 0 {
+			e.columns = append(e.columns, uint32(column))
+		}
+	}
+	slices.SortFunc(e.columns, func(a, b uint32) int { return cmp.Compare(q[b]*q[b], q[a]*q[a]) })
+	for _, column := range e.columns {
+		if !e.take(c[column], columnsPerEf) {
+			return
+		}
+	}
+}
