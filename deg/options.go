@@ -44,7 +44,7 @@ const (
 type Options struct {
 	Preset Preset
 
-	// M is the most edges that an object keeps; 0 means 40, or 64 with three to five vectors, and 12 for each with more.
+	// M is the most edges that an object keeps; 0 means 40, or 64 with three vectors, and 16 for each with more.
 	M int
 	// EfConstruction is the number of candidates that an object's edges are chosen from; 0 means 200.
 	EfConstruction int

@@ -74,7 +74,7 @@ method = [{name = "deg"}, {name = "overlay", datasets = ["two"]}, {name = "oracl
 		}
 	}
 	want := []string{
-		"two deg fast 40: 5", "two overlay  10: 5", "five deg fast 64: 1", "three deg fast 64: 3", "three oracle  40: 1", "three oracle  40: 2",
+		"two deg fast 40: 5", "two overlay  10: 5", "five deg fast 80: 1", "three deg fast 64: 3", "three oracle  40: 1", "three oracle  40: 2",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)

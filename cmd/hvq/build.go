@@ -19,7 +19,7 @@ type buildCmd struct {
 	IDs            fileFlag `name:"ids" placeholder:"FILE" help:"The objects' whole-number ids, one a line (default: the row numbers, from 0)."`
 	Keys           fileFlag `placeholder:"FILE" help:"A distinct string for each object, such as a UUID or a URL, one a line."`
 	Preset         string   `enum:"fast,paper" default:"fast" placeholder:"NAME" help:"fast (the default) is tuned for speed; paper is the method as published, for two vectors."`
-	M              int      `name:"m" placeholder:"N" help:"The most edges of an object (default: 40; 64 with three to five vectors, then 12 for each)."`
+	M              int      `name:"m" placeholder:"N" help:"The most edges of an object (default: 40; 64 with three vectors, then 16 for each)."`
 	EfConstruction int      `placeholder:"N" help:"The candidates that an object's edges are chosen from (default: 200)."`
 	Threads        int      `placeholder:"N" help:"Build on this many threads (default: all cores). The index does not depend on it."`
 	Seed           uint64   `placeholder:"N" help:"Seed of the order of insertion."`

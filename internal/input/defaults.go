@@ -15,7 +15,7 @@ const DefaultEf = 100
 // DefaultM returns the most edges of a node in a graph that serves every weight between this many vectors.
 func DefaultM(vectors int) int {
 	if vectors > 2 {
-		return max(64, 12*vectors) // each vector needs edges of its own
+		return max(64, 16*vectors) // each vector needs edges of its own
 	}
 	return PaperM
 }

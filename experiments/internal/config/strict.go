@@ -89,10 +89,15 @@ func keyHint(key string, in Place, fields map[string]reflect.Type) string {
 
 // Suggest returns the cure for a misspelt word: the nearest known one if any is near, or else all.
 func Suggest(word string, known []string) string {
-	best, least := "", max(2, len(word)/3)
+	lower := strings.ToLower(word)
+	best, least := "", 2*max(2, len(word)/3)+2
 	for _, k := range known {
-		if d := levenshtein.ComputeDistance(strings.ToLower(word), k); d <= least && (best == "" || d < least) {
-			best, least = k, d
+		cost := 2 * levenshtein.ComputeDistance(lower, k)
+		if lower == "" || !strings.HasPrefix(k, lower[:1]) {
+			cost++ // among equals, the first letter is seldom the wrong one
+		}
+		if cost < least {
+			best, least = k, cost
 		}
 	}
 	if best == "" {
