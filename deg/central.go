@@ -9,11 +9,15 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// discountCentral doubles the measured detours that lead away from z, in each vector where z is central.
-func (p *pruner) discountCentral(z uint32, ys []uint32) {
+// discountCentral doubles the measured detours that lead away from z, in each vector where z is central. Such a z is active
+// under that vector alone, unless another central row has pruned it there.
+func (p *pruner) discountCentral(z uint32, active uint64, ys []uint32) {
 	for v, direct := range p.candidates.Columns {
+		if active&p.anchors.Within(1<<v) == 0 || p.space.Modalities[v].Dim <= space.FewDimensions {
+			continue
+		}
 		detours := p.detours.Columns[v][:len(ys)]
-		if p.space.Modalities[v].Dim <= space.FewDimensions || !winsAllAround(direct[z], detours, direct, ys) {
+		if !winsAllAround(direct[z], detours, direct, ys) {
 			continue
 		}
 		for i, detour := range detours {
@@ -30,11 +34,11 @@ func winsAllAround(distance float32, detours, direct []float32, ys []uint32) boo
 	const (
 		// Up to this multiple of the distance lie the objects that see z much as x does.
 		around = 1.3
-		// With these, ordinary embeddings have under one alarm in five objects. Looser ones hardly gain recall.
-		leastWins, winsPerLoss = 8, 6
+		// Looser counts slow the build of ordinary embeddings by false alarms; stricter ones miss the means of clusters.
+		leastWins, winsPerLoss = 12, 10
 	)
 	var won, lost int
-	for i := len(ys) - 1; i >= 0 && lost <= 1+won/winsPerLoss; i-- { // backwards, since the farthest tell most
+	for i := len(ys) - 1; i+won+1 >= leastWins && i >= 0 && lost <= 1+won/winsPerLoss; i-- { // backwards, since the farthest tell most
 		within := kernel.Bit(detours[i] > graph.Beside*distance) & kernel.Bit(detours[i] < around*distance)
 		wins := kernel.Bit(detours[i] < direct[ys[i]])
 		won, lost = won+within&wins, lost+within&^wins

@@ -4,6 +4,8 @@ package deg
 // all objects lie in the first.
 
 import (
+	"math"
+
 	"github.com/hvq/hvq/internal/graph"
 	"github.com/hvq/hvq/internal/kernel"
 )
@@ -45,11 +47,11 @@ func (w *worker) beamAtEachWeight() {
 	w.keepWithinBounds()
 }
 
-// noteCrowds looks whether central rows have filled the beam.
+// noteCrowds looks whether central rows have filled the beam. If they do so at any weights, they do under their vector alone.
 func (w *worker) noteCrowds() {
 	s := w.ix.store
 	for v, m := range s.Space().Modalities {
-		if w.beam.Weights()[v] > 0 {
+		if w.beam.Weights()[v] == 1 {
 			w.crowds.Avoid(s.Space(), v, w.crowds.Find(m, w.node, w.beam.Nodes(), s.Seeds()))
 		}
 	}
@@ -116,7 +118,7 @@ func (w *worker) orderByRank(size int) {
 	for i := range w.spread {
 		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
 		for place, d := range r.distances {
-			r.bits[place] = kernel.Ordered(d)
+			r.bits[place] = math.Float32bits(d)
 		}
 		rank, order := uint32(i), r.sorter.Order(r.bits)
 		for at, place := range order {

@@ -48,6 +48,10 @@ type paretoLayers struct {
 	sizes  []int       // of each layer
 	border []point     // the last layer of a full pool
 	points []point
+
+	sorter  kernel.Sorter
+	keys    []uint32
+	ordered []point
 }
 
 func (l *paretoLayers) reset() { l.pool, l.sizes, l.border = l.pool[:0], l.sizes[:0], l.border[:0] }
@@ -105,7 +109,7 @@ func (l *paretoLayers) withinBorder(points []point) []point {
 }
 
 func (l *paretoLayers) merge(points []point) {
-	slices.SortFunc(points, func(a, b point) int { return 1 - 2*kernel.Bit(before(a, b)) })
+	points = l.sorted(points)
 	old := len(l.pool) - 1
 	l.pool = slices.Grow(l.pool, len(points))[:len(l.pool)+len(points)]
 	for i, p := range slices.Backward(points) {
@@ -114,6 +118,27 @@ func (l *paretoLayers) merge(points []point) {
 		}
 		l.pool[old+i+1] = candidate{point: p}
 	}
+}
+
+// sorted returns the points in the order of before. The Sorter is several times faster than a sort by comparisons, which
+// then has only near ties in δs left to put right, and seldom any.
+func (l *paretoLayers) sorted(points []point) []point {
+	l.keys, l.ordered = kernel.Resize(l.keys, len(points)), append(l.ordered[:0], points...)
+	for i, p := range points {
+		l.keys[i] = kernel.Ordered(p.s) >> 1
+	}
+	order, start := l.sorter.Order(l.keys), 0
+	for at, i := range order {
+		l.ordered[at] = points[i]
+		if at+1 < len(order) && l.keys[order[at+1]] == l.keys[i] {
+			continue
+		}
+		if at > start {
+			slices.SortFunc(l.ordered[start:at+1], func(a, b point) int { return 1 - 2*kernel.Bit(before(a, b)) })
+		}
+		start = at + 1
+	}
+	return l.ordered
 }
 
 // limitTies keeps at most this many candidates at one point, or copies of an object would crowd out all else.

@@ -95,21 +95,13 @@ func (p *pruner) accept(edges []graph.Edge, limit int, stretch float32) []graph.
 // the weights, so each is the sign of their difference at the anchors.
 func (p *pruner) pruneByFirst(stretch float32) {
 	places, masks, cuts := p.places, p.masks, p.cuts
-	rivals := 0
-	for y := 1; y < len(places); y++ {
-		p.atRisk[rivals], p.atRiskPlaces[rivals] = uint32(y), places[y]
-		rivals += kernel.Bit(masks[y]&masks[0] != 0)
-	}
-	if rivals == 0 {
-		return
-	}
-	p.nearerThan(places[0], p.atRiskPlaces[:rivals], cuts)
+	p.nearerThan(places[0], places, cuts)
 
 	// d(y, z) is measured only where the first inequality leaves something to cut.
 	risks := 0
-	for i, y := range p.atRisk[:rivals] {
-		cut := ^cuts[i] & masks[y] & masks[0]
-		cuts[risks], p.atRisk[risks], p.atRiskPlaces[risks] = cut, y, places[y]
+	for y := 1; y < len(places); y++ {
+		cut := ^cuts[y] & masks[y] & masks[0]
+		cuts[risks], p.atRisk[risks], p.atRiskPlaces[risks] = cut, uint32(y), places[y]
 		risks += kernel.Bit(cut != 0)
 	}
 	if risks == 0 {
@@ -117,7 +109,7 @@ func (p *pruner) pruneByFirst(stretch float32) {
 	}
 	p.measureDetours(places[0], p.atRiskPlaces[:risks])
 	if p.wary {
-		p.discountCentral(places[0], p.atRiskPlaces[:risks])
+		p.discountCentral(places[0], masks[0], p.atRiskPlaces[:risks])
 	}
 	p.shorterDetours(p.atRiskPlaces[:risks], stretch, p.shorter)
 	for i, y := range p.atRisk[:risks] {

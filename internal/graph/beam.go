@@ -223,10 +223,13 @@ func (b *Beam) score(nodes []uint32) []entry {
 // withinBound returns the nodes that are within the bound. The slice is valid until its next call.
 func (b *Beam) withinBound(nodes []uint32, distances []float32) []entry {
 	// Which nodes are within the bound is hard to predict, so they are picked out without a branch.
-	within, n := kernel.Resize(b.within, len(distances)), 0
+	within, n, bound := kernel.Resize(b.within, len(distances)), 0, b.pool.bound
 	for i, d := range distances {
-		within[n] = newEntry(nodes[i], d)
-		n += kernel.Bit(d < b.pool.bound)
+		within[n] = entry(i)
+		n += kernel.Bit(d < bound)
+	}
+	for at, i := range within[:n] {
+		within[at] = newEntry(nodes[i], distances[i])
 	}
 	b.within = within
 	return within[:n]
