@@ -11,7 +11,8 @@ VERSION   ?= $(patsubst v%,%,$(shell git describe --tags --always --dirty 2>/dev
 COMMIT    ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null || echo unknown)
 
 # The commit whose exported API every later one keeps.
-RELEASE := 28a31e9
+RELEASES := 28a31e9 1d9219b
+RELEASE  := $(firstword $(RELEASES))
 STAMP := -X main.version=$(VERSION) -X main.commit=$(COMMIT)
 # The shell reads DATA from the environment, so spaces and quotes in it stay text.
 REPRODUCE = bin/hvq reproduce --profile $(PROFILE) $(if $(DATA),--data "$$DATA") $(ARGS)
@@ -89,8 +90,8 @@ lint: ## golangci-lint, which also checks formatting
 check-generated: ## fail if the committed assembly is not what its generator writes
 	scripts/check-generated.sh
 
-check-api: ## fail if the exported API has broken with the release's
-	scripts/check-api.sh $(RELEASE)
+check-api: ## fail if the exported API has broken with that of a release
+	$(foreach release,$(RELEASES),scripts/check-api.sh $(release) &&) true
 
 fuzz: ## run each fuzz target for FUZZTIME=30s
 	scripts/fuzz.sh $(FUZZTIME)

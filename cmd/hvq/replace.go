@@ -85,7 +85,7 @@ func withStoredVectors(index *deg.Index, b deg.Batch) (whole deg.Batch, err erro
 			if row == nil {
 				row = slices.Repeat([]float32{float32(math.NaN())}, c.Vectors.Dim)
 			}
-			whole.Columns[i].Vectors.Data = append(c.Vectors.Data, row...)
+			whole.Columns[i].Vectors.Data = append(whole.Columns[i].Vectors.Data, row...)
 		}
 	}
 	whole.Columns = append(whole.Columns, b.Columns...)

@@ -33,7 +33,7 @@ func TestAStatedDistanceGivesTheMetricUnlessTheUserHasChosen(t *testing.T) {
 
 func TestKeysThatWouldNotBeFoundAsTypedGetAWarningWhenStored(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for key, warning := range map[string]string{"K\xf6ln": `"K\xf6ln" in row 1 (counting from 0) is not UTF-8`, "Ulm ": "ends with a space"} {
+	for warning, key := range map[string]string{`"K\xf6ln" in row 1 (counting from 0) is not UTF-8`: "K\xf6ln", "ends with a space": "Ulm "} {
 		putFile(t, "a.csv", "town,x\nBonn,2.5\n"+key+",1.5\n")
 		const inputs = " --vector v=a.csv:x --keys a.csv:town"
 		wantStreams(t, "build -o i.hvq"+inputs, 0, "i.hvq: 2 objects of dimensions 1 (max v=1)\n", warning)

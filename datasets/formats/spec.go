@@ -30,7 +30,8 @@ func splitSpec(spec string) (path, choice string) {
 		}
 		before, after := spec[:i], spec[i+1:]
 		// After a folder, a colon before a separator is part of a path.
-		if matches, _ := expand(before); slices.ContainsFunc(matches, exists) && !(isFolder(before) && strings.ContainsAny(after, `/\`)) {
+		inPath := isFolder(before) && strings.ContainsAny(after, `/\`)
+		if matches, _ := expand(before); !inPath && slices.ContainsFunc(matches, exists) {
 			return before, after
 		}
 		if ext, _ := extensions(before); path == spec && byExtension[ext].open != nil {

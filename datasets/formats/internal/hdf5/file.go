@@ -52,7 +52,8 @@ func openFile(r *io.SectionReader) (*file, error) {
 }
 
 func (f *file) readSuperblock(c *cursor, size int64) error {
-	version, end, driver := c.uint(1), uint64(0), uint64(undefined)
+	var end uint64
+	version, driver := c.uint(1), uint64(undefined)
 	if version < 2 {
 		c.skip(4)
 	}

@@ -16,8 +16,10 @@ import (
 )
 
 const (
-	// MaxBytes and MaxCells bound a row. They leave room for the longest vector beside other columns.
-	MaxBytes, MaxCells = 1 << 24, 4 * deg.MaxDim
+	// MaxBytes bounds a row. It leaves room for the longest vector beside other columns.
+	MaxBytes = 1 << 24
+	// MaxCells bounds its cells likewise.
+	MaxCells = 4 * deg.MaxDim
 	// Sample is how many rows the layout of a file is judged by.
 	Sample = 100
 )
