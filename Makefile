@@ -10,7 +10,7 @@ CXXFLAGS  ?= -O3 -march=native
 VERSION   ?= $(patsubst v%,%,$(shell git describe --tags --always --dirty 2>/dev/null || echo dev))
 COMMIT    ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null || echo unknown)
 
-# The commit whose exported API every later one keeps.
+# The commits whose exported API every later one keeps, the oldest first.
 RELEASES := 28a31e9 1d9219b
 RELEASE  := $(firstword $(RELEASES))
 STAMP := -X main.version=$(VERSION) -X main.commit=$(COMMIT)
