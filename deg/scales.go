@@ -70,11 +70,7 @@ func (ix *Index) CheckScales(b Batch) (warnings []Warning, err error) {
 		if err != nil {
 			return nil, err
 		}
-		found := scale.Warnings(sample.schema, vectors, sample.vectors, sample.of)
-		if ix.opts.Preset == PresetPaper {
-			found = append(found, scale.Central(sample.schema, vectors, sample.vectors, sample.of)...)
-		}
-		for _, w := range found {
+		for _, w := range scale.Warnings(sample.schema, vectors, sample.vectors, sample.of, ix.opts.Preset == PresetPaper) {
 			warnings = append(warnings, Warning{WarningKind(w.Kind), sample.schema.Name, w.Rows, w.Columns, w.Normaliser, w.Message})
 		}
 	}

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/hvq/hvq/datasets"
-	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/machine"
 	"github.com/hvq/hvq/experiments/internal/method"
 	"github.com/hvq/hvq/experiments/internal/plan"
@@ -124,15 +123,11 @@ func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 	return data, w.cache.PutDataset(d.Key, describeSet(set, d.Content))
 }
 
-// warnOfScales leaves it to each method to refuse vectors that it cannot index.
+// warnOfScales warns of central rows too, since the baselines prune as published.
 func (w *worker) warnOfScales(set *datasets.Set) {
-	warnings, _ := deg.CheckScales(set.Batch(), deg.Options{Fields: set.Layout().Fields})
-	for _, warning := range warnings {
-		fmt.Fprintf(w.log, "warning: %s: %v\n", set.Name, warning)
-	}
 	for _, v := range set.Vectors() {
-		schema := space.Schema{Name: v.Name, InputDim: v.Dim, Metric: space.Metric(v.Metric), Optional: v.Optional}
-		for _, warning := range scale.Central(schema, v.Base.Data, nil, 0) {
+		schema := space.Schema{Name: v.Name, InputDim: v.Dim, Metric: space.Metric(v.Metric), Max: v.Max, Optional: v.Optional}
+		for _, warning := range scale.Warnings(schema, v.Base.Data, nil, 0, true) {
 			fmt.Fprintf(w.log, "warning: %s: %s\n", set.Name, warning.Message)
 		}
 	}

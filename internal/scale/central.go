@@ -1,38 +1,12 @@
 package scale
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
-
-// Central warns of the rows of a batch that lie amid all others, and so thin a graph that is pruned as published. Its
-// arguments are those of Warnings.
-func Central(schema space.Schema, batch, sample []float32, stored int) []Warning {
-	m := space.NewModality(schema)
-	if m.Dim <= space.FewDimensions || m.Metric == space.Dot {
-		return nil
-	}
-	present, rowOf := withoutAbsent(m, batch)
-	if len(present) == 0 {
-		return nil
-	}
-	all, far := split(&Data{Dim: m.Dim, Batch: m.Embedded(present), Sample: m.Embedded(sample), Stored: stored})
-	rows := all.from(far).central()
-	if len(rows) == 0 {
-		return nil
-	}
-	for i, row := range rows {
-		rows[i] = rowOf(row)
-	}
-	return []Warning{{Kind: KindCentral, Rows: rows, Message: fmt.Sprintf(
-		"%s has %s (counting from 0) nearer to most objects than their own neighbours, as zero vectors and means are; "+
-			"that costs the preset paper and the baselines recall, so drop such rows or mark them absent, or use the preset fast",
-		m.Name, listed("row", rows))}}
-}
 
 // central returns, in rising order, the batch's rows near the centre that most of a few outer rows would have among
 // their nearest.

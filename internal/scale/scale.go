@@ -11,6 +11,8 @@ type Data struct {
 	Stored int
 	// Normaliser is 0 if it is going to be the diameter of all rows.
 	Normaliser float64
+	// Central asks for the central rows too, which takes some more passes.
+	Central bool
 }
 
 // SampleSize returns how many rows Data.Sample should have beside a batch of this many.
@@ -35,6 +37,9 @@ type Report struct {
 	Beyond []int
 
 	Rounded []Rounding // coarsest first
+
+	// Central lists, in rising order, the rows that lie amid all others, and so thin a graph that is pruned as published.
+	Central []int
 }
 
 const (
@@ -72,6 +77,9 @@ func Check(d Data) Report {
 		r.TooSmall = len(r.Beyond) > 0 || d.batchLeads()
 	}
 	r.Rounded = rest.rounded(r.Extent)
+	if d.Central {
+		r.Central = rest.central()
+	}
 	return r
 }
 

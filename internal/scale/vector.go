@@ -8,20 +8,22 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// Warnings checks the valid vectors of a batch, beside a sample of the stored ones of an index.
-func Warnings(schema space.Schema, batch, sample []float32, stored int) []Warning {
+// Warnings checks the valid vectors of a batch, beside a sample of the stored ones of an index. For a graph that is
+// pruned as published, it looks for central rows too.
+func Warnings(schema space.Schema, batch, sample []float32, stored int, asPublished bool) []Warning {
 	m := space.NewModality(schema)
 	present, rowOf := withoutAbsent(m, batch)
 	if len(present) == 0 {
 		return nil
 	}
 	d := Data{Dim: m.Dim, Batch: m.Embedded(present), Sample: m.Embedded(sample), Stored: stored, Normaliser: m.Max}
+	d.Central = asPublished && m.Dim > space.FewDimensions && m.Metric != space.Dot
 	if m.Metric == space.Geo {
 		// Chords stand in for arcs, which are at most 1.6 times as long.
 		d.Dim, d.Batch, d.Sample = 3, inKilometres(d.Batch, m.Dim), inKilometres(d.Sample, m.Dim)
 	}
 	r := Check(d)
-	for _, rows := range [][]int{r.Outliers, r.Beyond} {
+	for _, rows := range [][]int{r.Outliers, r.Beyond, r.Central} {
 		for i, row := range rows {
 			rows[i] = rowOf(row)
 		}

@@ -36,7 +36,17 @@ func warningsOf(vector string, r Report, outlier string) (warnings []Warning) {
 	if r.Rounded != nil {
 		warnings = append(warnings, precisionWarning(vector, r))
 	}
+	if r.Central != nil {
+		warnings = append(warnings, centralWarning(vector, r))
+	}
 	return warnings
+}
+
+func centralWarning(vector string, r Report) Warning {
+	return Warning{Kind: KindCentral, Rows: r.Central, Message: fmt.Sprintf(
+		"%s has %s (counting from 0) nearer to most objects than their own neighbours, as zero vectors and means are; "+
+			"that costs the preset paper and the baselines recall, so drop such rows or mark them absent, or use the preset fast",
+		vector, listed("row", r.Central))}
 }
 
 func outlierWarning(vector string, r Report, outlier string) Warning {
