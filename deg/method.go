@@ -17,6 +17,8 @@ type method struct {
 	arrange func(layer []point)
 	// prune serves while a graph grows, and finalPrune chooses the edges that searches are left with.
 	prune, finalPrune pruning
+	// wary makes those discount the detours through central rows.
+	wary bool
 	// makeRoom serves while a graph grows.
 	makeRoom roomMaking
 	// seeds chooses where searches start, from the present seeds and some new nodes.
@@ -38,7 +40,7 @@ func methodOf(o Options, vectors int) method {
 	if o.Preset == PresetFast {
 		m.candidates, m.seeds = (*worker).sharedBeams, landmarkSeeds
 		m.prune, m.finalPrune = (*pruner).pruneEvenly, (*pruner).pruneBothWays
-		m.arrange, m.shortcuts = alongLayer, true
+		m.arrange, m.wary, m.shortcuts = alongLayer, true, true
 	}
 	if vectors != 2 {
 		// Masks over more weights leave more edges to prune, so the growing graph gets the cheaper steps.

@@ -32,7 +32,7 @@ type worker struct {
 func (ix *Index) allWorkers() []*worker {
 	for len(ix.workers) < par.Threads(ix.opts.Threads) {
 		w := &worker{ix: ix, spread: anchor.Spread(ix.store.Anchors().Dim), pruner: newPruner(ix.store.Space(), ix.opts.M, ix.opts.Threshold)}
-		w.table, w.pruner.wary = &w.beam.Log, ix.opts.Preset == PresetFast
+		w.table, w.pruner.wary = &w.beam.Log, ix.method.wary
 		ix.workers = append(ix.workers, w)
 	}
 	return ix.workers

@@ -65,9 +65,14 @@ func TestQueriesFollowTheNearestAnchor(t *testing.T) {
 				nearest, least = a, square
 			}
 		}
-		most := 1
-		if len(shares) > 4 {
-			most = 4 // where the nearest ignores much of the weight
+		most, ignored := 1, float32(0)
+		for j, x := range s.At(nearest) {
+			if x == 0 {
+				ignored += w[j]
+			}
+		}
+		if len(shares) > 4 && ignored > 0.12 {
+			most = 4
 		}
 		if got := s.Active(&w); got>>nearest&1 == 0 || bits.OnesCount64(got&^s.Vertices) > most || got&^s.Vertices == 0 && w[0] < 1 {
 			t.Errorf("%v follows %#x, and the nearest anchor is %d", w, got, nearest)

@@ -86,9 +86,9 @@ func (c *Crowds) Reset() { c.radius = space.Parts{} }
 // Any reports whether some crowd is being avoided.
 func (c *Crowds) Any() bool { return c.radius != space.Parts{} }
 
-// Avoid makes Outside leave out a crowd, unless it leaves out one of that vector already.
+// Avoid makes Outside leave out a crowd, if there is one.
 func (c *Crowds) Avoid(sp *space.Space, modality int, crowd Crowd) {
-	if crowd.Radius > 0 && c.radius[modality] == 0 {
+	if crowd.Radius > 0 {
 		c.radius[modality] = crowd.Radius
 		c.centre[modality].AimAtRow(sp.Modalities[modality], crowd.Centre)
 	}

@@ -9,7 +9,7 @@ import (
 // MakeWritable copies the arrays that belong to the caller or to a mapped file.
 func (s *Store) MakeWritable() error { return s.reserve(s.Len()) }
 
-// Unmap is MakeWritable for the edges alone: it leaves borrowed vectors where they are.
+// Unmap is MakeWritable for a mapped store. Any other's edges are writable already, and its vectors may stay borrowed.
 func (s *Store) Unmap() error {
 	if s.file == nil {
 		return nil

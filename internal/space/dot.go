@@ -73,6 +73,9 @@ func (s *Space) AmongLongest(w *Weights) (felt Weights, differ bool) {
 		}
 		sum += felt[i]
 	}
+	if !differ {
+		return felt, false
+	}
 	for i := range s.Modalities {
 		felt[i] /= sum
 	}
