@@ -53,6 +53,9 @@ func newBuilder(ctx context.Context, d Data, o Options) (*builder, error) {
 				return nil, err
 			}
 		}
+		if sp.Sketches, err = sp.Sketch(ctx, o.Threads); err != nil {
+			return nil, err
+		}
 		b.total = Stats{BuildTime: time.Since(start), Bytes: b.space.CodeBytes()}
 	}
 	if o.CacheDir == "" || o.Engine == EngineCoder {

@@ -48,7 +48,7 @@ func (s *selector) diverse(edges []graph.Edge, node uint32, ids []uint32, vetted
 func (s *selector) measure(node uint32, ids []uint32, vetted int) []candidate {
 	s.aim(&s.scorer, node)
 	s.scorer.Prefetch(ids)
-	_, distances := s.scorer.Score(ids, float32(math.Inf(1)))
+	distances := s.scorer.Score(ids, float32(math.Inf(1)))
 	s.candidates = s.candidates[:0]
 	for i, id := range ids {
 		s.candidates = append(s.candidates, candidate{id: id, distance: distances[i], vetted: i < vetted})
@@ -85,11 +85,12 @@ func (s *selector) uncovered(taken candidate, rest []candidate) []candidate {
 		return rest
 	}
 	s.aim(&s.scorer, taken.id)
-	near, distances := s.scorer.Score(s.ids, rest[len(rest)-1].distance)
+	distances := s.scorer.Score(s.ids, rest[len(rest)-1].distance)
 	kept, next := rest[:0], 0
 	for _, c := range rest {
-		if next < len(near) && near[next] == c.id {
-			if next++; distances[next-1] < c.distance {
+		if next < len(s.ids) && s.ids[next] == c.id {
+			next++
+			if distances[next-1] < c.distance {
 				continue
 			}
 		}

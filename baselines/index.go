@@ -64,6 +64,8 @@ type Query struct {
 	Ef    int // ef_search, or k' for Merging; raised to K
 	// Terms, if set, has one term for each vector of the data, in their order. Their names are not read.
 	Terms []deg.Term
+	// IDsOnly is as in [deg.Query]: on codes, the rows that are surely among the K are ordered by their estimates.
+	IDsOnly bool
 }
 
 // Stats is what an index costs.

@@ -20,7 +20,7 @@ func (s *search) begin(q Query) Query {
 	n := s.space.Len()
 	q.K = min(max(q.K, 1), n)
 	q.Ef = min(max(q.Ef, q.K), n)
-	s.beam.K, s.beam.Scored = q.K, 0
+	s.beam.K, s.beam.IDsOnly, s.beam.Scored = q.K, q.IDsOnly, 0
 	s.setPoint(q)
 	s.beam.Aim(s.space, &s.point, true)
 	return q

@@ -93,31 +93,41 @@ func (c cloud) draw(rng *rand.Rand, n, dim int) deg.Vectors {
 func TestCodesAreWithinTwoPercentOfFloat32(t *testing.T) {
 	slow(t)
 	const n, kinds, queries = 2000, 8, 40
-	var coded uint64
+	var coded, sketched uint64
 	var hardCases, hardLoss float64
 	for seed := range *codeSeeds {
 		rng := rand.New(rand.NewPCG(seed, 7))
 		dim := oneOf(rng, 32, 64, 128, 160)
 		data := randomCloud(rng, dim)
-		b := deg.Batch{IDs: span(0, n), E: data.draw(rng, n, dim), S: drawRows(n, 2, uniform(rng))}
+		// Every third data set has two vectors with long codes, and so has sketches.
+		drawS := func(_ cloud, count int) deg.Vectors { return drawRows(count, 2, uniform(rng)) }
+		heavy := 1.0 // the α at which codes matter most
+		if seed%3 == 2 {
+			dim, data.rank, data.decay, heavy = 288, 288, data.decay/3, 0.7
+			drawS = func(c cloud, count int) deg.Vectors { return c.draw(rng, count, dim) }
+		}
+		b := deg.Batch{IDs: span(0, n), E: data.draw(rng, n, dim), S: drawS(data, n)}
 		ix := build(t, b, deg.Options{}).ix
 		if ix.Info().CodesE == "float32" {
 			continue
 		}
 		coded++
+		if ix.Fields()[0].Sketch != "none" {
+			sketched++
+		}
 		plain := build(t, b, deg.Options{Codes: deg.CodesOff}).ix
 		for kind := range kinds {
 			from := data
 			if kind > 0 {
 				from = data.unlike(rng, dim)
 			}
-			at := deg.Batch{E: from.draw(rng, queries, dim), S: drawRows(queries, 2, uniform(rng))}
+			at := deg.Batch{E: from.draw(rng, queries, dim), S: drawS(from, queries)}
 			o := newOracle(b, at, ix.Info())
 			for _, q := range []deg.Query{
 				{Alpha: 1},
 				{Alpha: oneOf(rng, 0.5, 0.9, 0.999), Ef: oneOf(rng, 100, 400)},
-				{Alpha: 1, K: oneOf(rng, 50, 100)},
-				{Alpha: 1, Filter: deg.AllowIDs(span(0, n/2))},
+				{Alpha: heavy, K: oneOf(rng, 50, 100), IDsOnly: kind%2 == 1},
+				{Alpha: heavy, Filter: deg.AllowIDs(span(0, n/2))},
 			} {
 				got, want := o.recall(t, ix, q), o.recall(t, plain, q)
 				if want < 0.97 {
@@ -129,15 +139,29 @@ func TestCodesAreWithinTwoPercentOfFloat32(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d data sets got codes; the mean loss in %g hard cases is %.4f", coded, hardCases, hardLoss/hardCases)
+	t.Logf("%d data sets got codes and %d sketches; the mean loss in %g hard cases is %.4f", coded, sketched, hardCases, hardLoss/hardCases)
 	if hardLoss > 0.02*hardCases {
 		t.Error("codes lose recall in the hard cases")
 	}
-	if 2*coded < *codeSeeds {
-		t.Errorf("only %d of %d data sets got codes", coded, *codeSeeds)
+	if 2*coded < *codeSeeds || 6*sketched < *codeSeeds {
+		t.Errorf("of %d data sets only %d got codes, and %d sketches", *codeSeeds, coded, sketched)
 	}
 }
 
 func describe(q deg.Query) string {
 	return fmt.Sprintf("α = %g, k = %d, ef = %d, filter %t", q.Alpha, q.K, q.Ef, q.Filter != nil)
+}
+
+// From the centre of a sphere codes tell nothing apart, so they lead even a wide walk past the nearest objects.
+func TestAWalkThatCodesMisleadGoesOnInFloat32AtAnyWidth(t *testing.T) {
+	slow(t)
+	const n, dim = 2000, 288
+	rng, data := rand.New(rand.NewPCG(3, 7)), cloud{rank: dim, decay: 1, noise: 0.2, unit: true, scale: 1}
+	b := deg.Batch{IDs: span(0, n), E: data.draw(rng, n, dim), S: drawRows(n, 2, uniform(rng))}
+	data.scale = 0.002
+	ix, at := build(t, b, deg.Options{}).ix, deg.Batch{E: data.draw(rng, 10, dim), S: drawRows(10, 2, uniform(rng))}
+	for _, q := range []deg.Query{{Ef: 300}, {K: 100, Ef: 600}, {K: 100, Ef: 1000}, {K: 100, Ef: 1000, IDsOnly: true}} {
+		q.Alpha = 1
+		wantRecall(t, newOracle(b, at, ix.Info()).recall(t, ix, q), 0.98)
+	}
 }

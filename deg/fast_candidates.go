@@ -81,25 +81,23 @@ type ranks struct {
 	bits      []uint32
 	sorter    kernel.Sorter
 	places    []uint32
+	kept      []float32 // negative for the candidates that stay
 }
 
 // keepWithinBounds leaves in the table, in order, the scored objects that are within the bound of some beam.
 func (w *worker) keepWithinBounds() {
 	r := &w.ranks
-	r.places = kernel.Resize(r.places, w.table.Len())
-	clear(r.places)
+	r.kept = kernel.Resize(r.kept, w.table.Len())
+	clear(r.kept)
 	for i, bound := range r.bounds {
 		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
-		for place, d := range r.distances {
-			r.places[place] |= uint32(kernel.Bit(d <= bound))
+		r.places = kernel.Below(r.places, r.distances, math.Nextafter32(bound, float32(math.Inf(1))))
+		for _, place := range r.places {
+			r.kept[place] = -1
 		}
 	}
-	n := 0
-	for place, within := range r.places {
-		r.places[n] = uint32(place)
-		n += int(within)
-	}
-	w.table.Keep(r.places[:n])
+	r.places = kernel.Below(r.places, r.kept, 0)
+	w.table.Keep(r.places)
 	size := w.ix.opts.EfConstruction
 	if len(w.table.Columns) > 2 {
 		size -= size / 3 // the last third would seldom give an edge, and pruning it costs more with each vector

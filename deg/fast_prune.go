@@ -3,10 +3,12 @@ package deg
 // How the fast preset prunes.
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/hvq/hvq/internal/graph"
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -32,7 +34,40 @@ func (p *pruner) pruneBothWays(candidates *space.Table, edges []graph.Edge) []gr
 	}
 	edges = p.accept(edges[:0], len(edges), stretch)
 	slices.Reverse(edges)
-	return p.thin(edges)
+	slices.Reverse(p.accepted)
+	return p.thin(p.keepNearestAtEachAnchor(edges))
+}
+
+// keepNearestAtEachAnchor makes the farthest edges inactive wherever there are more than an index for those weights alone
+// would have. Where many vectors have weight, all distances are much alike and few edges are pruned, so the near
+// neighbours of each single vector would stay active there and lead nowhere.
+func (p *pruner) keepNearestAtEachAnchor(edges []graph.Edge) []graph.Edge {
+	most := max(input.PaperM, p.m*input.PaperM/input.DefaultM(p.anchors.Dim))
+	if most >= p.m {
+		return edges
+	}
+	for bit := range p.anchors.Count {
+		p.active, p.keys = p.active[:0], p.keys[:0]
+		for i, e := range edges {
+			if e.Mask>>bit&1 != 0 {
+				p.active = append(p.active, uint32(i))
+			}
+		}
+		if len(p.active) <= most {
+			continue
+		}
+		for _, i := range p.active {
+			var distance float32
+			for v, column := range p.candidates.Columns {
+				distance += p.anchors.Of[v][bit] * column[p.accepted[i]]
+			}
+			p.keys = append(p.keys, math.Float32bits(distance))
+		}
+		for _, at := range p.sorter.Order(p.keys)[most:] {
+			edges[p.active[at]].Mask &^= 1 << bit
+		}
+	}
+	return slices.DeleteFunc(edges, func(e graph.Edge) bool { return e.Mask == 0 })
 }
 
 // thin gets down to M edges. The first M in order can leave some anchors with very few, so it drops those that

@@ -25,7 +25,7 @@ type Info struct {
 	Seeds     int     // objects from which every search starts
 
 	GraphBytes  int64 // edges, seeds and ids
-	CodeBytes   int64
+	CodeBytes   int64 // codes and sketches
 	VectorBytes int64 // the float32 vectors
 	KeyBytes    int64 // the length of all keys; 0 if the objects have none
 }
@@ -34,6 +34,8 @@ type Info struct {
 type FieldInfo struct {
 	Field
 	Codes string // what it is walked on, for people to read
+	// Sketch says likewise what the sketch of an object holds of it, or "none". A walk reads the sketch before the codes.
+	Sketch string
 }
 
 // Info describes the index as it is now.
@@ -72,8 +74,9 @@ func (ix *Index) Fields() (fields []FieldInfo) {
 }
 
 func (ix *Index) fields() (fields []FieldInfo) {
-	for _, m := range ix.store.Space().Modalities {
-		fields = append(fields, FieldInfo{Field: fieldOf(m.Schema), Codes: m.Codes.String()})
+	sp := ix.store.Space()
+	for i, m := range sp.Modalities {
+		fields = append(fields, FieldInfo{Field: fieldOf(m.Schema), Codes: m.Codes.String(), Sketch: sp.Sketches.Describe(i)})
 	}
 	return fields
 }

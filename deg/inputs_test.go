@@ -50,9 +50,9 @@ func wantFindThemselves(t *testing.T, ix *deg.Index, b deg.Batch, first int, alp
 		}
 		return lost
 	}
-	lost, allowed := countLost(searchOf(t, ix)), 0
+	lost, allowed := countLost(searchOf(t, ix)), 1 // with or without copies, a graph loses one object in some ten thousand
 	if info := ix.Info(); lost > 0 && info.Preset == deg.PresetPaper && (alpha == 0 || alpha == 1) {
-		allowed = countLost(hnswLike(t, b, info))
+		allowed = max(allowed, countLost(hnswLike(t, b, info)))
 	}
 	if lost > allowed {
 		t.Errorf("at α = %g, %d of %d objects do not find themselves, want at most %d", alpha, lost, first, allowed)

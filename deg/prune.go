@@ -37,6 +37,9 @@ type pruner struct {
 	cuts, shorter     []uint64
 	atRisk, atRiskIDs []uint32
 	atRiskPlaces      []uint32
+
+	active, keys []uint32 // of the edges at one anchor
+	sorter       kernel.Sorter
 }
 
 func newPruner(sp *space.Space, m int, threshold float64) pruner {
@@ -94,14 +97,15 @@ func (p *pruner) accept(edges []graph.Edge, limit int, stretch float32) []graph.
 // pruneByFirst applies z, the first candidate, to the others. Both inequalities compare two linear functions of
 // the weights, so each is the sign of their difference at the anchors.
 func (p *pruner) pruneByFirst(stretch float32) {
-	places, masks, cuts := p.places, p.masks, p.cuts
+	places := p.places
+	masks, cuts, atRisk, atRiskPlaces := p.masks[:len(places)], p.cuts[:len(places)], p.atRisk[:len(places)], p.atRiskPlaces[:len(places)]
 	p.nearerThan(places[0], places, cuts)
 
 	// d(y, z) is measured only where the first inequality leaves something to cut.
-	risks := 0
+	risks, active := 0, masks[0]
 	for y := 1; y < len(places); y++ {
-		cut := ^cuts[y] & masks[y] & masks[0]
-		cuts[risks], p.atRisk[risks], p.atRiskPlaces[risks] = cut, uint32(y), places[y]
+		cut := ^cuts[y] & masks[y] & active
+		cuts[risks], atRisk[risks], atRiskPlaces[risks] = cut, uint32(y), places[y]
 		risks += kernel.Bit(cut != 0)
 	}
 	if risks == 0 {
@@ -113,7 +117,8 @@ func (p *pruner) pruneByFirst(stretch float32) {
 	}
 	p.shorterDetours(p.atRiskPlaces[:risks], stretch, p.shorter)
 	for i, y := range p.atRisk[:risks] {
-		masks[y] &^= cuts[i] & p.shorter[i]
+		mask := masks[y] &^ (cuts[i] & p.shorter[i])
+		masks[y] = mask & -uint64(p.worthKeeping(mask))
 	}
 }
 
@@ -167,7 +172,7 @@ func (p *pruner) dropFirstAndSpent() {
 	for y := 1; y < len(places); y++ {
 		mask := masks[y]
 		places[n], masks[n] = places[y], mask
-		n += p.worthKeeping(mask)
+		n += kernel.Bit(mask != 0)
 	}
 	p.places = places[:n]
 }

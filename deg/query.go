@@ -27,6 +27,10 @@ type Query struct {
 	Terms []Term
 	// MaxDistance, unless it is 0, leaves out the hits whose Distance is greater.
 	MaxDistance float64
+	// IDsOnly is for a caller that needs no distances, such as one that reranks the hits itself. The search then reads the
+	// exact vectors only of the objects that may or may not be among the K, which pays when K is large. The other hits have
+	// an estimate for their Distance, and are ordered by it. No hit has E, S or Parts. With MaxDistance it saves nothing.
+	IDsOnly bool
 }
 
 // Term is one named vector of a query.
@@ -132,6 +136,9 @@ func (r *request) setTerms(sp *space.Space, terms []Term) error {
 // hit returns the parts of a distance where the query's form expects them.
 func (r *request) hit(distance float32, parts *space.Parts) Hit {
 	h := Hit{Distance: distance}
+	if r.IDsOnly {
+		return h
+	}
 	if len(r.Terms) == 0 {
 		h.E, h.S = parts[r.modalityOf[0]], parts[r.modalityOf[1]]
 	}

@@ -54,7 +54,8 @@ func (s *Searcher) collect() ([]Hit, error) {
 	}
 	// A query that scores few objects would not repay turning it into a code.
 	coded := !r.Exact && (r.Filter.listed() == nil || len(r.Filter.listed()) > input.DefaultEf)
-	s.beam.K, s.beam.Scored = r.K, 0
+	s.beam.K, s.beam.IDsOnly = r.K, r.IDsOnly && r.MaxDistance == 0
+	s.beam.Scored, s.beam.Lines = 0, 0
 	s.beam.Aim(store.Space(), &r.point, coded)
 	s.hits = s.hits[:0]
 	results := s.nearest()

@@ -27,6 +27,7 @@ tags=twovectors
 if grep -qs '^type Term ' "$old"/deg/*.go && grep -qs '^func ReadOptional(' "$old"/datasets/formats/*.go; then
 	tags=
 fi
+grep -qs IDsOnly "$old"/deg/query.go || tags+=,distancesonly
 build "$old" "$PWD/bin/deg-peer-old" "$tags"
 for config in configs/bench/against*.toml; do
 	sed "/^#/!s/REV/$commit/g" "$config" >"bin/against/${config##*/}"

@@ -122,6 +122,9 @@ func appendVectorProperties(properties []property, index *deg.Index) ([]property
 			}
 		}
 	}
+	for _, f := range index.Fields() {
+		properties = append(properties, property{"sketch_" + f.Name, f.Sketch, true})
+	}
 	return properties, nil
 }
 

@@ -66,12 +66,12 @@ func TestInfoDescribesEachVector(t *testing.T) {
 			}
 		}
 	}
-	wantInfo("jsonl", `"neighbour_distance_e":3,`, `"neighbour_distance_s":0.02}`, `"dim_e"`, `"codes_s"`)
+	wantInfo("jsonl", `"neighbour_distance_e":3,`, `"neighbour_distance_s":0.02,"sketch_e":"none","sketch_s":"none"}`, `"dim_e"`, `"codes_s"`)
 	wantInfo("csv", "objects,dim_e,dim_s,preset,m,ef_construction,th,e_max,s_max,cosine_e,cosine_s,codes_e,codes_s,"+
 		"avg_degree,seeds,graph_bytes,code_bytes,vector_bytes,file_bytes,")
 
 	// A 50th of a degree at the equator is 2.22 km.
 	mustRunLine(t, "build -o i.hvq --vector a=shops.csv:price --vector b=shops.csv:price --vector at=shops.csv:lon,lat --metric at=geo --max at=30 --optional at")
 	wantInfo("jsonl", `{"objects":100,"preset":"fast","m":64,`, `"vectors":"a,b,at"`, `"optional_b":false`,
-		`"dim_at":2,"metric_at":"geo","max_at":30,"codes_at":"float32","optional_at":true,"neighbour_distance_at":2.22}`)
+		`"dim_at":2,"metric_at":"geo","max_at":30,"codes_at":"float32","optional_at":true,"neighbour_distance_at":2.22,"sketch_a":"none",`)
 }

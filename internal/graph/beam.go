@@ -20,19 +20,22 @@ type Beam struct {
 	// K is how many answers the caller will ask of Results, and 0 while it builds a graph. At one distance the
 	// beam keeps only that many nodes, or a quarter of its width if that is more.
 	K int
+	// IDsOnly lets Results leave unmeasured the nodes that are surely among the K.
+	IDsOnly bool
 	// Scored counts the objects scored. The caller resets it.
 	Scored int
 
-	reranked   int // K, as it was when the beam was aimed
 	visited    Visited
 	pool       pool
 	neighbours []uint32
 	screened   []uint32
+	places     []uint32
 	within     []entry
-	measured   Visited // in float32, before a search was widened
 	nodes      []uint32
 	results    []Result
-	exact      space.Table
+	ranking    ranking
+	sifting    sifting
+	spares     spares
 	weighed    []float32
 	walk       walk
 }
@@ -58,13 +61,6 @@ type walk struct {
 	gaveUp bool
 }
 
-// Aim points the beam at a query, as Scorer.Aim does. Set K first: a caller that raises it afterwards, to gather
-// Nodes, pays for no spare ones that only Results would use.
-func (b *Beam) Aim(sp *space.Space, q *space.Query, coded bool) {
-	b.reranked = b.K
-	b.Scorer.Aim(sp, q, coded)
-}
-
 // Start begins a search that keeps the width nearest of the nodes below n.
 func (b *Beam) Start(n, width int) {
 	b.visited.Reset(n)
@@ -76,35 +72,28 @@ func (b *Beam) Start(n, width int) {
 }
 
 func (b *Beam) resetPool(width int) {
-	size := width
-	if width >= assuredWidth && b.Estimates() {
-		size = sizeForRerank(width, b.reranked)
-	}
-	b.pool.reset(size, width, max(b.K, width/4, 1))
+	b.pool.reset(width, max(b.K, width/4, 1))
+	b.spares = spares{kept: b.K > 0 && b.Estimates(), nodes: b.spares.nodes[:0], distances: b.spares.distances[:0]}
+	b.startSifting(width)
 	b.pool.scorer = nil
 	if b.K > 0 {
 		b.pool.scorer = &b.Scorer
 	}
 }
 
-// sizeForRerank returns how many nodes a wide beam on codes keeps for k answers. Some of the k nearest have estimates
-// far behind the k-th. The rerank needs them, though the walk does not.
-func sizeForRerank(width, k int) int {
-	if 3*k > maxSorted {
-		return width + 2*k // a large pool expands all that it keeps, so room is dear
-	}
-	return max(width, min(3*k*width/assuredWidth, maxSorted))
-}
-
 // Restart begins again from the Scorer's log, at other weights or another width. No logged node is scored twice.
 func (b *Beam) Restart(width int) {
 	b.resetPool(width)
+	if len(b.visited.members) > b.Log.Len() { // those that were turned away get another chance
+		b.visited.Reset(0)
+		b.visited.Add(b.Log.IDs)
+	}
 	b.weighed = b.Log.Weigh(b.weighed, b.Weights(), 0)
 	// Later nodes tend to be nearer, so going backwards tightens the bound soonest.
-	const batch = 32
+	const batch = 64
 	for end := len(b.weighed); end > 0; end -= batch {
 		start := max(0, end-batch)
-		b.admit(b.withinBound(b.Log.IDs[start:end], b.weighed[start:end])...)
+		b.admit(b.withinBound(b.Log.IDs[start:end], b.weighed[start:end]))
 	}
 }
 
@@ -126,7 +115,8 @@ func (b *Beam) scan(nodes []uint32) {
 		now := nodes[:min(batch, len(nodes))]
 		nodes = nodes[len(now):]
 		b.Prefetch(nodes[:min(batch, len(nodes))])
-		b.admit(b.score(now)...)
+		now = b.unscreened(now)
+		b.admit(b.withinBound(now, b.score(now, b.pool.bound)))
 	}
 }
 
@@ -138,30 +128,40 @@ func (b *Beam) WalkWithin(g *Graph, active uint64, budget Budget) {
 	b.walk = walk{graph: g, active: active, left: budget, coded: b.Estimates()}
 	for {
 		b.walk.gaveUp = b.Scored > b.walk.left.Total
-		if b.walk.gaveUp || !b.expand() {
+		if b.walk.gaveUp || !b.expand() && len(b.sifting.pending) == 0 {
 			break
 		}
-		nodes := b.visited.Add(b.neighbours)
-		b.Prefetch(nodes)
-		b.prefetchEdges()
-		entries := b.score(nodes)
-		b.prefetchEdgesOfNearer(entries)
-		b.admit(entries...)
+		if b.sifting.on {
+			b.siftNeighbours()
+		} else {
+			b.scoreNeighbours()
+		}
 	}
 	if b.K == 0 {
 		b.walk = walk{}
 	}
 }
 
+func (b *Beam) scoreNeighbours() {
+	nodes := b.unscreened(b.visited.Add(b.neighbours))
+	b.Prefetch(nodes)
+	b.prefetchEdges()
+	entries := b.withinBound(nodes, b.score(nodes, b.pool.bound))
+	b.prefetchEdgesOfNearer(entries)
+	b.admit(entries)
+}
+
 // expand lists the neighbours of the next nodes, and reports whether there were any such nodes.
 func (b *Beam) expand() bool {
 	w, count := &b.walk, 0
-	for b.neighbours = b.neighbours[:0]; count < b.together(); count++ {
+	b.neighbours = b.neighbours[:0]
+	for together := b.together(); count < together; count++ {
 		node, ok := b.pool.pop()
 		if !ok {
 			break
 		}
 		w.left.Total -= w.left.PerStep
+		b.Lines += w.graph.Stride()/16 + 1
 		b.neighbours = w.graph.AppendActive(b.neighbours, node, w.active)
 	}
 	return count > 0
@@ -171,15 +171,15 @@ func (b *Beam) expand() bool {
 // a few. And the more expanded nodes lie ahead of the next, the less a step can change which nodes are worth it.
 func (b *Beam) together() int {
 	const most = 8
+	b.pool.peek() // moves the cursor to the next node
 	return min(most, 1+b.pool.cursor/2*kernel.Bit(b.walk.coded))
 }
 
 // prefetchEdges asks for the edges that the next step follows, unless this step finds nearer nodes.
 func (b *Beam) prefetchEdges() {
 	p, g := &b.pool, b.walk.graph
-	p.peek() // moves the cursor to the next node
 	left := b.together()
-	for at, end := p.cursor, min(len(p.entries), p.width); left > 0 && at < end; at++ {
+	for at, end := p.cursor, len(p.entries); left > 0 && at < end; at++ {
 		if e := p.entries[at]; e&expanded == 0 {
 			g.Prefetch(e.node())
 			left--
@@ -206,44 +206,53 @@ func (b *Beam) prefetchEdgesOfNearer(entries []entry) {
 // GaveUp reports whether the walk ran out of its budget, in WalkWithin or when Results took it up again.
 func (b *Beam) GaveUp() bool { return b.walk.gaveUp }
 
-// score scores nodes, and returns those that are within the bound.
-func (b *Beam) score(nodes []uint32) []entry {
-	if b.Screen != nil {
-		b.screened = append(b.screened[:0], nodes...) // the visited set keeps the original
-		nodes = b.Screen.Outside(b.screened)
+// unscreened returns the nodes that the Screen lets through.
+func (b *Beam) unscreened(nodes []uint32) []uint32 {
+	if b.Screen == nil {
+		return nodes
 	}
+	b.screened = append(b.screened[:0], nodes...) // the visited set keeps the original
+	return b.Screen.Outside(b.screened)
+}
+
+// score is Score that keeps account.
+func (b *Beam) score(nodes []uint32, bound float32) []float32 {
 	if len(nodes) == 0 {
 		return nil
 	}
 	b.Scored += len(nodes)
-	kept, distances := b.Score(nodes, b.pool.bound)
-	return b.withinBound(kept, distances)
+	distances := b.Score(nodes, bound)
+	if s := &b.spares; s.kept {
+		s.nodes, s.distances = append(s.nodes, nodes...), append(s.distances, distances...)
+	}
+	return distances
 }
 
-// withinBound returns the nodes that are within the bound. The slice is valid until its next call.
+// withinBound returns the nodes that are within the bound, and sets places to theirs. Both are valid until its next call.
 func (b *Beam) withinBound(nodes []uint32, distances []float32) []entry {
-	// Which nodes are within the bound is hard to predict, so they are picked out without a branch.
-	within, n, bound := kernel.Resize(b.within, len(distances)), 0, b.pool.bound
-	for i, d := range distances {
-		within[n] = entry(i)
-		n += kernel.Bit(d < bound)
-	}
-	for at, i := range within[:n] {
+	b.places = kernel.Below(b.places, distances, b.pool.bound)
+	within := kernel.Resize(b.within, len(b.places))
+	for at, i := range b.places {
 		within[at] = newEntry(nodes[i], distances[i])
 	}
 	b.within = within
-	return within[:n]
+	return within
 }
 
 // admit adds nodes to the pool.
-func (b *Beam) admit(entries ...entry) {
-	for _, e := range entries {
-		if b.Accept != nil && !b.Accept(e.node()) {
-			b.pool.waiting.push(e)
-		} else {
-			b.pool.insert(e)
+func (b *Beam) admit(entries []entry) {
+	if b.Accept != nil {
+		accepted := entries[:0]
+		for _, e := range entries {
+			if b.Accept(e.node()) {
+				accepted = append(accepted, e)
+			} else {
+				b.pool.waiting.push(e)
+			}
 		}
+		entries = accepted
 	}
+	b.pool.insert(entries)
 }
 
 // Found returns how many accepted nodes the beam holds.
@@ -253,10 +262,7 @@ func (b *Beam) Found() int { return b.pool.len() }
 func (b *Beam) Bound() float32 { return b.pool.bound }
 
 // Nodes returns the accepted nodes, nearest first. The slice is valid until Nodes or Results is called.
-func (b *Beam) Nodes() []uint32 {
-	entries := b.pool.sorted()
-	return b.nodesOf(entries[:min(len(entries), b.pool.width)])
-}
+func (b *Beam) Nodes() []uint32 { return b.nodesOf(b.pool.sorted()) }
 
 func (b *Beam) nodesOf(entries []entry) []uint32 {
 	nodes := b.nodes[:0]

@@ -18,16 +18,21 @@ func TestPoolKeepsTheNearestAndExpandsThemWithTheRejectedAmongThem(t *testing.T)
 	var p pool
 	for seed := range uint64(70) {
 		rng, size := rand.New(rand.NewPCG(seed, 1)), testSizes[int(seed)%len(testSizes)]
-		p.reset(size, size, size)
-		var answers, all []entry
+		p.reset(size, size)
+		var answers, all, batch []entry
 		for node, rank := range rng.Perm(rng.IntN(8 * size)) {
 			e := newEntry(uint32(node), float32(rank))
 			if all = append(all, e); rng.IntN(2) == 0 {
 				p.waiting.push(e)
 			} else if answers = append(answers, e); e.distance() < p.bound {
-				p.insert(e)
+				batch = append(batch, e)
+			}
+			if rng.IntN(1+int(seed)*3) == 0 {
+				p.insert(batch)
+				batch = nil
 			}
 		}
+		p.insert(batch)
 		slices.Sort(answers)
 		slices.Sort(all)
 		if len(answers) >= size {
@@ -48,21 +53,35 @@ func nodesIn(entries []entry) []uint32 { return new(Beam).nodesOf(entries) }
 
 func TestPoolKeepsOnlyTheLowestOfManyTies(t *testing.T) {
 	var p pool
-	p.reset(10, 10, 3)
+	p.reset(10, 3)
 	for _, node := range rand.New(rand.NewPCG(1, 2)).Perm(50) {
-		p.insert(newEntry(uint32(node), 1))
+		p.insert([]entry{newEntry(uint32(node), 1)})
 	}
-	p.insert(newEntry(99, 2))
+	p.insert([]entry{newEntry(99, 2)})
 	if want := []entry{newEntry(0, 1), newEntry(1, 1), newEntry(2, 1), newEntry(99, 2)}; !slices.Equal(p.entries, want) {
 		t.Errorf("got %x, want %x", p.entries, want)
 	}
 }
 
+func TestABatchOfTiesPushesNothingElseOutOfAPool(t *testing.T) {
+	var p pool
+	p.reset(6, 2)
+	var far, tied []entry
+	for node := range uint32(80) {
+		far, tied = append(far, newEntry(100+node, float32(5+node))), append(tied, newEntry(79-node, 1))
+	}
+	p.insert(far)
+	p.insert(tied)
+	if got, want := nodesIn(p.entries), []uint32{0, 1, 100, 101, 102, 103}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestTiesDoNotFillALargePool(t *testing.T) {
 	var p pool
-	p.reset(2*maxSorted, 2*maxSorted, 3)
+	p.reset(2*maxSorted, 3)
 	for node := range uint32(3 * maxSorted) {
-		p.insert(newEntry(node, float32(node%2)))
+		p.insert([]entry{newEntry(node, float32(node%2))})
 	}
 	if got, want := nodesIn(p.sorted()), []uint32{0, 2, 4, 1, 3, 5}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

@@ -30,9 +30,9 @@ type Crowds struct {
 	radius space.Parts
 	centre [space.MaxModalities]space.Probe
 
-	probe     space.Probe
-	nodes     []uint32
-	distances []float32
+	probe         space.Probe
+	nodes, places []uint32
+	distances     []float32
 }
 
 // Find returns the crowd that holds most of the nodes which a search from the row x has found, if there is one. The
@@ -51,7 +51,8 @@ func (c *Crowds) Find(m *space.Modality, x uint32, found, seeds []uint32) Crowd 
 	}
 	c.probe.AimAtRow(m, z)
 	radius := Beside * c.measure(x)[0]
-	if countBelow(c.measure(sample[:]...), radius) < crowdSample*3/4 {
+	c.places = kernel.Below(c.places, c.measure(sample[:]...), radius)
+	if len(c.places) < crowdSample*3/4 {
 		return Crowd{}
 	}
 	// A central row is nearer to most seeds than the farther of two other seeds is, even if many seeds are central too.
@@ -71,13 +72,6 @@ func (c *Crowds) measure(nodes ...uint32) []float32 {
 	c.nodes, c.distances = append(c.nodes[:0], nodes...), kernel.Resize(c.distances, len(nodes))
 	c.probe.Score(c.nodes, c.distances)
 	return c.distances
-}
-
-func countBelow(distances []float32, limit float32) (count int) {
-	for _, d := range distances {
-		count += kernel.Bit(d < limit)
-	}
-	return count
 }
 
 // Reset forgets all crowds.

@@ -14,7 +14,7 @@ type entry uint64
 const expanded entry = 1
 
 // distanceShift leaves 30 bits for the node, and the top bit clear, as kernel.MaxKey demands.
-const distanceShift = 31
+const distanceShift = kernel.TieShift
 
 func newEntry(node uint32, distance float32) entry {
 	return entry(kernel.Ordered(distance))<<distanceShift | entry(node)<<1
@@ -23,6 +23,8 @@ func newEntry(node uint32, distance float32) entry {
 func (e entry) node() uint32          { return uint32(e) << 1 >> 2 }
 func (e entry) distance() float32     { return kernel.FromOrdered(uint32(e >> distanceShift)) }
 func (e entry) ties(other entry) bool { return e>>distanceShift == other>>distanceShift }
+
+var infinity = float32(math.Inf(1))
 
 // maxSorted is the largest pool that is kept as a sorted array. Beyond it, moving entries costs more than
 // a heap's scattered steps.
@@ -33,8 +35,7 @@ const maxSorted = 1024
 // A small pool is the paper's candidate heap and result heap in one sorted array. A large pool is the two
 // heaps. Nodes that are no answers can be any number, so they always wait in the candidate heap.
 type pool struct {
-	size    int     // answers that are kept
-	width   int     // how many of the nearest answers are expanded
+	width   int     // answers that are kept
 	maxTies int     // answers at one distance
 	bound   float32 // only a distance below it can enter
 	// scorer, if set, tells copies from other ties, so that they enter only among the first maxTies answers.
@@ -48,8 +49,8 @@ type pool struct {
 	ties     map[float32]int // how many of them have each distance
 }
 
-func (p *pool) reset(size, width, maxTies int) {
-	p.size, p.width, p.maxTies, p.bound = size, width, maxTies, float32(math.Inf(1))
+func (p *pool) reset(width, maxTies int) {
+	p.width, p.maxTies, p.bound = width, maxTies, infinity
 	p.entries, p.cursor, p.waiting, p.farthest = p.entries[:0], 0, p.waiting[:0], p.farthest[:0]
 	if p.large() {
 		if p.ties == nil {
@@ -58,84 +59,93 @@ func (p *pool) reset(size, width, maxTies int) {
 		clear(p.ties)
 		return
 	}
-	room := kernel.Resize(p.entries, groupsBeyond(size))
-	for i := range room {
-		room[i] = kernel.MaxKey
-	}
+	room := kernel.Resize(p.entries, kernel.MergeRoom(width, mergeBatch))
+	fill(room)
 	p.entries = room[:0]
 }
 
-// groupsBeyond returns the least multiple of kernel.KeyGroup above n.
-func groupsBeyond(n int) int { return n&^(kernel.KeyGroup-1) + kernel.KeyGroup }
+// mergeBatch is the most entries that are merged into a small pool at once.
+const mergeBatch = 32
 
-func (p *pool) large() bool { return p.size > maxSorted }
+func (p *pool) large() bool { return p.width > maxSorted }
 
 // len returns the number of answers.
 func (p *pool) len() int { return max(len(p.entries), len(p.farthest)) }
 
-// insert adds an answer, unless the pool is full of nearer ones.
-func (p *pool) insert(e entry) {
+// insert adds answers that are within the bound, and keeps the nearest. It may change its argument.
+func (p *pool) insert(entries []entry) {
 	if p.large() {
-		p.insertLarge(e)
-		return
-	}
-	n := len(p.entries)
-	room := p.entries[:groupsBeyond(n)]
-	at := kernel.InsertSorted(room, e)
-	if at >= p.size {
-		return
-	}
-	if at > 0 && room[at-1].ties(e) || at < n && room[at+1].ties(e) {
-		// Ties are rare, so it is cheaper to take such an entry out again than to look first.
-		copy(room[at:], room[at+1:])
-		if room[len(room)-1] = kernel.MaxKey; p.crowded(e, at) {
-			return
+		for _, e := range entries {
+			p.insertLarge(e)
 		}
-		kernel.InsertSorted(room, e)
+		return
 	}
-	p.entries, p.cursor = room[:min(n+1, p.size)], min(p.cursor, at)
-	if n+1 >= p.size {
-		p.bound = room[p.size-1].distance()
+	for len(entries) > mergeBatch {
+		p.merge(entries[:mergeBatch])
+		entries = slices.DeleteFunc(entries[mergeBatch:], func(e entry) bool { return e.distance() >= p.bound })
+	}
+	if len(entries) > 0 {
+		p.merge(entries)
 	}
 }
 
-// crowded handles an entry that ties with others, unless there is room for it. Of maxTies answers at one
-// distance the lowest nodes stay. Copies would otherwise fill the pool, and leave the walk no way round them.
-func (p *pool) crowded(e entry, at int) bool {
-	first, end := at, at
-	for first > 0 && p.entries[first-1].ties(e) {
-		first--
+func (p *pool) merge(entries []entry) {
+	n := len(p.entries)
+	first, tied := kernel.Merge(p.entries[:kernel.MergeRoom(n, len(entries))], n, entries)
+	p.entries, p.cursor = p.entries[:n+len(entries)], min(p.cursor, first)
+	if tied {
+		p.limitTies(first)
 	}
-	for end < len(p.entries) && p.entries[end].ties(e) {
-		end++
+	if len(p.entries) >= p.width {
+		p.entries = p.entries[:p.width]
+		p.bound = p.entries[p.width-1].distance()
 	}
-	if end-first < p.maxTies {
-		return end >= p.maxTies && p.scorer != nil && p.scorer.Copies(e.node(), p.entries[first].node())
+}
+
+// limitTies keeps the lowest nodes of those at one distance, from some place on. Copies would otherwise fill the pool,
+// and leave the walk no way round them.
+func (p *pool) limitTies(from int) {
+	run := from // where the ties of the present entry start
+	for run > 0 && p.entries[run-1].ties(p.entries[from]) {
+		run--
 	}
-	if at < end {
-		copy(p.entries[at+1:end], p.entries[at:])
-		p.entries[at] = e
-		p.cursor = min(p.cursor, at)
+	kept := p.entries[:from]
+	for _, e := range p.entries[from:] {
+		if len(kept) == run || !e.ties(kept[run]) {
+			run = len(kept)
+		} else if len(kept)-run >= p.maxTies || len(kept) >= p.maxTies && p.scorer != nil && p.scorer.Copies(e.node(), kept[run].node()) {
+			continue
+		}
+		kept = append(kept, e)
 	}
-	return true
+	if len(kept) < len(p.entries) {
+		fill(kept[len(kept):kernel.MergeRoom(p.width, mergeBatch)])
+	}
+	p.entries = kept
+}
+
+func fill(room []entry) {
+	for i := range room {
+		room[i] = kernel.MaxKey
+	}
 }
 
 func (p *pool) insertLarge(e entry) {
 	if e.distance() >= p.bound {
 		return
 	}
-	if p.maxTies < p.size {
+	if p.maxTies < p.width {
 		if p.ties[e.distance()]++; p.ties[e.distance()] > p.maxTies {
 			return
 		}
 	}
 	p.waiting.push(e)
-	if len(p.farthest) < p.size {
+	if len(p.farthest) < p.width {
 		p.farthest.push(^e)
 	} else {
 		p.farthest.replaceFirst(^e)
 	}
-	if len(p.farthest) == p.size {
+	if len(p.farthest) == p.width {
 		p.bound = (^p.farthest[0]).distance()
 	}
 }
@@ -154,7 +164,7 @@ func (p *pool) sorted() []entry {
 
 // peek returns the nearest of the entries that is still to be expanded.
 func (p *pool) peek() (e entry, ok bool) {
-	for end := min(len(p.entries), p.width); p.cursor < end; p.cursor++ {
+	for ; p.cursor < len(p.entries); p.cursor++ {
 		if e := p.entries[p.cursor]; e&expanded == 0 {
 			return e, true
 		}

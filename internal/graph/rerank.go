@@ -1,179 +1,209 @@
 package graph
 
+// How a search ends: the objects whose codes leave them in doubt are measured in float32.
+
 import (
-	"cmp"
-	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
-// Result is a node with its float32 distances.
+// Result is a node with its float32 distances. One that Beam.IDsOnly left unmeasured has an estimate, and no Parts.
 type Result struct {
 	ID       uint32
 	Distance float32
 	Parts    space.Parts
 }
 
-func (r Result) entry() entry { return newEntry(r.ID, r.Distance) }
+func (r *Result) entry() entry { return newEntry(r.ID, r.Distance) }
 
-const (
-	minReranked = 8  // enough to learn how far off this query's estimates are
-	rerankStep  = 4  // nodes between two looks at the noise, for a small k
-	maxInserted = 64 // a larger step is merged by sorting
+// A ranking is the state of a rerank. Its candidates are in the order of their estimates: first those that are taken for
+// hits unmeasured, then the measured ones, and then those behind.
+type ranking struct {
+	ahead, behind []entry
+	measured      space.Table
+	errors        []float32 // of the estimates of the measured
+	best          []entry   // the measured, nearest first, each with its place in the table for a node
+}
 
-	// At assuredWidth, codes may be expected to cost a search this share of its answers. Beyond it, and beyond twice
-	// the number of answers, the share falls with the square of the width. A narrower beam asks for speed, and its share
-	// rises with the cube, up to maxLoss.
-	assuredWidth = 100
-	assuredLoss  = 0.01
-	maxLoss      = 0.7
+// spares lists all that a search has scored on codes, since more may be in doubt than the pool keeps.
+type spares struct {
+	kept      bool
+	nodes     []uint32
+	distances []float32 // as Score returned them
+}
 
-	// A beam this many times as wide is tried before float32, unless the expected loss exceeds what is tolerated by
-	// hopelessLoss.
-	widening     = 3
-	hopelessLoss = 0.3
-)
-
-// Results ends the search and returns the k nearest accepted nodes by their float32 distances, nearest
-// first. The slice is valid until the next call.
-//
-// If the search ran on codes and they turn out too coarse for this query, it goes on with a wider beam, and
-// failing that in float32.
+// Results ends the search and returns the k nearest accepted nodes, nearest first. The slice is valid until the next
+// call. If the search ran on codes and they leave too many nodes in doubt, it goes on in float32.
 func (b *Beam) Results(k int) []Result {
-	if !b.Estimates() || !b.settleOnCodes(k) {
-		entries := b.pool.sorted()
-		b.results = b.results[:0]
-		b.measure(entries[:min(k, len(entries))], k, new(noise))
+	if b.Estimates() && !b.rerank(min(k, b.pool.len())) {
+		b.DropCodes()
+		b.resume()
 	}
-	b.measureUnweighted()
+	if !b.Estimates() {
+		b.startRanking(0)
+		b.measure(b.ranking.behind[:min(k, b.pool.len())])
+	}
 	b.walk.graph = nil // an idle beam must not keep a replaced graph alive
-	return b.results
+	return b.collect(k)
 }
 
-// settleOnCodes reports whether the search has ended on codes, with results that can be trusted or by giving up.
-// If not, it has taken the walk up again in float32.
-func (b *Beam) settleOnCodes(k int) bool {
-	width := b.pool.width
-	narrowness := assuredWidth / float32(width)
-	if narrowness < 1 {
-		narrowness = min(1, max(narrowness, float32(2*k)/float32(width)))
-	}
-	tolerated := min(maxLoss, assuredLoss*narrowness*narrowness*max(1, narrowness))
-	var errors noise
-	b.results = b.results[:0]
-	loss := b.rerank(b.pool.sorted(), k, tolerated, &errors)
-	if loss > tolerated && loss < tolerated+hopelessLoss {
-		if entries, ok := b.widenOnCodes(); ok {
-			loss = b.rerank(entries, k, tolerated, &errors)
+func (b *Beam) startRanking(ahead int) {
+	r, entries := &b.ranking, b.pool.sorted()
+	r.ahead, r.behind, r.errors, r.best = entries[:ahead], entries[ahead:], r.errors[:0], r.best[:0]
+	b.NewTable(&r.measured)
+}
+
+// rerank measures the candidates in doubt, outwards from the k-th estimate, and reports whether they were few enough.
+// Under IDsOnly the rule cuts both ways: a candidate z deviations ahead of the k-th is a hit.
+func (b *Beam) rerank(k int) bool {
+	// A smaller step waits for memory more often, and a larger one reads more rows in vain.
+	r, step, z := &b.ranking, max(4, k/16), deviations(b.pool.width, max(k, 1))
+	b.startRanking(max(0, k-step) * kernel.Bit(b.IDsOnly))
+	ahead, behind := 0, min(len(r.behind), max(k-len(r.ahead), 2*step, sampleSize(z)))
+	// Codes that leave this many in doubt cannot have led the walk either: three beams, or half of all that it has met.
+	most := min(3*max(b.pool.width, sampleSize(z)), (len(b.visited.members)+k)/2)
+	for ahead+behind > 0 {
+		if r.measured.Len() > most {
+			return false
 		}
-	}
-	if loss <= tolerated || b.GaveUp() {
-		return true
-	}
-	b.DropCodes()
-	b.resume(width)
-	return false
-}
+		b.measure(r.ahead[len(r.ahead)-ahead:])
+		b.measure(r.behind[:behind])
+		r.ahead, r.behind = r.ahead[:len(r.ahead)-ahead], r.behind[behind:]
 
-// widenOnCodes walks on with a wider beam once the whole pool has been measured, and returns the new pool's other
-// entries. It fails if the walk's budget does not allow that.
-func (b *Beam) widenOnCodes() (unmeasured []entry, ok bool) {
-	b.measured.Reset(b.visited.Room())
-	b.measured.Add(b.nodesOf(b.pool.sorted()))
-	if !b.resume(widening * b.pool.width) {
-		return nil, false
-	}
-	b.within = append(b.within[:0], b.pool.sorted()...)
-	return slices.DeleteFunc(b.within, func(e entry) bool { return b.measured.Has(e.node()) }), true
-}
-
-// rerank measures entries of the pool in the order of their estimates, and returns the share of the answers that the codes
-// may be expected to have cost. It takes the more care over that share if it is above tolerated.
-//
-// Each node shows how far off the estimates are, and rerank stops where the next is too many deviations
-// behind the k-th to overtake it, and all the rest together would cost no more than is tolerated. A wider beam asks
-// for more deviations.
-func (b *Beam) rerank(entries []entry, k int, tolerated float32, errors *noise) (loss float32) {
-	if b.pool.len() == 0 {
-		return 0
-	}
-	deviations := float32(1 + math.Log2(float64(b.pool.width)/float64(k))/2)
-	step := max(rerankStep, k/16)
-	for n := min(max(k-len(b.results), minReranked), len(entries)); n > 0; {
-		b.measure(entries[:n], k, errors)
-		entries = entries[n:]
-		limit := b.results[len(b.results)-1].Distance - errors.shift()
-		if n = min(step, len(entries)); overtakers(entries, limit, errors.deviation()) <= tolerated*float32(k) {
-			limit += deviations * errors.deviation()
-			for n > 0 && entries[n-1].distance() >= limit {
-				n--
-			}
+		low, high := b.doubtful(k-len(r.ahead), z)
+		if len(r.behind) == 0 {
+			r.behind = b.sparesBelow(high)
 		}
+		last := r.ahead[max(0, len(r.ahead)-step):]
+		ahead, behind = len(last)-countBelow(last, low), countBelow(r.behind[:min(step, len(r.behind))], high)
 	}
-	// The first few nodes can understate the noise. If that would matter, the others are measured too.
-	caution := 1 + 2*minReranked/float32(errors.count)
-	if loss = b.expectedLoss(errors.shift(), caution*errors.deviation()); loss <= tolerated {
-		return loss
-	}
-	if b.measure(entries, k, errors); b.pool.len() < b.pool.size {
-		return 0
-	}
-	return b.expectedLoss(errors.shift(), errors.deviation())
+	return true
 }
 
-// resume scores all visited nodes again, and walks on from them at this width. It returns false if the walk's
-// budget does not allow that.
-func (b *Beam) resume(width int) bool {
+// doubtful returns the range of the estimates that are in doubt, if this many of the measured are hits. Each end is
+// learnt from the candidates that proved to be on the other side of the last hit.
+func (b *Beam) doubtful(hits int, z float32) (low, high float32) {
+	r := &b.ranking
+	kth, sample := r.best[hits-1].distance(), min(sampleSize(z), len(r.best))
+	high = r.estimateFor(kth, z, r.best[:max(hits, sample)])
+	if len(r.ahead) > 0 {
+		low = r.estimateFor(kth, -z, r.best[min(hits, len(r.best)-sample):])
+	}
+	return low, high
+}
+
+// estimateFor is that of an errorSample of some of the measured.
+func (r *ranking) estimateFor(distance, z float32, best []entry) float32 {
+	var sample errorSample
+	for _, e := range best {
+		sample.add(r.errors[e.node()])
+	}
+	return sample.estimateFor(distance, z)
+}
+
+func countBelow(entries []entry, limit float32) (count int) {
+	for _, e := range entries {
+		count += kernel.Bit(e.distance() < limit)
+	}
+	return count
+}
+
+// measure adds the float32 distances of entries to the ranking.
+func (b *Beam) measure(entries []entry) {
+	if len(entries) == 0 {
+		return
+	}
+	r := &b.ranking
+	first := r.measured.Len()
+	b.MeasureExactly(&r.measured, b.nodesOf(entries), true)
+	b.weighed = r.measured.Weigh(b.weighed, b.Weights(), first)
+	for i, d := range b.weighed {
+		r.best, r.errors = append(r.best, newEntry(uint32(first+i), d)), append(r.errors, d-entries[i].distance())
+	}
+	if first == 0 {
+		slices.Sort(r.best)
+		return
+	}
+	for end := first; end < len(r.best); end++ {
+		e, at := r.best[end], end
+		for ; at > 0 && e < r.best[at-1]; at-- {
+			r.best[at] = r.best[at-1]
+		}
+		r.best[at] = e
+	}
+}
+
+// sparesBelow returns, in order, the scored nodes that the pool had no room for and whose estimates may be below limit.
+// It returns none twice.
+func (b *Beam) sparesBelow(limit float32) []entry {
+	s, bound := &b.spares, b.pool.bound
+	if limit <= bound {
+		return nil
+	}
+	b.nodes, b.places = b.nodes[:0], kernel.Below(b.places, s.distances, limit)
+	for _, i := range b.places {
+		if s.distances[i] > bound && (b.Accept == nil || b.Accept(s.nodes[i])) {
+			b.nodes = append(b.nodes, s.nodes[i])
+		}
+		s.distances[i] = infinity
+	}
+	b.within = b.within[:0]
+	for i, d := range b.Score(b.nodes, infinity) { // the early stop may have left them unfinished
+		b.within = append(b.within, newEntry(b.nodes[i], d))
+	}
+	slices.Sort(b.within)
+	return b.within
+}
+
+// resume scores all visited nodes again, and walks on from them, if the walk's budget allows that.
+func (b *Beam) resume() {
 	w := b.walk
 	if w.graph != nil && b.Scored+len(b.visited.members) > w.left.Total {
 		b.walk.gaveUp = true
-		return false
+		return
 	}
-	b.resetPool(width)
+	b.resetPool(b.pool.width)
 	b.scan(b.visited.members)
 	if w.graph != nil {
 		b.WalkWithin(w.graph, w.active, w.left)
 	}
-	return !b.GaveUp()
 }
 
-// measureUnweighted gives the results their distances in the modalities that the query has but does not weigh.
-func (b *Beam) measureUnweighted() {
-	b.nodes = b.nodes[:0]
-	for _, r := range b.results {
-		b.nodes = append(b.nodes, r.ID)
+// collect returns the first k of the ranking.
+func (b *Beam) collect(k int) []Result {
+	r := &b.ranking
+	best := r.best[:min(k-len(r.ahead), len(r.best))]
+	b.results, b.nodes = slices.Grow(b.results[:0], len(r.ahead)+len(best)), b.nodes[:0]
+	var shift float32 // that puts the estimates on the scale of the distances
+	if len(r.ahead) > 0 {
+		shift = -r.estimateFor(0, 0, r.best)
 	}
-	b.MeasureExactly(b.NewTable(&b.exact), b.nodes, false)
-	for modality, column := range b.exact.Columns {
-		for i, d := range column {
-			b.results[i].Parts[modality] += d
+	for _, e := range r.ahead {
+		b.results = append(b.results, Result{ID: e.node(), Distance: e.distance() + shift})
+	}
+	for _, e := range best {
+		found := Result{ID: r.measured.IDs[e.node()], Distance: e.distance()}
+		for modality, column := range r.measured.Columns {
+			found.Parts[modality] = column[e.node()]
+		}
+		b.results, b.nodes = append(b.results, found), append(b.nodes, found.ID)
+	}
+	if !b.IDsOnly {
+		// The modalities that the query has but does not weigh.
+		b.MeasureExactly(b.NewTable(&r.measured), b.nodes, false)
+		for modality, column := range r.measured.Columns {
+			for i, d := range column {
+				b.results[i].Parts[modality] += d
+			}
 		}
 	}
-}
-
-// measure takes the float32 distances of entries and merges them into the k best results.
-func (b *Beam) measure(entries []entry, k int, errors *noise) {
-	nodes, results, exact := b.nodesOf(entries), b.results, b.NewTable(&b.exact)
-	b.MeasureExactly(exact, nodes, true)
-	for i, node := range nodes {
-		r := Result{ID: node}
-		for modality, column := range exact.Columns {
-			r.Parts[modality] = column[i]
-			r.Distance += b.Weights()[modality] * column[i]
+	// Only ties, and the last of those ahead, can be out of order.
+	for i := 1; i < len(b.results); i++ {
+		for at := i; at > 0 && b.results[at].entry() < b.results[at-1].entry(); at-- {
+			b.results[at], b.results[at-1] = b.results[at-1], b.results[at]
 		}
-		errors.add(r.Distance - entries[i].distance())
-
-		// The order is nearly right already, so an insertion sort has little to move.
-		results = append(results, r)
-		at := len(results) - 1
-		for ; len(nodes) <= maxInserted && at > 0 && r.entry() < results[at-1].entry(); at-- {
-			results[at] = results[at-1]
-		}
-		results[at] = r
 	}
-	if len(nodes) > maxInserted {
-		slices.SortFunc(results, func(a, b Result) int { return cmp.Compare(a.entry(), b.entry()) })
-	}
-	b.results = results[:min(k, len(results))]
+	return b.results
 }

@@ -1,6 +1,10 @@
 package graph
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/hvq/hvq/internal/kernel"
+)
 
 // Visited is a set of nodes. It takes a bit for each, so that it stays in the cache while vectors
 // stream through, and lists its members, so that emptying it costs no more than filling it did.
@@ -13,6 +17,8 @@ type Visited struct {
 func (v *Visited) Reset(n int) {
 	if words := (n + 63) / 64; words > len(v.bits) {
 		v.bits = make([]uint64, words+words/8)
+	} else if words := len(v.bits); words < 4*len(v.members) {
+		clear(v.bits)
 	} else {
 		for _, node := range v.members {
 			v.bits[node>>6] = 0
@@ -22,22 +28,12 @@ func (v *Visited) Reset(n int) {
 }
 
 // Add adds nodes and returns those that were new. The result is valid until Reset.
-func (v *Visited) Add(nodes []uint32) []uint32 {
+func (v *Visited) Add(nodes []uint32) []uint32 { return v.addAndFetch(nodes, nil) }
+
+// addAndFetch is Add that starts loading the nodes' sketches, if it is given any.
+func (v *Visited) addAndFetch(nodes []uint32, sketches []byte) []uint32 {
 	start := len(v.members)
-	members, bits := slices.Grow(v.members, len(nodes))[:start+len(nodes)], v.bits
-	n := start
-	for _, node := range nodes {
-		word := bits[node>>6]
-		bits[node>>6] = word | 1<<(node&63)
-		members[n] = node
-		n += int(^word >> (node & 63) & 1)
-	}
-	v.members = members[:n]
-	return members[start:n]
+	members := slices.Grow(v.members, len(nodes))
+	v.members = members[:start+kernel.Mark(members[start:start+len(nodes)], v.bits, nodes, sketches)]
+	return v.members[start:]
 }
-
-// Room returns a number that all nodes which the set can hold are below.
-func (v *Visited) Room() int { return 64 * len(v.bits) }
-
-// Has reports whether the set holds a node.
-func (v *Visited) Has(node uint32) bool { return v.bits[node>>6]>>(node&63)&1 != 0 }

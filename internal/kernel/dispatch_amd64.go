@@ -185,15 +185,22 @@ func (l level) countLess(values, out []uint32) bool {
 	return true
 }
 
-func (l level) insertSorted(keys []uint64, key uint64) int {
+func (l level) merge(keys []uint64, n int, more []uint64) (first int, tied bool) {
 	switch {
 	case l >= levelAVX512:
-		return insertSortedAVX512(keys, key)
+		return mergeAVX512(keys, n, more)
 	case l >= levelAVX2:
-		return insertSortedAVX2(keys, key)
+		return mergeAVX2(keys, n, more)
 	default:
-		return insertSortedGo(keys, key)
+		return mergeGo(keys, n, more)
 	}
+}
+
+func (l level) mark(dst []uint32, bits []uint64, ids []uint32, sketches []byte) int {
+	if l >= levelAVX2 {
+		return markAMD64(dst, bits, ids, sketches)
+	}
+	return markGo(dst, bits, ids, sketches)
 }
 
 func (l level) selectMasked(dst, values, masks []uint32, wanted uint32) int {
@@ -205,4 +212,37 @@ func (l level) selectMasked(dst, values, masks []uint32, wanted uint32) int {
 	default:
 		return selectGo(dst, values, masks, wanted)
 	}
+}
+
+func (l level) readSketches(s *Sieve, sketches []byte, ids []uint32) (ok bool) {
+	switch {
+	case l >= levelVNNI:
+		return readSketchesVNNI(&s.masks[0][0], &s.weights[0][0][0], s.fields, &s.plain[0], &s.columns[0][0], sketches, ids)
+	case l >= levelAVX2:
+		return readSketchesAVX2(&s.masks[0][0], &s.weights[0][0][0], s.fields, &s.plain[0], &s.columns[0][0], sketches, ids)
+	default:
+		return readSketchesGo(s, sketches, ids)
+	}
+}
+
+func (l level) sift(s *Sieve, kept []uint32, distances []float32, ids []uint32, limit float32) int {
+	if l >= levelAVX2 {
+		return siftAVX2(&s.terms[0].Offset, s.count, &s.columns[0][0], &s.point[0], kept, distances, ids, limit)
+	}
+	return siftGo(s, kept, distances, ids, limit)
+}
+
+func (l level) rescale(dst []float32, x []int32, offset int32, steps []float32, unit float32) {
+	if l >= levelAVX2 {
+		rescaleAVX2(dst, x, offset, steps, unit)
+	} else {
+		rescaleGo(dst, x, offset, steps, unit)
+	}
+}
+
+func (l level) below(places []uint32, values []float32, limit float32) int {
+	if l >= levelAVX2 {
+		return belowAVX2(places, values, limit)
+	}
+	return belowGo(places, values, limit)
 }

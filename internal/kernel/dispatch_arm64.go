@@ -47,3 +47,11 @@ func (l level) project(matrix []int8, x []int16, out []int32) {
 		projectGo(matrix, x, out)
 	}
 }
+
+func (l level) readSketches(s *Sieve, sketches []byte, ids []uint32) (ok bool) {
+	if l != levelNEON || !rowsFit(ids, SketchBytes, SketchBytes, len(sketches)) {
+		return readSketchesGo(s, sketches, ids)
+	}
+	readSketchesNEON(&s.masks[0][0], &s.weights[0][0][0], s.fields, &s.plain[0], &s.columns[0][0], sketches, ids)
+	return true
+}

@@ -48,8 +48,24 @@ func (level) negativeMasks(w *Weights, columns []float32, out []uint64) {
 	negativeMasksGo(w, columns, out)
 }
 
-func (level) insertSorted(keys []uint64, key uint64) int {
-	return insertSortedGo(keys, key)
+func (level) merge(keys []uint64, n int, more []uint64) (first int, tied bool) {
+	return mergeGo(keys, n, more)
+}
+
+func (level) below(places []uint32, values []float32, limit float32) int {
+	return belowGo(places, values, limit)
+}
+
+func (level) mark(dst []uint32, bits []uint64, ids []uint32, sketches []byte) int {
+	return markGo(dst, bits, ids, sketches)
+}
+
+func (level) sift(s *Sieve, kept []uint32, distances []float32, ids []uint32, limit float32) int {
+	return siftGo(s, kept, distances, ids, limit)
+}
+
+func (level) rescale(dst []float32, x []int32, offset int32, steps []float32, unit float32) {
+	rescaleGo(dst, x, offset, steps, unit)
 }
 
 func (level) selectMasked(dst, values, masks []uint32, wanted uint32) int {

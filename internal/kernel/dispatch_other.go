@@ -29,3 +29,7 @@ func (level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []in
 func (level) project(matrix []int8, x []int16, out []int32) {
 	projectGo(matrix, x, out)
 }
+
+func (level) readSketches(s *Sieve, sketches []byte, ids []uint32) (ok bool) {
+	return readSketchesGo(s, sketches, ids)
+}

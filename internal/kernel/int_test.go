@@ -184,3 +184,17 @@ func TestRoundInt16RoundsToEven(t *testing.T) {
 		})
 	}
 }
+
+func TestRescaleFollowsItsFormula(t *testing.T) {
+	sweep(t, groupLengths, 3, func(r *rand.Rand, n int) func(*fence) {
+		x, steps, want := integers[int32](r, n, -1<<20, 1<<20), normals(r, n), make([]float32, n)
+		for j := range want {
+			want[j] = float32(x[j]-77) * steps[j] * 0.3
+		}
+		return func(f *fence) {
+			got := output[float32](f, n)
+			Rescale(got, place(f, x), 77, place(f, steps), 0.3)
+			same(f, "values", got, want)
+		}
+	})
+}

@@ -120,6 +120,12 @@ func RoundInt16(dst []int16, x []float32, scale float32) {
 	active.roundInt16(dst, x, scale)
 }
 
+// Rescale sets dst[j] to (x[j]-offset)*steps[j]*unit. The length is a multiple of 8.
+func Rescale(dst []float32, x []int32, offset int32, steps []float32, unit float32) {
+	require(len(dst) == len(x) && len(x) == len(steps) && len(x)%group == 0, "kernel.Rescale: inconsistent lengths")
+	active.rescale(dst, x, offset, steps, unit)
+}
+
 // Weights holds Count weight vectors of Dim values, each at least 0. Of[v][b] is
 // value v of vector b, and 0 from Count on. If Dim is 2, the first value rises
 // from 0 to 1 along the vectors and the second falls from 1 to 0.

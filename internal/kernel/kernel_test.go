@@ -48,7 +48,16 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 		"Select ragged":         func() { Select(make([]uint32, group), zero, zero, 1) },
 		"Select short dst":      func() { Select(nil, zero, zero, 1) },
 		"Select short masks":    func() { Select(make([]uint32, SelectGroup), zero, nil, 1) },
-		"InsertSorted ragged":   func() { InsertSorted(make([]uint64, 4), 1) },
+		"Merge ragged":          func() { Merge(make([]uint64, 4), 1, []uint64{1}) },
+		"Merge no room":         func() { Merge(make([]uint64, KeyGroup), KeyGroup, []uint64{1}) },
+		"Mark short dst":        func() { Mark(nil, []uint64{0}, zero, nil) },
+		"Mark id":               func() { Mark([]uint32{0}, []uint64{0}, []uint32{64}, nil) },
+		"Rescale short steps":   func() { Rescale(f[:8], out, 0, f[:7], 1) },
+		"Sieve.Add lanes":       func() { new(Sieve).Add(SketchTerm{Step: 1, End: SketchLanes}) },
+		"Sieve.SetWeights bits": func() { new(Sieve).SetWeights(0, 1, 3, q[:4]) },
+		"Sieve.Sift no terms":   func() { new(Sieve).Sift(make([]uint32, SketchBatch), f, b, zero, 1) },
+		"Sieve.Sift short kept": func() { oneTerm().Sift(zero, f, b, zero, 1) },
+		"Sieve.Sift id":         func() { oneTerm().Sift(make([]uint32, SketchBatch), f, b[:255], []uint32{0, 3}, 1) },
 		"Prefetch negative":     func() { Prefetch(f, 128, zero, -1) },
 		"Alloc negative":        func() { Alloc[byte](-1) },
 	} {
@@ -62,6 +71,12 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 			call()
 		})
 	}
+}
+
+func oneTerm() *Sieve {
+	var s Sieve
+	s.Add(SketchTerm{Offset: s.SetWeights(0, 1, 4, nil), Step: 1, End: 1})
+	return &s
 }
 
 func TestArgumentsStayOnTheStack(t *testing.T) {
@@ -94,7 +109,9 @@ func callAllWithLocals() {
 	RoundInt16(words[:], x[:], 1)
 	Prefetch(x[:], block, ids[:], block)
 	PrefetchRow(x[:])
-	InsertSorted(new([group]uint64)[:], 1)
+	Merge(new([group]uint64)[:], 0, new([1]uint64)[:])
+	Mark(new([group]uint32)[:], new([1]uint64)[:], ids[:], code[:])
+	Rescale(x[:group], sums[:], 0, y[:group], 1)
 	Select(new([SelectGroup]uint32)[:], ids[:], ids[:], 1)
 	Estimate(&Estimator{Code: matrix[:block]}, code[:], block, ids[:], x[:group], y[:group])
 	NegativeMasks(&Weights{Dim: 1, Count: 64}, x[:group], new([group]uint64)[:])

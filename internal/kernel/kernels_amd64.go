@@ -50,6 +50,15 @@ func estimate4ShortAVX2(terms *int32, q []int8, rows []byte, stride int, ids []u
 func estimate4VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
 
 //go:noescape
+func readSketchesAVX2(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
+
+//go:noescape
+func readSketchesVNNI(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
+
+//go:noescape
+func siftAVX2(terms *int32, count int, columns *uint32, point *float32, kept []uint32, distances []float32, ids []uint32, limit float32) (n int)
+
+//go:noescape
 func projectAVX2(matrix []int8, x []int16, out []int32)
 
 //go:noescape
@@ -68,6 +77,9 @@ func roundInt8AVX2(dst []int8, x []float32, scale float32) (sum int32, sumSquare
 func roundInt16AVX2(dst []int16, x []float32, scale float32)
 
 //go:noescape
+func rescaleAVX2(dst []float32, x []int32, offset int32, steps []float32, unit float32)
+
+//go:noescape
 func mixAVX2(x []float32, factors []float32)
 
 //go:noescape
@@ -83,10 +95,16 @@ func negativeMasks64AVX512(weights *float32, modalities int, columns []float32, 
 func countLessAVX2(values []uint32, out []uint32)
 
 //go:noescape
-func insertSortedAVX2(keys []uint64, key uint64) (at int)
+func mergeAVX2(keys []uint64, n int, more []uint64) (first int, tied bool)
 
 //go:noescape
-func insertSortedAVX512(keys []uint64, key uint64) (at int)
+func mergeAVX512(keys []uint64, n int, more []uint64) (first int, tied bool)
+
+//go:noescape
+func markAMD64(dst []uint32, bits []uint64, ids []uint32, sketches []byte) (n int)
+
+//go:noescape
+func belowAVX2(places []uint32, values []float32, limit float32) (n int)
 
 //go:noescape
 func selectAVX2(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)

@@ -2113,6 +2113,754 @@ DATA nibbleShifts<>+48(SB)/8, $0x0000000000000004
 DATA nibbleShifts<>+56(SB)/8, $0x0000000000000004
 GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $64
 
+// func readSketchesAVX2(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
+// Requires: AVX, AVX2, CMOV
+TEXT ·readSketchesAVX2(SB), NOSPLIT, $0-89
+	MOVQ ids_base+64(FP), AX
+	MOVQ ids_len+72(FP), CX
+	MOVQ sketches_len+48(FP), DX
+	MOVQ CX, BX
+	XORQ SI, SI
+	DECQ BX
+	SHRQ $0x06, DX
+	CMPQ SI, CX
+	JGE  done2
+
+loop1:
+	MOVQ    sketches_base+40(FP), DI
+	LEAQ    (SI), R8
+	CMPQ    R8, BX
+	CMOVQGT BX, R8
+	MOVL    (AX)(R8*4), R8
+	CMPQ    R8, DX
+	JCC     refuse
+	SHLQ    $0x06, R8
+	ADDQ    DI, R8
+	LEAQ    1(SI), R9
+	CMPQ    R9, BX
+	CMOVQGT BX, R9
+	MOVL    (AX)(R9*4), R9
+	CMPQ    R9, DX
+	JCC     refuse
+	SHLQ    $0x06, R9
+	ADDQ    DI, R9
+	LEAQ    2(SI), R10
+	CMPQ    R10, BX
+	CMOVQGT BX, R10
+	MOVL    (AX)(R10*4), R10
+	CMPQ    R10, DX
+	JCC     refuse
+	SHLQ    $0x06, R10
+	ADDQ    DI, R10
+	LEAQ    3(SI), R11
+	CMPQ    R11, BX
+	CMOVQGT BX, R11
+	MOVL    (AX)(R11*4), R11
+	CMPQ    R11, DX
+	JCC     refuse
+	SHLQ    $0x06, R11
+	ADDQ    DI, R11
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	MOVQ    masks+0(FP), DI
+	MOVQ    weights+8(FP), R12
+	MOVQ    fields+16(FP), R13
+
+field3:
+	VMOVUPS      (DI), Y4
+	VMOVUPS      (R12), Y5
+	VMOVUPS      64(R12), Y6
+	VMOVUPS      (R8), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y0, Y0
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y0, Y0
+	VMOVUPS      (R9), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y1, Y1
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y1, Y1
+	VMOVUPS      (R10), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y2, Y2
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y2, Y2
+	VMOVUPS      (R11), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y3, Y3
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y3, Y3
+	ADDQ         $0x40, DI
+	ADDQ         $0x00000080, R12
+	DECQ         R13
+	JNE          field3
+	MOVQ         plain+24(FP), DI
+	VMOVUPS      (DI), Y4
+	VMOVUPS      wordOnes<>+0(SB), Y5
+	VPMADDWD     Y5, Y0, Y0
+	VBLENDVPS    Y4, (R8), Y0, Y0
+	VPMADDWD     Y5, Y1, Y1
+	VBLENDVPS    Y4, (R9), Y1, Y1
+	VPMADDWD     Y5, Y2, Y2
+	VBLENDVPS    Y4, (R10), Y2, Y2
+	VPMADDWD     Y5, Y3, Y3
+	VBLENDVPS    Y4, (R11), Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y4
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPUNPCKLDQ   Y3, Y2, Y1
+	VPUNPCKHDQ   Y3, Y2, Y2
+	VPUNPCKLQDQ  Y1, Y4, Y3
+	VPUNPCKHQDQ  Y1, Y4, Y4
+	VPUNPCKLQDQ  Y2, Y0, Y1
+	VPUNPCKHQDQ  Y2, Y0, Y0
+	MOVQ         columns+32(FP), DI
+	VMOVDQU      X3, (DI)(SI*4)
+	VEXTRACTI128 $0x01, Y3, 1024(DI)(SI*4)
+	VMOVDQU      X4, 256(DI)(SI*4)
+	VEXTRACTI128 $0x01, Y4, 1280(DI)(SI*4)
+	VMOVDQU      X1, 512(DI)(SI*4)
+	VEXTRACTI128 $0x01, Y1, 1536(DI)(SI*4)
+	VMOVDQU      X0, 768(DI)(SI*4)
+	VEXTRACTI128 $0x01, Y0, 1792(DI)(SI*4)
+	VPXOR        Y0, Y0, Y0
+	VPXOR        Y1, Y1, Y1
+	VPXOR        Y2, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	MOVQ         masks+0(FP), DI
+	MOVQ         weights+8(FP), R12
+	MOVQ         fields+16(FP), R13
+
+field4:
+	VMOVUPS      32(DI), Y4
+	VMOVUPS      32(R12), Y5
+	VMOVUPS      96(R12), Y6
+	VMOVUPS      32(R8), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y0, Y0
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y0, Y0
+	VMOVUPS      32(R9), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y1, Y1
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y1, Y1
+	VMOVUPS      32(R10), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y2, Y2
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y2, Y2
+	VMOVUPS      32(R11), Y7
+	VPSRLD       $0x04, Y7, Y8
+	VPAND        Y4, Y7, Y7
+	VPMADDUBSW   Y5, Y7, Y7
+	VPADDW       Y7, Y3, Y3
+	VPAND        Y4, Y8, Y8
+	VPMADDUBSW   Y6, Y8, Y8
+	VPADDW       Y8, Y3, Y3
+	ADDQ         $0x40, DI
+	ADDQ         $0x00000080, R12
+	DECQ         R13
+	JNE          field4
+	MOVQ         plain+24(FP), DI
+	VMOVUPS      32(DI), Y4
+	VMOVUPS      wordOnes<>+0(SB), Y5
+	VPMADDWD     Y5, Y0, Y0
+	VBLENDVPS    Y4, 32(R8), Y0, Y0
+	VPMADDWD     Y5, Y1, Y1
+	VBLENDVPS    Y4, 32(R9), Y1, Y1
+	VPMADDWD     Y5, Y2, Y2
+	VBLENDVPS    Y4, 32(R10), Y2, Y2
+	VPMADDWD     Y5, Y3, Y3
+	VBLENDVPS    Y4, 32(R11), Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y4
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPUNPCKLDQ   Y3, Y2, Y1
+	VPUNPCKHDQ   Y3, Y2, Y2
+	VPUNPCKLQDQ  Y1, Y4, Y3
+	VPUNPCKHQDQ  Y1, Y4, Y4
+	VPUNPCKLQDQ  Y2, Y0, Y1
+	VPUNPCKHQDQ  Y2, Y0, Y0
+	MOVQ         columns+32(FP), DI
+	VMOVDQU      X3, 2048(DI)(SI*4)
+	VEXTRACTI128 $0x01, Y3, 3072(DI)(SI*4)
+	VMOVDQU      X4, 2304(DI)(SI*4)
+	VEXTRACTI128 $0x01, Y4, 3328(DI)(SI*4)
+	VMOVDQU      X1, 2560(DI)(SI*4)
+	VEXTRACTI128 $0x01, Y1, 3584(DI)(SI*4)
+	VMOVDQU      X0, 2816(DI)(SI*4)
+	VEXTRACTI128 $0x01, Y0, 3840(DI)(SI*4)
+	ADDQ         $0x00000004, SI
+	CMPQ         SI, CX
+	JLT          loop1
+
+done2:
+	MOVB $0x01, AL
+	MOVB AL, ok+88(FP)
+	VZEROUPPER
+	RET
+
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+88(FP)
+	VZEROUPPER
+	RET
+
+DATA wordOnes<>+0(SB)/4, $0x00010001
+DATA wordOnes<>+4(SB)/4, $0x00010001
+DATA wordOnes<>+8(SB)/4, $0x00010001
+DATA wordOnes<>+12(SB)/4, $0x00010001
+DATA wordOnes<>+16(SB)/4, $0x00010001
+DATA wordOnes<>+20(SB)/4, $0x00010001
+DATA wordOnes<>+24(SB)/4, $0x00010001
+DATA wordOnes<>+28(SB)/4, $0x00010001
+GLOBL wordOnes<>(SB), RODATA|NOPTR, $32
+
+// func readSketchesVNNI(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
+// Requires: AVX, AVX512F, AVX512VNNI, CMOV
+TEXT ·readSketchesVNNI(SB), NOSPLIT, $0-89
+	MOVQ ids_base+64(FP), AX
+	MOVQ ids_len+72(FP), CX
+	MOVQ sketches_len+48(FP), DX
+	MOVQ CX, BX
+	XORQ SI, SI
+	DECQ BX
+	SHRQ $0x06, DX
+	CMPQ SI, CX
+	JGE  done2
+
+loop1:
+	MOVQ    sketches_base+40(FP), DI
+	LEAQ    (SI), R8
+	CMPQ    R8, BX
+	CMOVQGT BX, R8
+	MOVL    (AX)(R8*4), R8
+	CMPQ    R8, DX
+	JCC     refuse
+	SHLQ    $0x06, R8
+	ADDQ    DI, R8
+	LEAQ    1(SI), R9
+	CMPQ    R9, BX
+	CMOVQGT BX, R9
+	MOVL    (AX)(R9*4), R9
+	CMPQ    R9, DX
+	JCC     refuse
+	SHLQ    $0x06, R9
+	ADDQ    DI, R9
+	LEAQ    2(SI), R10
+	CMPQ    R10, BX
+	CMOVQGT BX, R10
+	MOVL    (AX)(R10*4), R10
+	CMPQ    R10, DX
+	JCC     refuse
+	SHLQ    $0x06, R10
+	ADDQ    DI, R10
+	LEAQ    3(SI), R11
+	CMPQ    R11, BX
+	CMOVQGT BX, R11
+	MOVL    (AX)(R11*4), R11
+	CMPQ    R11, DX
+	JCC     refuse
+	SHLQ    $0x06, R11
+	ADDQ    DI, R11
+	VPXORD  Z0, Z0, Z0
+	VPXORD  Z1, Z1, Z1
+	VPXORD  Z2, Z2, Z2
+	VPXORD  Z3, Z3, Z3
+	MOVQ    masks+0(FP), DI
+	MOVQ    weights+8(FP), R12
+	MOVQ    fields+16(FP), R13
+
+field3:
+	VMOVUPS       (DI), Z4
+	VMOVUPS       (R12), Z5
+	VMOVUPS       64(R12), Z6
+	VMOVUPS       (R8), Z7
+	VPSRLD        $0x04, Z7, Z8
+	VPANDD        Z4, Z7, Z7
+	VPDPBUSD      Z5, Z7, Z0
+	VPANDD        Z4, Z8, Z8
+	VPDPBUSD      Z6, Z8, Z0
+	VMOVUPS       (R9), Z7
+	VPSRLD        $0x04, Z7, Z8
+	VPANDD        Z4, Z7, Z7
+	VPDPBUSD      Z5, Z7, Z1
+	VPANDD        Z4, Z8, Z8
+	VPDPBUSD      Z6, Z8, Z1
+	VMOVUPS       (R10), Z7
+	VPSRLD        $0x04, Z7, Z8
+	VPANDD        Z4, Z7, Z7
+	VPDPBUSD      Z5, Z7, Z2
+	VPANDD        Z4, Z8, Z8
+	VPDPBUSD      Z6, Z8, Z2
+	VMOVUPS       (R11), Z7
+	VPSRLD        $0x04, Z7, Z8
+	VPANDD        Z4, Z7, Z7
+	VPDPBUSD      Z5, Z7, Z3
+	VPANDD        Z4, Z8, Z8
+	VPDPBUSD      Z6, Z8, Z3
+	ADDQ          $0x40, DI
+	ADDQ          $0x00000080, R12
+	DECQ          R13
+	JNE           field3
+	MOVQ          plain+24(FP), DI
+	VMOVUPS       (DI), Z4
+	VPTERNLOGD    $0xb8, (R8), Z4, Z0
+	VPTERNLOGD    $0xb8, (R9), Z4, Z1
+	VPTERNLOGD    $0xb8, (R10), Z4, Z2
+	VPTERNLOGD    $0xb8, (R11), Z4, Z3
+	VPUNPCKLDQ    Z1, Z0, Z4
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPUNPCKLDQ    Z3, Z2, Z5
+	VPUNPCKHDQ    Z3, Z2, Z2
+	VPUNPCKLQDQ   Z5, Z4, Z6
+	VPUNPCKHQDQ   Z5, Z4, Z4
+	VPUNPCKLQDQ   Z2, Z0, Z5
+	VPUNPCKHQDQ   Z2, Z0, Z0
+	MOVQ          columns+32(FP), DI
+	VMOVDQU       X6, (DI)(SI*4)
+	VEXTRACTI32X4 $0x01, Z6, 1024(DI)(SI*4)
+	VEXTRACTI32X4 $0x02, Z6, 2048(DI)(SI*4)
+	VEXTRACTI32X4 $0x03, Z6, 3072(DI)(SI*4)
+	VMOVDQU       X4, 256(DI)(SI*4)
+	VEXTRACTI32X4 $0x01, Z4, 1280(DI)(SI*4)
+	VEXTRACTI32X4 $0x02, Z4, 2304(DI)(SI*4)
+	VEXTRACTI32X4 $0x03, Z4, 3328(DI)(SI*4)
+	VMOVDQU       X5, 512(DI)(SI*4)
+	VEXTRACTI32X4 $0x01, Z5, 1536(DI)(SI*4)
+	VEXTRACTI32X4 $0x02, Z5, 2560(DI)(SI*4)
+	VEXTRACTI32X4 $0x03, Z5, 3584(DI)(SI*4)
+	VMOVDQU       X0, 768(DI)(SI*4)
+	VEXTRACTI32X4 $0x01, Z0, 1792(DI)(SI*4)
+	VEXTRACTI32X4 $0x02, Z0, 2816(DI)(SI*4)
+	VEXTRACTI32X4 $0x03, Z0, 3840(DI)(SI*4)
+	ADDQ          $0x00000004, SI
+	CMPQ          SI, CX
+	JLT           loop1
+
+done2:
+	MOVB $0x01, AL
+	MOVB AL, ok+88(FP)
+	VZEROUPPER
+	RET
+
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+88(FP)
+	VZEROUPPER
+	RET
+
+// func siftAVX2(terms *int32, count int, columns *uint32, point *float32, kept []uint32, distances []float32, ids []uint32, limit float32) (n int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·siftAVX2(SB), NOSPLIT, $0-120
+	MOVQ         terms+0(FP), AX
+	MOVQ         count+8(FP), CX
+	IMUL3Q       $0x0000001c, CX, CX
+	ADDQ         AX, CX
+	MOVQ         ids_len+88(FP), DX
+	VBROADCASTSS limit+104(FP), Y0
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	VMOVUPS      siftLanes<>+0(SB), Y2
+	LEAQ         selectOrders<>+0(SB), BX
+	MOVL         $0x00000008, SI
+	VMOVD        SI, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0xffff0000, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Y4
+	XORQ         SI, SI
+	XORQ         DI, DI
+	CMPQ         SI, DX
+	JGE          done2
+
+loop1:
+	VPXOR Y5, Y5, Y5
+	MOVQ  AX, R8
+
+term:
+	VPXOR  Y6, Y6, Y6
+	MOVL   20(R8), R9
+	MOVL   24(R8), R10
+	IMUL3Q $0x00000100, R9, R11
+	MOVQ   columns+16(FP), R12
+	ADDQ   R12, R11
+	TESTL  $0x7fffffff, 8(R8)
+	JNE    bits
+	MOVQ   point+24(FP), R12
+	CMPQ   R9, R10
+	JGE    done4
+
+loop3:
+	VBROADCASTSS (R12)(R9*4), Y7
+	VSUBPS       (R11)(SI*4), Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VADDPS       Y7, Y6, Y6
+	ADDQ         $0x00000100, R11
+	ADDQ         $0x00000001, R9
+	CMPQ         R9, R10
+	JLT          loop3
+
+done4:
+	JMP squared
+
+bits:
+	VPXOR Y6, Y6, Y6
+	CMPQ  R9, R10
+	JGE   done6
+
+loop5:
+	VPADDD (R11)(SI*4), Y6, Y6
+	ADDQ   $0x00000100, R11
+	ADDQ   $0x00000001, R9
+	CMPQ   R9, R10
+	JLT    loop5
+
+done6:
+	VPADDD       Y6, Y6, Y6
+	VBROADCASTSS (R8), Y7
+	VPSUBD       Y7, Y6, Y6
+	VCVTDQ2PS    Y6, Y6
+	VMOVUPS      (R11)(SI*4), Y8
+	VPSLLD       $0x10, Y8, Y7
+	VBROADCASTSS 8(R8), Y9
+	VMULPS       Y9, Y7, Y7
+	VMULPS       Y6, Y7, Y7
+	VPAND        Y4, Y8, Y6
+	VBROADCASTSS 4(R8), Y8
+	VADDPS       Y8, Y6, Y6
+	VSUBPS       Y7, Y6, Y6
+
+squared:
+	VCMPPS       $0x03, Y6, Y6, Y7
+	VPXOR        Y8, Y8, Y8
+	VMAXPS       Y8, Y6, Y6
+	VSQRTPS      Y6, Y6
+	VBROADCASTSS 12(R8), Y8
+	VMULPS       Y8, Y6, Y6
+	VBROADCASTSS 16(R8), Y8
+	VBLENDVPS    Y7, Y8, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	ADDQ         $0x1c, R8
+	CMPQ         R8, CX
+	JCS          term
+	VPCMPGTD     Y2, Y1, Y6
+	VCMPPS       $0x1a, Y0, Y5, Y7
+	VPAND        Y6, Y7, Y7
+	VMOVMSKPS    Y7, R8
+	MOVQ         ids_base+80(FP), R9
+	VPMASKMOVD   (R9)(SI*4), Y6, Y6
+	VPBROADCASTD (BX)(R8*4), Y7
+	VPSLLD       $0x02, Y2, Y8
+	VPSRLVD      Y8, Y7, Y7
+	VPERMD       Y6, Y7, Y6
+	VPERMD       Y5, Y7, Y5
+	MOVQ         kept_base+32(FP), R9
+	VMOVUPS      Y6, (R9)(DI*4)
+	MOVQ         distances_base+56(FP), R9
+	VMOVUPS      Y5, (R9)(DI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, DI
+	VPSUBD       Y3, Y1, Y1
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, DX
+	JLT          loop1
+
+done2:
+	MOVQ DI, n+112(FP)
+	VZEROUPPER
+	RET
+
+DATA siftLanes<>+0(SB)/4, $0x00000000
+DATA siftLanes<>+4(SB)/4, $0x00000001
+DATA siftLanes<>+8(SB)/4, $0x00000002
+DATA siftLanes<>+12(SB)/4, $0x00000003
+DATA siftLanes<>+16(SB)/4, $0x00000004
+DATA siftLanes<>+20(SB)/4, $0x00000005
+DATA siftLanes<>+24(SB)/4, $0x00000006
+DATA siftLanes<>+28(SB)/4, $0x00000007
+GLOBL siftLanes<>(SB), RODATA|NOPTR, $32
+
+DATA selectOrders<>+0(SB)/4, $0x00000000
+DATA selectOrders<>+4(SB)/4, $0x00000000
+DATA selectOrders<>+8(SB)/4, $0x00000001
+DATA selectOrders<>+12(SB)/4, $0x00000010
+DATA selectOrders<>+16(SB)/4, $0x00000002
+DATA selectOrders<>+20(SB)/4, $0x00000020
+DATA selectOrders<>+24(SB)/4, $0x00000021
+DATA selectOrders<>+28(SB)/4, $0x00000210
+DATA selectOrders<>+32(SB)/4, $0x00000003
+DATA selectOrders<>+36(SB)/4, $0x00000030
+DATA selectOrders<>+40(SB)/4, $0x00000031
+DATA selectOrders<>+44(SB)/4, $0x00000310
+DATA selectOrders<>+48(SB)/4, $0x00000032
+DATA selectOrders<>+52(SB)/4, $0x00000320
+DATA selectOrders<>+56(SB)/4, $0x00000321
+DATA selectOrders<>+60(SB)/4, $0x00003210
+DATA selectOrders<>+64(SB)/4, $0x00000004
+DATA selectOrders<>+68(SB)/4, $0x00000040
+DATA selectOrders<>+72(SB)/4, $0x00000041
+DATA selectOrders<>+76(SB)/4, $0x00000410
+DATA selectOrders<>+80(SB)/4, $0x00000042
+DATA selectOrders<>+84(SB)/4, $0x00000420
+DATA selectOrders<>+88(SB)/4, $0x00000421
+DATA selectOrders<>+92(SB)/4, $0x00004210
+DATA selectOrders<>+96(SB)/4, $0x00000043
+DATA selectOrders<>+100(SB)/4, $0x00000430
+DATA selectOrders<>+104(SB)/4, $0x00000431
+DATA selectOrders<>+108(SB)/4, $0x00004310
+DATA selectOrders<>+112(SB)/4, $0x00000432
+DATA selectOrders<>+116(SB)/4, $0x00004320
+DATA selectOrders<>+120(SB)/4, $0x00004321
+DATA selectOrders<>+124(SB)/4, $0x00043210
+DATA selectOrders<>+128(SB)/4, $0x00000005
+DATA selectOrders<>+132(SB)/4, $0x00000050
+DATA selectOrders<>+136(SB)/4, $0x00000051
+DATA selectOrders<>+140(SB)/4, $0x00000510
+DATA selectOrders<>+144(SB)/4, $0x00000052
+DATA selectOrders<>+148(SB)/4, $0x00000520
+DATA selectOrders<>+152(SB)/4, $0x00000521
+DATA selectOrders<>+156(SB)/4, $0x00005210
+DATA selectOrders<>+160(SB)/4, $0x00000053
+DATA selectOrders<>+164(SB)/4, $0x00000530
+DATA selectOrders<>+168(SB)/4, $0x00000531
+DATA selectOrders<>+172(SB)/4, $0x00005310
+DATA selectOrders<>+176(SB)/4, $0x00000532
+DATA selectOrders<>+180(SB)/4, $0x00005320
+DATA selectOrders<>+184(SB)/4, $0x00005321
+DATA selectOrders<>+188(SB)/4, $0x00053210
+DATA selectOrders<>+192(SB)/4, $0x00000054
+DATA selectOrders<>+196(SB)/4, $0x00000540
+DATA selectOrders<>+200(SB)/4, $0x00000541
+DATA selectOrders<>+204(SB)/4, $0x00005410
+DATA selectOrders<>+208(SB)/4, $0x00000542
+DATA selectOrders<>+212(SB)/4, $0x00005420
+DATA selectOrders<>+216(SB)/4, $0x00005421
+DATA selectOrders<>+220(SB)/4, $0x00054210
+DATA selectOrders<>+224(SB)/4, $0x00000543
+DATA selectOrders<>+228(SB)/4, $0x00005430
+DATA selectOrders<>+232(SB)/4, $0x00005431
+DATA selectOrders<>+236(SB)/4, $0x00054310
+DATA selectOrders<>+240(SB)/4, $0x00005432
+DATA selectOrders<>+244(SB)/4, $0x00054320
+DATA selectOrders<>+248(SB)/4, $0x00054321
+DATA selectOrders<>+252(SB)/4, $0x00543210
+DATA selectOrders<>+256(SB)/4, $0x00000006
+DATA selectOrders<>+260(SB)/4, $0x00000060
+DATA selectOrders<>+264(SB)/4, $0x00000061
+DATA selectOrders<>+268(SB)/4, $0x00000610
+DATA selectOrders<>+272(SB)/4, $0x00000062
+DATA selectOrders<>+276(SB)/4, $0x00000620
+DATA selectOrders<>+280(SB)/4, $0x00000621
+DATA selectOrders<>+284(SB)/4, $0x00006210
+DATA selectOrders<>+288(SB)/4, $0x00000063
+DATA selectOrders<>+292(SB)/4, $0x00000630
+DATA selectOrders<>+296(SB)/4, $0x00000631
+DATA selectOrders<>+300(SB)/4, $0x00006310
+DATA selectOrders<>+304(SB)/4, $0x00000632
+DATA selectOrders<>+308(SB)/4, $0x00006320
+DATA selectOrders<>+312(SB)/4, $0x00006321
+DATA selectOrders<>+316(SB)/4, $0x00063210
+DATA selectOrders<>+320(SB)/4, $0x00000064
+DATA selectOrders<>+324(SB)/4, $0x00000640
+DATA selectOrders<>+328(SB)/4, $0x00000641
+DATA selectOrders<>+332(SB)/4, $0x00006410
+DATA selectOrders<>+336(SB)/4, $0x00000642
+DATA selectOrders<>+340(SB)/4, $0x00006420
+DATA selectOrders<>+344(SB)/4, $0x00006421
+DATA selectOrders<>+348(SB)/4, $0x00064210
+DATA selectOrders<>+352(SB)/4, $0x00000643
+DATA selectOrders<>+356(SB)/4, $0x00006430
+DATA selectOrders<>+360(SB)/4, $0x00006431
+DATA selectOrders<>+364(SB)/4, $0x00064310
+DATA selectOrders<>+368(SB)/4, $0x00006432
+DATA selectOrders<>+372(SB)/4, $0x00064320
+DATA selectOrders<>+376(SB)/4, $0x00064321
+DATA selectOrders<>+380(SB)/4, $0x00643210
+DATA selectOrders<>+384(SB)/4, $0x00000065
+DATA selectOrders<>+388(SB)/4, $0x00000650
+DATA selectOrders<>+392(SB)/4, $0x00000651
+DATA selectOrders<>+396(SB)/4, $0x00006510
+DATA selectOrders<>+400(SB)/4, $0x00000652
+DATA selectOrders<>+404(SB)/4, $0x00006520
+DATA selectOrders<>+408(SB)/4, $0x00006521
+DATA selectOrders<>+412(SB)/4, $0x00065210
+DATA selectOrders<>+416(SB)/4, $0x00000653
+DATA selectOrders<>+420(SB)/4, $0x00006530
+DATA selectOrders<>+424(SB)/4, $0x00006531
+DATA selectOrders<>+428(SB)/4, $0x00065310
+DATA selectOrders<>+432(SB)/4, $0x00006532
+DATA selectOrders<>+436(SB)/4, $0x00065320
+DATA selectOrders<>+440(SB)/4, $0x00065321
+DATA selectOrders<>+444(SB)/4, $0x00653210
+DATA selectOrders<>+448(SB)/4, $0x00000654
+DATA selectOrders<>+452(SB)/4, $0x00006540
+DATA selectOrders<>+456(SB)/4, $0x00006541
+DATA selectOrders<>+460(SB)/4, $0x00065410
+DATA selectOrders<>+464(SB)/4, $0x00006542
+DATA selectOrders<>+468(SB)/4, $0x00065420
+DATA selectOrders<>+472(SB)/4, $0x00065421
+DATA selectOrders<>+476(SB)/4, $0x00654210
+DATA selectOrders<>+480(SB)/4, $0x00006543
+DATA selectOrders<>+484(SB)/4, $0x00065430
+DATA selectOrders<>+488(SB)/4, $0x00065431
+DATA selectOrders<>+492(SB)/4, $0x00654310
+DATA selectOrders<>+496(SB)/4, $0x00065432
+DATA selectOrders<>+500(SB)/4, $0x00654320
+DATA selectOrders<>+504(SB)/4, $0x00654321
+DATA selectOrders<>+508(SB)/4, $0x06543210
+DATA selectOrders<>+512(SB)/4, $0x00000007
+DATA selectOrders<>+516(SB)/4, $0x00000070
+DATA selectOrders<>+520(SB)/4, $0x00000071
+DATA selectOrders<>+524(SB)/4, $0x00000710
+DATA selectOrders<>+528(SB)/4, $0x00000072
+DATA selectOrders<>+532(SB)/4, $0x00000720
+DATA selectOrders<>+536(SB)/4, $0x00000721
+DATA selectOrders<>+540(SB)/4, $0x00007210
+DATA selectOrders<>+544(SB)/4, $0x00000073
+DATA selectOrders<>+548(SB)/4, $0x00000730
+DATA selectOrders<>+552(SB)/4, $0x00000731
+DATA selectOrders<>+556(SB)/4, $0x00007310
+DATA selectOrders<>+560(SB)/4, $0x00000732
+DATA selectOrders<>+564(SB)/4, $0x00007320
+DATA selectOrders<>+568(SB)/4, $0x00007321
+DATA selectOrders<>+572(SB)/4, $0x00073210
+DATA selectOrders<>+576(SB)/4, $0x00000074
+DATA selectOrders<>+580(SB)/4, $0x00000740
+DATA selectOrders<>+584(SB)/4, $0x00000741
+DATA selectOrders<>+588(SB)/4, $0x00007410
+DATA selectOrders<>+592(SB)/4, $0x00000742
+DATA selectOrders<>+596(SB)/4, $0x00007420
+DATA selectOrders<>+600(SB)/4, $0x00007421
+DATA selectOrders<>+604(SB)/4, $0x00074210
+DATA selectOrders<>+608(SB)/4, $0x00000743
+DATA selectOrders<>+612(SB)/4, $0x00007430
+DATA selectOrders<>+616(SB)/4, $0x00007431
+DATA selectOrders<>+620(SB)/4, $0x00074310
+DATA selectOrders<>+624(SB)/4, $0x00007432
+DATA selectOrders<>+628(SB)/4, $0x00074320
+DATA selectOrders<>+632(SB)/4, $0x00074321
+DATA selectOrders<>+636(SB)/4, $0x00743210
+DATA selectOrders<>+640(SB)/4, $0x00000075
+DATA selectOrders<>+644(SB)/4, $0x00000750
+DATA selectOrders<>+648(SB)/4, $0x00000751
+DATA selectOrders<>+652(SB)/4, $0x00007510
+DATA selectOrders<>+656(SB)/4, $0x00000752
+DATA selectOrders<>+660(SB)/4, $0x00007520
+DATA selectOrders<>+664(SB)/4, $0x00007521
+DATA selectOrders<>+668(SB)/4, $0x00075210
+DATA selectOrders<>+672(SB)/4, $0x00000753
+DATA selectOrders<>+676(SB)/4, $0x00007530
+DATA selectOrders<>+680(SB)/4, $0x00007531
+DATA selectOrders<>+684(SB)/4, $0x00075310
+DATA selectOrders<>+688(SB)/4, $0x00007532
+DATA selectOrders<>+692(SB)/4, $0x00075320
+DATA selectOrders<>+696(SB)/4, $0x00075321
+DATA selectOrders<>+700(SB)/4, $0x00753210
+DATA selectOrders<>+704(SB)/4, $0x00000754
+DATA selectOrders<>+708(SB)/4, $0x00007540
+DATA selectOrders<>+712(SB)/4, $0x00007541
+DATA selectOrders<>+716(SB)/4, $0x00075410
+DATA selectOrders<>+720(SB)/4, $0x00007542
+DATA selectOrders<>+724(SB)/4, $0x00075420
+DATA selectOrders<>+728(SB)/4, $0x00075421
+DATA selectOrders<>+732(SB)/4, $0x00754210
+DATA selectOrders<>+736(SB)/4, $0x00007543
+DATA selectOrders<>+740(SB)/4, $0x00075430
+DATA selectOrders<>+744(SB)/4, $0x00075431
+DATA selectOrders<>+748(SB)/4, $0x00754310
+DATA selectOrders<>+752(SB)/4, $0x00075432
+DATA selectOrders<>+756(SB)/4, $0x00754320
+DATA selectOrders<>+760(SB)/4, $0x00754321
+DATA selectOrders<>+764(SB)/4, $0x07543210
+DATA selectOrders<>+768(SB)/4, $0x00000076
+DATA selectOrders<>+772(SB)/4, $0x00000760
+DATA selectOrders<>+776(SB)/4, $0x00000761
+DATA selectOrders<>+780(SB)/4, $0x00007610
+DATA selectOrders<>+784(SB)/4, $0x00000762
+DATA selectOrders<>+788(SB)/4, $0x00007620
+DATA selectOrders<>+792(SB)/4, $0x00007621
+DATA selectOrders<>+796(SB)/4, $0x00076210
+DATA selectOrders<>+800(SB)/4, $0x00000763
+DATA selectOrders<>+804(SB)/4, $0x00007630
+DATA selectOrders<>+808(SB)/4, $0x00007631
+DATA selectOrders<>+812(SB)/4, $0x00076310
+DATA selectOrders<>+816(SB)/4, $0x00007632
+DATA selectOrders<>+820(SB)/4, $0x00076320
+DATA selectOrders<>+824(SB)/4, $0x00076321
+DATA selectOrders<>+828(SB)/4, $0x00763210
+DATA selectOrders<>+832(SB)/4, $0x00000764
+DATA selectOrders<>+836(SB)/4, $0x00007640
+DATA selectOrders<>+840(SB)/4, $0x00007641
+DATA selectOrders<>+844(SB)/4, $0x00076410
+DATA selectOrders<>+848(SB)/4, $0x00007642
+DATA selectOrders<>+852(SB)/4, $0x00076420
+DATA selectOrders<>+856(SB)/4, $0x00076421
+DATA selectOrders<>+860(SB)/4, $0x00764210
+DATA selectOrders<>+864(SB)/4, $0x00007643
+DATA selectOrders<>+868(SB)/4, $0x00076430
+DATA selectOrders<>+872(SB)/4, $0x00076431
+DATA selectOrders<>+876(SB)/4, $0x00764310
+DATA selectOrders<>+880(SB)/4, $0x00076432
+DATA selectOrders<>+884(SB)/4, $0x00764320
+DATA selectOrders<>+888(SB)/4, $0x00764321
+DATA selectOrders<>+892(SB)/4, $0x07643210
+DATA selectOrders<>+896(SB)/4, $0x00000765
+DATA selectOrders<>+900(SB)/4, $0x00007650
+DATA selectOrders<>+904(SB)/4, $0x00007651
+DATA selectOrders<>+908(SB)/4, $0x00076510
+DATA selectOrders<>+912(SB)/4, $0x00007652
+DATA selectOrders<>+916(SB)/4, $0x00076520
+DATA selectOrders<>+920(SB)/4, $0x00076521
+DATA selectOrders<>+924(SB)/4, $0x00765210
+DATA selectOrders<>+928(SB)/4, $0x00007653
+DATA selectOrders<>+932(SB)/4, $0x00076530
+DATA selectOrders<>+936(SB)/4, $0x00076531
+DATA selectOrders<>+940(SB)/4, $0x00765310
+DATA selectOrders<>+944(SB)/4, $0x00076532
+DATA selectOrders<>+948(SB)/4, $0x00765320
+DATA selectOrders<>+952(SB)/4, $0x00765321
+DATA selectOrders<>+956(SB)/4, $0x07653210
+DATA selectOrders<>+960(SB)/4, $0x00007654
+DATA selectOrders<>+964(SB)/4, $0x00076540
+DATA selectOrders<>+968(SB)/4, $0x00076541
+DATA selectOrders<>+972(SB)/4, $0x00765410
+DATA selectOrders<>+976(SB)/4, $0x00076542
+DATA selectOrders<>+980(SB)/4, $0x00765420
+DATA selectOrders<>+984(SB)/4, $0x00765421
+DATA selectOrders<>+988(SB)/4, $0x07654210
+DATA selectOrders<>+992(SB)/4, $0x00076543
+DATA selectOrders<>+996(SB)/4, $0x00765430
+DATA selectOrders<>+1000(SB)/4, $0x00765431
+DATA selectOrders<>+1004(SB)/4, $0x07654310
+DATA selectOrders<>+1008(SB)/4, $0x00765432
+DATA selectOrders<>+1012(SB)/4, $0x07654320
+DATA selectOrders<>+1016(SB)/4, $0x07654321
+DATA selectOrders<>+1020(SB)/4, $0x76543210
+GLOBL selectOrders<>(SB), RODATA|NOPTR, $1024
+
 // func projectAVX2(matrix []int8, x []int16, out []int32)
 // Requires: AVX, AVX2
 TEXT ·projectAVX2(SB), NOSPLIT, $0-72
@@ -2475,6 +3223,34 @@ loop1:
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, DX
 	JLT          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func rescaleAVX2(dst []float32, x []int32, offset int32, steps []float32, unit float32)
+// Requires: AVX, AVX2
+TEXT ·rescaleAVX2(SB), NOSPLIT, $0-84
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         steps_base+56(FP), DX
+	MOVQ         x_len+32(FP), BX
+	XORQ         SI, SI
+	VBROADCASTSS offset+48(FP), Y0
+	VBROADCASTSS unit+80(FP), Y1
+	CMPQ         SI, BX
+	JGE          done2
+
+loop1:
+	VMOVUPS   (CX)(SI*4), Y2
+	VPSUBD    Y0, Y2, Y2
+	VCVTDQ2PS Y2, Y2
+	VMULPS    (DX)(SI*4), Y2, Y2
+	VMULPS    Y1, Y2, Y2
+	VMOVUPS   Y2, (AX)(SI*4)
+	ADDQ      $0x00000008, SI
+	CMPQ      SI, BX
+	JLT       loop1
 
 done2:
 	VZEROUPPER
@@ -2855,70 +3631,392 @@ done2:
 	VZEROUPPER
 	RET
 
-// func insertSortedAVX2(keys []uint64, key uint64) (at int)
-// Requires: AVX, AVX2, POPCNT
-TEXT ·insertSortedAVX2(SB), NOSPLIT, $0-40
-	MOVQ         keys_base+0(FP), AX
-	MOVQ         keys_len+8(FP), CX
-	XORQ         DX, DX
-	XORQ         BX, BX
+// func mergeAVX2(keys []uint64, n int, more []uint64) (first int, tied bool)
+// Requires: AVX, AVX2, CMOV, POPCNT
+TEXT ·mergeAVX2(SB), NOSPLIT, $0-65
+	MOVQ keys_base+0(FP), AX
+	MOVQ keys_len+8(FP), CX
+	MOVQ n+24(FP), DX
+	MOVQ more_base+32(FP), BX
+	MOVQ more_len+40(FP), SI
+	MOVQ $0x7fefffffffffffff, DI
+	MOVQ DI, R8
+	XORQ R9, R9
+	CMPQ R9, SI
+	JGE  done2
+
+loop1:
+	LEAQ         (R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X0
+	VPBROADCASTQ X0, Y0
 	VPXOR        Y1, Y1, Y1
-	VBROADCASTSD key+24(FP), Y0
-	CMPQ         BX, CX
-	JGE          done2
+	LEAQ         1(R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X2
+	VPBROADCASTQ X2, Y2
+	VPXOR        Y3, Y3, Y3
+	LEAQ         2(R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X4
+	VPBROADCASTQ X4, Y4
+	VPXOR        Y5, Y5, Y5
+	LEAQ         3(R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X6
+	VPBROADCASTQ X6, Y6
+	VPXOR        Y7, Y7, Y7
+	ADDQ         $0x04, DX
+	CMPQ         DX, CX
+	CMOVQGT      CX, DX
+	XORQ         R10, R10
+	CMPQ         R10, DX
+	JGE          done4
 
-loop1:
-	VMOVUPS   (AX)(BX*8), Y2
-	VPERMQ    $0x93, Y2, Y4
-	VPBLENDD  $0x03, Y1, Y4, Y3
-	VMOVUPS   Y4, Y1
-	VCMPPD    $0x11, Y0, Y2, Y4
-	VMOVMSKPD Y4, SI
-	POPCNTQ   SI, SI
-	ADDQ      SI, DX
-	VMINPD    Y0, Y2, Y2
-	VMAXPD    Y3, Y2, Y2
-	VMOVUPS   Y2, (AX)(BX*8)
-	ADDQ      $0x00000004, BX
-	CMPQ      BX, CX
-	JLT       loop1
+loop3:
+	VMOVUPS  (AX)(R10*8), Y8
+	VPERMQ   $0x93, Y8, Y10
+	VPBLENDD $0x03, Y1, Y10, Y9
+	VMOVUPS  Y10, Y1
+	VMINPD   Y0, Y8, Y8
+	VMAXPD   Y9, Y8, Y8
+	VPERMQ   $0x93, Y8, Y10
+	VPBLENDD $0x03, Y3, Y10, Y9
+	VMOVUPS  Y10, Y3
+	VMINPD   Y2, Y8, Y8
+	VMAXPD   Y9, Y8, Y8
+	VPERMQ   $0x93, Y8, Y10
+	VPBLENDD $0x03, Y5, Y10, Y9
+	VMOVUPS  Y10, Y5
+	VMINPD   Y4, Y8, Y8
+	VMAXPD   Y9, Y8, Y8
+	VPERMQ   $0x93, Y8, Y10
+	VPBLENDD $0x03, Y7, Y10, Y9
+	VMOVUPS  Y10, Y7
+	VMINPD   Y6, Y8, Y8
+	VMAXPD   Y9, Y8, Y8
+	VMOVUPS  Y8, (AX)(R10*8)
+	ADDQ     $0x00000004, R10
+	CMPQ     R10, DX
+	JLT      loop3
+
+done4:
+	ADDQ $0x00000004, R9
+	CMPQ R9, SI
+	JLT  loop1
 
 done2:
-	MOVQ DX, at+32(FP)
-	VZEROUPPER
-	RET
-
-// func insertSortedAVX512(keys []uint64, key uint64) (at int)
-// Requires: AVX, AVX512F, POPCNT
-TEXT ·insertSortedAVX512(SB), NOSPLIT, $0-40
-	MOVQ         keys_base+0(FP), AX
-	MOVQ         keys_len+8(FP), CX
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VMOVQ        DI, X1
+	VPBROADCASTQ X1, Y1
 	XORQ         DX, DX
 	XORQ         BX, BX
+	XORQ         SI, SI
+	MOVL         $0xffffffff, DI
+	VMOVD        DI, X2
+	VPBROADCASTD X2, Y2
+	CMPQ         SI, CX
+	JGE          done6
+
+loop5:
+	VMOVUPS   (AX)(SI*8), Y3
+	VCMPPD    $0x11, Y0, Y3, Y4
+	VMOVMSKPD Y4, DI
+	VCMPPD    $0x11, Y1, Y3, Y4
+	VMOVMSKPD Y4, R8
+	POPCNTQ   DI, DI
+	ADDQ      DI, DX
+	VPSRLQ    $0x1f, Y3, Y3
+	VPERMQ    $0x93, Y3, Y5
+	VPBLENDD  $0x03, Y2, Y5, Y4
+	VMOVUPS   Y5, Y2
+	VPCMPEQQ  Y4, Y3, Y3
+	VMOVMSKPD Y3, DI
+	ANDQ      R8, DI
+	ORQ       DI, BX
+	ADDQ      $0x00000004, SI
+	CMPQ      SI, CX
+	JLT       loop5
+
+done6:
+	MOVQ  DX, first+56(FP)
+	TESTQ BX, BX
+	SETNE AL
+	MOVB  AL, tied+64(FP)
+	VZEROUPPER
+	RET
+
+// func mergeAVX512(keys []uint64, n int, more []uint64) (first int, tied bool)
+// Requires: AVX, AVX512F, CMOV, POPCNT
+TEXT ·mergeAVX512(SB), NOSPLIT, $0-65
+	MOVQ keys_base+0(FP), AX
+	MOVQ keys_len+8(FP), CX
+	MOVQ n+24(FP), DX
+	MOVQ more_base+32(FP), BX
+	MOVQ more_len+40(FP), SI
+	MOVQ $0x7fefffffffffffff, DI
+	MOVQ DI, R8
+	XORQ R9, R9
+	CMPQ R9, SI
+	JGE  done2
+
+loop1:
+	LEAQ         (R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X0
+	VPBROADCASTQ X0, Z0
 	VPXORD       Z1, Z1, Z1
-	VBROADCASTSD key+24(FP), Z0
-	CMPQ         BX, CX
+	LEAQ         1(R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X5
+	VPBROADCASTQ X5, Z5
+	VPXORD       Z2, Z2, Z2
+	LEAQ         2(R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X6
+	VPBROADCASTQ X6, Z6
+	VPXORD       Z3, Z3, Z3
+	LEAQ         3(R9), R10
+	CMPQ         R10, SI
+	CMOVQGE      R9, R10
+	MOVQ         (BX)(R10*8), R10
+	CMOVQGE      DI, R10
+	CMPQ         R10, R8
+	CMOVQLT      R10, R8
+	VMOVQ        R10, X7
+	VPBROADCASTQ X7, Z7
+	VPXORD       Z4, Z4, Z4
+	ADDQ         $0x04, DX
+	CMPQ         DX, CX
+	CMOVQGT      CX, DX
+	XORQ         R10, R10
+	CMPQ         R10, DX
+	JGE          done4
+
+loop3:
+	VMOVUPS (AX)(R10*8), Z8
+	VALIGNQ $0x07, Z1, Z8, Z9
+	VMOVUPS Z8, Z1
+	VMINPD  Z0, Z8, Z8
+	VMAXPD  Z9, Z8, Z8
+	VALIGNQ $0x07, Z2, Z8, Z9
+	VMOVUPS Z8, Z2
+	VMINPD  Z5, Z8, Z8
+	VMAXPD  Z9, Z8, Z8
+	VALIGNQ $0x07, Z3, Z8, Z9
+	VMOVUPS Z8, Z3
+	VMINPD  Z6, Z8, Z8
+	VMAXPD  Z9, Z8, Z8
+	VALIGNQ $0x07, Z4, Z8, Z9
+	VMOVUPS Z8, Z4
+	VMINPD  Z7, Z8, Z8
+	VMAXPD  Z9, Z8, Z8
+	VMOVUPS Z8, (AX)(R10*8)
+	ADDQ    $0x00000008, R10
+	CMPQ    R10, DX
+	JLT     loop3
+
+done4:
+	ADDQ $0x00000004, R9
+	CMPQ R9, SI
+	JLT  loop1
+
+done2:
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VMOVQ        DI, X1
+	VPBROADCASTQ X1, Z1
+	XORQ         DX, DX
+	XORQ         BX, BX
+	XORQ         SI, SI
+	MOVL         $0xffffffff, DI
+	VMOVD        DI, X2
+	VPBROADCASTD X2, Z2
+	CMPQ         SI, CX
+	JGE          done6
+
+loop5:
+	VMOVUPS  (AX)(SI*8), Z3
+	VCMPPD   $0x11, Z0, Z3, K1
+	KMOVW    K1, DI
+	VCMPPD   $0x11, Z1, Z3, K1
+	KMOVW    K1, R8
+	POPCNTQ  DI, DI
+	ADDQ     DI, DX
+	VPSRLQ   $0x1f, Z3, Z3
+	VALIGNQ  $0x07, Z2, Z3, Z4
+	VMOVUPS  Z3, Z2
+	VPCMPEQQ Z4, Z3, K1
+	KMOVW    K1, DI
+	ANDQ     R8, DI
+	ORQ      DI, BX
+	ADDQ     $0x00000008, SI
+	CMPQ     SI, CX
+	JLT      loop5
+
+done6:
+	MOVQ  DX, first+56(FP)
+	TESTQ BX, BX
+	SETNE AL
+	MOVB  AL, tied+64(FP)
+	VZEROUPPER
+	RET
+
+// func markAMD64(dst []uint32, bits []uint64, ids []uint32, sketches []byte) (n int)
+// Requires: MMX+
+TEXT ·markAMD64(SB), NOSPLIT, $0-104
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  bits_base+24(FP), CX
+	MOVQ  bits_len+32(FP), DX
+	MOVQ  ids_base+48(FP), BX
+	MOVQ  ids_len+56(FP), SI
+	MOVQ  sketches_base+72(FP), DI
+	MOVQ  sketches_len+80(FP), R8
+	XORQ  R9, R9
+	XORQ  R10, R10
+	TESTQ R8, R8
+	JEQ   bare
+	CMPQ  R10, SI
+	JGE   done2
+
+loop1:
+	MOVL       (BX)(R10*4), R8
+	MOVQ       R8, R11
+	SHRQ       $0x06, R11
+	CMPQ       R11, DX
+	JCC        refuse
+	MOVQ       (CX)(R11*8), R12
+	MOVL       R8, (AX)(R9*4)
+	BTSQ       R8, R12
+	SBBQ       $-1, R9
+	MOVQ       R12, (CX)(R11*8)
+	SHLQ       $0x06, R8
+	PREFETCHT0 (DI)(R8*1)
+	ADDQ       $0x00000001, R10
+	CMPQ       R10, SI
+	JLT        loop1
+
+done2:
+	MOVQ R9, n+96(FP)
+	RET
+
+bare:
+	CMPQ R10, SI
+	JGE  done4
+
+loop3:
+	MOVL (BX)(R10*4), DI
+	MOVQ DI, R8
+	SHRQ $0x06, R8
+	CMPQ R8, DX
+	JCC  refuse
+	MOVQ (CX)(R8*8), R11
+	MOVL DI, (AX)(R9*4)
+	BTSQ DI, R11
+	SBBQ $-1, R9
+	MOVQ R11, (CX)(R8*8)
+	ADDQ $0x00000001, R10
+	CMPQ R10, SI
+	JLT  loop3
+
+done4:
+	MOVQ R9, n+96(FP)
+	RET
+
+refuse:
+	MOVQ $-1, R9
+	MOVQ R9, n+96(FP)
+	RET
+
+// func belowAVX2(places []uint32, values []float32, limit float32) (n int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·belowAVX2(SB), NOSPLIT, $0-64
+	MOVQ         places_base+0(FP), AX
+	MOVQ         values_base+24(FP), CX
+	MOVQ         values_len+32(FP), DX
+	VBROADCASTSS limit+48(FP), Y0
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x00000008, BX
+	VMOVD        BX, X2
+	VPBROADCASTD X2, Y2
+	VMOVUPS      belowLanes<>+0(SB), Y3
+	VMOVUPS      belowLanes<>+0(SB), Y4
+	LEAQ         selectOrders<>+0(SB), BX
+	XORQ         SI, SI
+	XORQ         DI, DI
+	CMPQ         SI, DX
 	JGE          done2
 
 loop1:
-	VMOVUPS (AX)(BX*8), Z2
-	VALIGNQ $0x07, Z1, Z2, Z3
-	VMOVUPS Z2, Z1
-	VCMPPD  $0x11, Z0, Z2, K1
-	KMOVW   K1, SI
-	POPCNTQ SI, SI
-	ADDQ    SI, DX
-	VMINPD  Z0, Z2, Z2
-	VMAXPD  Z3, Z2, Z2
-	VMOVUPS Z2, (AX)(BX*8)
-	ADDQ    $0x00000008, BX
-	CMPQ    BX, CX
-	JLT     loop1
+	VPCMPGTD     Y4, Y1, Y5
+	VMASKMOVPS   (CX)(SI*4), Y5, Y6
+	VCMPPS       $0x11, Y0, Y6, Y6
+	VPAND        Y5, Y6, Y6
+	VMOVMSKPS    Y6, R8
+	VMOVUPS      Y4, Y5
+	VPBROADCASTD (BX)(R8*4), Y6
+	VPSLLD       $0x02, Y3, Y7
+	VPSRLVD      Y7, Y6, Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPS      Y5, (AX)(DI*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, DI
+	VPADDD       Y2, Y4, Y4
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, DX
+	JLT          loop1
 
 done2:
-	MOVQ DX, at+32(FP)
+	MOVQ DI, n+56(FP)
 	VZEROUPPER
 	RET
+
+DATA belowLanes<>+0(SB)/4, $0x00000000
+DATA belowLanes<>+4(SB)/4, $0x00000001
+DATA belowLanes<>+8(SB)/4, $0x00000002
+DATA belowLanes<>+12(SB)/4, $0x00000003
+DATA belowLanes<>+16(SB)/4, $0x00000004
+DATA belowLanes<>+20(SB)/4, $0x00000005
+DATA belowLanes<>+24(SB)/4, $0x00000006
+DATA belowLanes<>+28(SB)/4, $0x00000007
+GLOBL belowLanes<>(SB), RODATA|NOPTR, $32
 
 // func selectAVX2(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)
 // Requires: AVX, AVX2, POPCNT
@@ -2939,19 +4037,19 @@ TEXT ·selectAVX2(SB), NOSPLIT, $0-88
 	VMOVUPS      selectAVX2Lanes<>+0(SB), Y3
 	XORQ         SI, SI
 	XORQ         DI, DI
-	VPXOR        Y4, Y4, Y4
 	LEAQ         selectOrders<>+0(SB), R8
+	VPXOR        Y4, Y4, Y4
 	CMPQ         SI, CX
 	JGE          done2
 
 loop1:
 	VPCMPGTD     Y3, Y1, Y5
 	VPMASKMOVD   (BX)(SI*4), Y5, Y6
-	VPMASKMOVD   (DX)(SI*4), Y5, Y5
 	VPAND        Y0, Y6, Y6
 	VPCMPEQD     Y4, Y6, Y6
 	VMOVMSKPS    Y6, R9
 	XORQ         $0x000000ff, R9
+	VPMASKMOVD   (DX)(SI*4), Y5, Y5
 	VPBROADCASTD (R8)(R9*4), Y6
 	VPSLLD       $0x02, Y3, Y7
 	VPSRLVD      Y7, Y6, Y6
@@ -2978,264 +4076,6 @@ DATA selectAVX2Lanes<>+20(SB)/4, $0x00000005
 DATA selectAVX2Lanes<>+24(SB)/4, $0x00000006
 DATA selectAVX2Lanes<>+28(SB)/4, $0x00000007
 GLOBL selectAVX2Lanes<>(SB), RODATA|NOPTR, $32
-
-DATA selectOrders<>+0(SB)/4, $0x00000000
-DATA selectOrders<>+4(SB)/4, $0x00000000
-DATA selectOrders<>+8(SB)/4, $0x00000001
-DATA selectOrders<>+12(SB)/4, $0x00000010
-DATA selectOrders<>+16(SB)/4, $0x00000002
-DATA selectOrders<>+20(SB)/4, $0x00000020
-DATA selectOrders<>+24(SB)/4, $0x00000021
-DATA selectOrders<>+28(SB)/4, $0x00000210
-DATA selectOrders<>+32(SB)/4, $0x00000003
-DATA selectOrders<>+36(SB)/4, $0x00000030
-DATA selectOrders<>+40(SB)/4, $0x00000031
-DATA selectOrders<>+44(SB)/4, $0x00000310
-DATA selectOrders<>+48(SB)/4, $0x00000032
-DATA selectOrders<>+52(SB)/4, $0x00000320
-DATA selectOrders<>+56(SB)/4, $0x00000321
-DATA selectOrders<>+60(SB)/4, $0x00003210
-DATA selectOrders<>+64(SB)/4, $0x00000004
-DATA selectOrders<>+68(SB)/4, $0x00000040
-DATA selectOrders<>+72(SB)/4, $0x00000041
-DATA selectOrders<>+76(SB)/4, $0x00000410
-DATA selectOrders<>+80(SB)/4, $0x00000042
-DATA selectOrders<>+84(SB)/4, $0x00000420
-DATA selectOrders<>+88(SB)/4, $0x00000421
-DATA selectOrders<>+92(SB)/4, $0x00004210
-DATA selectOrders<>+96(SB)/4, $0x00000043
-DATA selectOrders<>+100(SB)/4, $0x00000430
-DATA selectOrders<>+104(SB)/4, $0x00000431
-DATA selectOrders<>+108(SB)/4, $0x00004310
-DATA selectOrders<>+112(SB)/4, $0x00000432
-DATA selectOrders<>+116(SB)/4, $0x00004320
-DATA selectOrders<>+120(SB)/4, $0x00004321
-DATA selectOrders<>+124(SB)/4, $0x00043210
-DATA selectOrders<>+128(SB)/4, $0x00000005
-DATA selectOrders<>+132(SB)/4, $0x00000050
-DATA selectOrders<>+136(SB)/4, $0x00000051
-DATA selectOrders<>+140(SB)/4, $0x00000510
-DATA selectOrders<>+144(SB)/4, $0x00000052
-DATA selectOrders<>+148(SB)/4, $0x00000520
-DATA selectOrders<>+152(SB)/4, $0x00000521
-DATA selectOrders<>+156(SB)/4, $0x00005210
-DATA selectOrders<>+160(SB)/4, $0x00000053
-DATA selectOrders<>+164(SB)/4, $0x00000530
-DATA selectOrders<>+168(SB)/4, $0x00000531
-DATA selectOrders<>+172(SB)/4, $0x00005310
-DATA selectOrders<>+176(SB)/4, $0x00000532
-DATA selectOrders<>+180(SB)/4, $0x00005320
-DATA selectOrders<>+184(SB)/4, $0x00005321
-DATA selectOrders<>+188(SB)/4, $0x00053210
-DATA selectOrders<>+192(SB)/4, $0x00000054
-DATA selectOrders<>+196(SB)/4, $0x00000540
-DATA selectOrders<>+200(SB)/4, $0x00000541
-DATA selectOrders<>+204(SB)/4, $0x00005410
-DATA selectOrders<>+208(SB)/4, $0x00000542
-DATA selectOrders<>+212(SB)/4, $0x00005420
-DATA selectOrders<>+216(SB)/4, $0x00005421
-DATA selectOrders<>+220(SB)/4, $0x00054210
-DATA selectOrders<>+224(SB)/4, $0x00000543
-DATA selectOrders<>+228(SB)/4, $0x00005430
-DATA selectOrders<>+232(SB)/4, $0x00005431
-DATA selectOrders<>+236(SB)/4, $0x00054310
-DATA selectOrders<>+240(SB)/4, $0x00005432
-DATA selectOrders<>+244(SB)/4, $0x00054320
-DATA selectOrders<>+248(SB)/4, $0x00054321
-DATA selectOrders<>+252(SB)/4, $0x00543210
-DATA selectOrders<>+256(SB)/4, $0x00000006
-DATA selectOrders<>+260(SB)/4, $0x00000060
-DATA selectOrders<>+264(SB)/4, $0x00000061
-DATA selectOrders<>+268(SB)/4, $0x00000610
-DATA selectOrders<>+272(SB)/4, $0x00000062
-DATA selectOrders<>+276(SB)/4, $0x00000620
-DATA selectOrders<>+280(SB)/4, $0x00000621
-DATA selectOrders<>+284(SB)/4, $0x00006210
-DATA selectOrders<>+288(SB)/4, $0x00000063
-DATA selectOrders<>+292(SB)/4, $0x00000630
-DATA selectOrders<>+296(SB)/4, $0x00000631
-DATA selectOrders<>+300(SB)/4, $0x00006310
-DATA selectOrders<>+304(SB)/4, $0x00000632
-DATA selectOrders<>+308(SB)/4, $0x00006320
-DATA selectOrders<>+312(SB)/4, $0x00006321
-DATA selectOrders<>+316(SB)/4, $0x00063210
-DATA selectOrders<>+320(SB)/4, $0x00000064
-DATA selectOrders<>+324(SB)/4, $0x00000640
-DATA selectOrders<>+328(SB)/4, $0x00000641
-DATA selectOrders<>+332(SB)/4, $0x00006410
-DATA selectOrders<>+336(SB)/4, $0x00000642
-DATA selectOrders<>+340(SB)/4, $0x00006420
-DATA selectOrders<>+344(SB)/4, $0x00006421
-DATA selectOrders<>+348(SB)/4, $0x00064210
-DATA selectOrders<>+352(SB)/4, $0x00000643
-DATA selectOrders<>+356(SB)/4, $0x00006430
-DATA selectOrders<>+360(SB)/4, $0x00006431
-DATA selectOrders<>+364(SB)/4, $0x00064310
-DATA selectOrders<>+368(SB)/4, $0x00006432
-DATA selectOrders<>+372(SB)/4, $0x00064320
-DATA selectOrders<>+376(SB)/4, $0x00064321
-DATA selectOrders<>+380(SB)/4, $0x00643210
-DATA selectOrders<>+384(SB)/4, $0x00000065
-DATA selectOrders<>+388(SB)/4, $0x00000650
-DATA selectOrders<>+392(SB)/4, $0x00000651
-DATA selectOrders<>+396(SB)/4, $0x00006510
-DATA selectOrders<>+400(SB)/4, $0x00000652
-DATA selectOrders<>+404(SB)/4, $0x00006520
-DATA selectOrders<>+408(SB)/4, $0x00006521
-DATA selectOrders<>+412(SB)/4, $0x00065210
-DATA selectOrders<>+416(SB)/4, $0x00000653
-DATA selectOrders<>+420(SB)/4, $0x00006530
-DATA selectOrders<>+424(SB)/4, $0x00006531
-DATA selectOrders<>+428(SB)/4, $0x00065310
-DATA selectOrders<>+432(SB)/4, $0x00006532
-DATA selectOrders<>+436(SB)/4, $0x00065320
-DATA selectOrders<>+440(SB)/4, $0x00065321
-DATA selectOrders<>+444(SB)/4, $0x00653210
-DATA selectOrders<>+448(SB)/4, $0x00000654
-DATA selectOrders<>+452(SB)/4, $0x00006540
-DATA selectOrders<>+456(SB)/4, $0x00006541
-DATA selectOrders<>+460(SB)/4, $0x00065410
-DATA selectOrders<>+464(SB)/4, $0x00006542
-DATA selectOrders<>+468(SB)/4, $0x00065420
-DATA selectOrders<>+472(SB)/4, $0x00065421
-DATA selectOrders<>+476(SB)/4, $0x00654210
-DATA selectOrders<>+480(SB)/4, $0x00006543
-DATA selectOrders<>+484(SB)/4, $0x00065430
-DATA selectOrders<>+488(SB)/4, $0x00065431
-DATA selectOrders<>+492(SB)/4, $0x00654310
-DATA selectOrders<>+496(SB)/4, $0x00065432
-DATA selectOrders<>+500(SB)/4, $0x00654320
-DATA selectOrders<>+504(SB)/4, $0x00654321
-DATA selectOrders<>+508(SB)/4, $0x06543210
-DATA selectOrders<>+512(SB)/4, $0x00000007
-DATA selectOrders<>+516(SB)/4, $0x00000070
-DATA selectOrders<>+520(SB)/4, $0x00000071
-DATA selectOrders<>+524(SB)/4, $0x00000710
-DATA selectOrders<>+528(SB)/4, $0x00000072
-DATA selectOrders<>+532(SB)/4, $0x00000720
-DATA selectOrders<>+536(SB)/4, $0x00000721
-DATA selectOrders<>+540(SB)/4, $0x00007210
-DATA selectOrders<>+544(SB)/4, $0x00000073
-DATA selectOrders<>+548(SB)/4, $0x00000730
-DATA selectOrders<>+552(SB)/4, $0x00000731
-DATA selectOrders<>+556(SB)/4, $0x00007310
-DATA selectOrders<>+560(SB)/4, $0x00000732
-DATA selectOrders<>+564(SB)/4, $0x00007320
-DATA selectOrders<>+568(SB)/4, $0x00007321
-DATA selectOrders<>+572(SB)/4, $0x00073210
-DATA selectOrders<>+576(SB)/4, $0x00000074
-DATA selectOrders<>+580(SB)/4, $0x00000740
-DATA selectOrders<>+584(SB)/4, $0x00000741
-DATA selectOrders<>+588(SB)/4, $0x00007410
-DATA selectOrders<>+592(SB)/4, $0x00000742
-DATA selectOrders<>+596(SB)/4, $0x00007420
-DATA selectOrders<>+600(SB)/4, $0x00007421
-DATA selectOrders<>+604(SB)/4, $0x00074210
-DATA selectOrders<>+608(SB)/4, $0x00000743
-DATA selectOrders<>+612(SB)/4, $0x00007430
-DATA selectOrders<>+616(SB)/4, $0x00007431
-DATA selectOrders<>+620(SB)/4, $0x00074310
-DATA selectOrders<>+624(SB)/4, $0x00007432
-DATA selectOrders<>+628(SB)/4, $0x00074320
-DATA selectOrders<>+632(SB)/4, $0x00074321
-DATA selectOrders<>+636(SB)/4, $0x00743210
-DATA selectOrders<>+640(SB)/4, $0x00000075
-DATA selectOrders<>+644(SB)/4, $0x00000750
-DATA selectOrders<>+648(SB)/4, $0x00000751
-DATA selectOrders<>+652(SB)/4, $0x00007510
-DATA selectOrders<>+656(SB)/4, $0x00000752
-DATA selectOrders<>+660(SB)/4, $0x00007520
-DATA selectOrders<>+664(SB)/4, $0x00007521
-DATA selectOrders<>+668(SB)/4, $0x00075210
-DATA selectOrders<>+672(SB)/4, $0x00000753
-DATA selectOrders<>+676(SB)/4, $0x00007530
-DATA selectOrders<>+680(SB)/4, $0x00007531
-DATA selectOrders<>+684(SB)/4, $0x00075310
-DATA selectOrders<>+688(SB)/4, $0x00007532
-DATA selectOrders<>+692(SB)/4, $0x00075320
-DATA selectOrders<>+696(SB)/4, $0x00075321
-DATA selectOrders<>+700(SB)/4, $0x00753210
-DATA selectOrders<>+704(SB)/4, $0x00000754
-DATA selectOrders<>+708(SB)/4, $0x00007540
-DATA selectOrders<>+712(SB)/4, $0x00007541
-DATA selectOrders<>+716(SB)/4, $0x00075410
-DATA selectOrders<>+720(SB)/4, $0x00007542
-DATA selectOrders<>+724(SB)/4, $0x00075420
-DATA selectOrders<>+728(SB)/4, $0x00075421
-DATA selectOrders<>+732(SB)/4, $0x00754210
-DATA selectOrders<>+736(SB)/4, $0x00007543
-DATA selectOrders<>+740(SB)/4, $0x00075430
-DATA selectOrders<>+744(SB)/4, $0x00075431
-DATA selectOrders<>+748(SB)/4, $0x00754310
-DATA selectOrders<>+752(SB)/4, $0x00075432
-DATA selectOrders<>+756(SB)/4, $0x00754320
-DATA selectOrders<>+760(SB)/4, $0x00754321
-DATA selectOrders<>+764(SB)/4, $0x07543210
-DATA selectOrders<>+768(SB)/4, $0x00000076
-DATA selectOrders<>+772(SB)/4, $0x00000760
-DATA selectOrders<>+776(SB)/4, $0x00000761
-DATA selectOrders<>+780(SB)/4, $0x00007610
-DATA selectOrders<>+784(SB)/4, $0x00000762
-DATA selectOrders<>+788(SB)/4, $0x00007620
-DATA selectOrders<>+792(SB)/4, $0x00007621
-DATA selectOrders<>+796(SB)/4, $0x00076210
-DATA selectOrders<>+800(SB)/4, $0x00000763
-DATA selectOrders<>+804(SB)/4, $0x00007630
-DATA selectOrders<>+808(SB)/4, $0x00007631
-DATA selectOrders<>+812(SB)/4, $0x00076310
-DATA selectOrders<>+816(SB)/4, $0x00007632
-DATA selectOrders<>+820(SB)/4, $0x00076320
-DATA selectOrders<>+824(SB)/4, $0x00076321
-DATA selectOrders<>+828(SB)/4, $0x00763210
-DATA selectOrders<>+832(SB)/4, $0x00000764
-DATA selectOrders<>+836(SB)/4, $0x00007640
-DATA selectOrders<>+840(SB)/4, $0x00007641
-DATA selectOrders<>+844(SB)/4, $0x00076410
-DATA selectOrders<>+848(SB)/4, $0x00007642
-DATA selectOrders<>+852(SB)/4, $0x00076420
-DATA selectOrders<>+856(SB)/4, $0x00076421
-DATA selectOrders<>+860(SB)/4, $0x00764210
-DATA selectOrders<>+864(SB)/4, $0x00007643
-DATA selectOrders<>+868(SB)/4, $0x00076430
-DATA selectOrders<>+872(SB)/4, $0x00076431
-DATA selectOrders<>+876(SB)/4, $0x00764310
-DATA selectOrders<>+880(SB)/4, $0x00076432
-DATA selectOrders<>+884(SB)/4, $0x00764320
-DATA selectOrders<>+888(SB)/4, $0x00764321
-DATA selectOrders<>+892(SB)/4, $0x07643210
-DATA selectOrders<>+896(SB)/4, $0x00000765
-DATA selectOrders<>+900(SB)/4, $0x00007650
-DATA selectOrders<>+904(SB)/4, $0x00007651
-DATA selectOrders<>+908(SB)/4, $0x00076510
-DATA selectOrders<>+912(SB)/4, $0x00007652
-DATA selectOrders<>+916(SB)/4, $0x00076520
-DATA selectOrders<>+920(SB)/4, $0x00076521
-DATA selectOrders<>+924(SB)/4, $0x00765210
-DATA selectOrders<>+928(SB)/4, $0x00007653
-DATA selectOrders<>+932(SB)/4, $0x00076530
-DATA selectOrders<>+936(SB)/4, $0x00076531
-DATA selectOrders<>+940(SB)/4, $0x00765310
-DATA selectOrders<>+944(SB)/4, $0x00076532
-DATA selectOrders<>+948(SB)/4, $0x00765320
-DATA selectOrders<>+952(SB)/4, $0x00765321
-DATA selectOrders<>+956(SB)/4, $0x07653210
-DATA selectOrders<>+960(SB)/4, $0x00007654
-DATA selectOrders<>+964(SB)/4, $0x00076540
-DATA selectOrders<>+968(SB)/4, $0x00076541
-DATA selectOrders<>+972(SB)/4, $0x00765410
-DATA selectOrders<>+976(SB)/4, $0x00076542
-DATA selectOrders<>+980(SB)/4, $0x00765420
-DATA selectOrders<>+984(SB)/4, $0x00765421
-DATA selectOrders<>+988(SB)/4, $0x07654210
-DATA selectOrders<>+992(SB)/4, $0x00076543
-DATA selectOrders<>+996(SB)/4, $0x00765430
-DATA selectOrders<>+1000(SB)/4, $0x00765431
-DATA selectOrders<>+1004(SB)/4, $0x07654310
-DATA selectOrders<>+1008(SB)/4, $0x00765432
-DATA selectOrders<>+1012(SB)/4, $0x07654320
-DATA selectOrders<>+1016(SB)/4, $0x07654321
-DATA selectOrders<>+1020(SB)/4, $0x76543210
-GLOBL selectOrders<>(SB), RODATA|NOPTR, $1024
 
 // func selectAVX512(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)
 // Requires: AVX, AVX512F, POPCNT

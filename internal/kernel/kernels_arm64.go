@@ -18,6 +18,9 @@ func dot4BatchNEON(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 func projectNEON(matrix []int8, x []int16, out []int32)
 
 //go:noescape
+func readSketchesNEON(masks *byte, weights *int8, fields int, plain, columns *uint32, sketches []byte, ids []uint32)
+
+//go:noescape
 func prefetch(rows []byte, stride int, ids []uint32, size int)
 
 //go:noescape

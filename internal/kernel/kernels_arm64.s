@@ -14,6 +14,8 @@
 #define SMLAL_4H(m, n, d)   ENCODE(0x0E608000, m, n, d) // int32 d += n * m, low int16 halves
 #define SMLAL2_8H(m, n, d)  ENCODE(0x4E608000, m, n, d) // the same, high halves
 #define SADALP_8H(n, d)     ENCODE(0x4E606800, 0, n, d) // int32 d += sums of int16 neighbours in n
+#define SADDLP_8H(n, d)     ENCODE(0x4E602800, 0, n, d) // the same, without adding to d
+#define ADDP_8H(m, n, d)    ENCODE(0x4E60BC00, m, n, d) // int16 d = sums of neighbours in n, m
 #define SXTL_8B(n, d)       ENCODE(0x0F08A400, 0, n, d) // int16 d = low int8 half of n
 #define SXTL2_16B(n, d)     ENCODE(0x4F08A400, 0, n, d) // the same, high half
 
@@ -309,6 +311,82 @@ TEXT ·prefetchRow(SB), NOSPLIT, $0-24
 	MOVD row_len+8(FP), R4
 	CBZ  R4, done
 	PREFETCH_LINES(R1, R4)
+
+done:
+	RET
+
+// WEIGH_LANES adds the weighted values of one field of 16 bytes to the int16s of first and second. low and high hold
+// their nibbles. It consumes the field's mask at R13, and its weights at R14 and R15.
+#define WEIGH_LANES(low, high, first, second) \
+	VLD1.P 16(R13), [V24.B16];     \
+	VLD1.P 16(R14), [V25.B16];     \
+	VLD1.P 16(R15), [V26.B16];     \
+	VAND   V24.B16, low, V27.B16;  \
+	VAND   V24.B16, high, V28.B16; \
+	SMLAL_8B(25, 27, first);       \
+	SMLAL2_16B(25, 27, second);    \
+	SMLAL_8B(26, 28, first);       \
+	SMLAL2_16B(26, 28, second)
+
+// STORE_LANES stores four lanes in their columns: the sums of first and second, or where they are plain the sketch's own.
+#define STORE_LANES(first, second, sketch, plain) \
+	ADDP_8H(second, first, 24);      \
+	SADDLP_8H(24, 24);               \
+	VBIT   plain, sketch, V24.B16;   \
+	VST1.P V24.S[0], (R12)(R9);      \
+	VST1.P V24.S[1], (R12)(R9);      \
+	VST1.P V24.S[2], (R12)(R9);      \
+	VST1.P V24.S[3], (R12)(R9)
+
+// func readSketchesNEON(masks *byte, weights *int8, fields int, plain, columns *uint32, sketches []byte, ids []uint32)
+TEXT ·readSketchesNEON(SB), NOSPLIT, $0-88
+	MOVD masks+0(FP), R2
+	MOVD weights+8(FP), R3
+	MOVD fields+16(FP), R4
+	MOVD plain+24(FP), R0
+	MOVD columns+32(FP), R8
+	MOVD sketches_base+40(FP), R5
+	MOVD ids_base+64(FP), R6
+	MOVD ids_len+72(FP), R7
+	VLD1 (R0), [V8.B16, V9.B16, V10.B16, V11.B16]
+	MOVD $64, R10
+	MOVD $256, R9             // from one column to the next
+	MOVD ZR, R11
+	CBZ  R7, done
+
+row:
+	ROW(R5, R10, R6, R11, R1)
+	VLD1  (R1), [V16.B16, V17.B16, V18.B16, V19.B16]
+	VUSHR $4, V16.B16, V20.B16
+	VUSHR $4, V17.B16, V21.B16
+	VUSHR $4, V18.B16, V22.B16
+	VUSHR $4, V19.B16, V23.B16
+	CLEAR(V0, V1)
+	CLEAR(V2, V3)
+	CLEAR(V4, V5)
+	CLEAR(V6, V7)
+	MOVD  R2, R13
+	MOVD  R3, R15
+	MOVD  R4, R0
+
+field:
+	MOVD R15, R14
+	ADD  $64, R15
+	WEIGH_LANES(V16.B16, V20.B16, 0, 1)
+	WEIGH_LANES(V17.B16, V21.B16, 2, 3)
+	WEIGH_LANES(V18.B16, V22.B16, 4, 5)
+	WEIGH_LANES(V19.B16, V23.B16, 6, 7)
+	SUBS $1, R0
+	BNE  field
+
+	ADD R11<<2, R8, R12
+	STORE_LANES(0, 1, V16.B16, V8.B16)
+	STORE_LANES(2, 3, V17.B16, V9.B16)
+	STORE_LANES(4, 5, V18.B16, V10.B16)
+	STORE_LANES(6, 7, V19.B16, V11.B16)
+	ADD $1, R11
+	CMP R7, R11
+	BLT row
 
 done:
 	RET

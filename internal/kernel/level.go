@@ -28,7 +28,8 @@ func (l level) agreesWithTwins() bool {
 	// Five rows make two groups, and fewer than four take another path.
 	ids := []uint32{2, 0, 3, 1, 2}
 	return l.floatsAgree(ids) && l.codesAgree(ids) && l.codesAgree(ids[:1]) && l.projectionAgrees() &&
-		l.estimatesAgree(ids) && l.estimatesAgree(ids[:1]) && l.insertionAgrees() && l.selectionAgrees() && l.masksAgree()
+		l.estimatesAgree(ids) && l.estimatesAgree(ids[:1]) && l.sketchesAgree(ids) &&
+		l.mergingAgrees() && l.selectionAgrees() && l.masksAgree()
 }
 
 func (l level) floatsAgree(ids []uint32) bool {
@@ -96,13 +97,34 @@ func (l level) projectionAgrees() bool {
 	return got == want
 }
 
-func (l level) insertionAgrees() bool {
+func (l level) mergingAgrees() bool {
+	const n = KeyGroup + 3
 	var got [2 * KeyGroup]uint64
 	for i := range got {
-		got[i] = 2 * uint64(i)
+		got[i] = uint64(2*i+1) << TieShift
 	}
+	want, more := got, []uint64{8 << TieShift, 4 << TieShift, 13<<TieShift + 1, 6 << TieShift, 10 << TieShift}
+	first, tied := l.merge(got[:], n, more)
+	wantFirst, wantTied := mergeGo(want[:], n, more)
+	return first == wantFirst && tied == wantTied && got == want
+}
+
+func (l level) sketchesAgree(ids []uint32) bool {
+	var (
+		sketches [4 * SketchBytes]byte
+		got      Sieve
+	)
+	fillPattern(sketches[:], 100)
+	var weights [64]int8
+	fillPattern(weights[:], -64)
+	got.SetWeights(0, 8, 4, weights[:])
+	got.SetWeights(9, 2, 1, weights[:])
 	want := got
-	return l.insertSorted(got[:], 5) == insertSortedGo(want[:], 5) && got == want
+	agree := l.readSketches(&got, sketches[:], ids) && readSketchesGo(&want, sketches[:], ids)
+	for lane := range got.columns {
+		agree = agree && slices.Equal(got.columns[lane][:len(ids)], want.columns[lane][:len(ids)])
+	}
+	return agree
 }
 
 func (l level) selectionAgrees() bool {

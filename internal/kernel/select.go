@@ -22,3 +22,17 @@ func selectGo(dst, values, masks []uint32, wanted uint32) (n int) {
 	}
 	return n
 }
+
+// Below returns the places of the values that are below limit, in order. It uses the memory of scratch, if that has room.
+func Below(scratch []uint32, values []float32, limit float32) (places []uint32) {
+	places = Resize(scratch, SelectRoom(len(values)))
+	return places[:active.below(places, values, limit)]
+}
+
+func belowGo(places []uint32, values []float32, limit float32) (n int) {
+	for i, x := range values {
+		places[n] = uint32(i)
+		n += Bit(x < limit)
+	}
+	return n
+}

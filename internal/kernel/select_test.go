@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 )
@@ -17,6 +18,22 @@ func TestSelectAgreesWithAFilter(t *testing.T) {
 			}
 			dst := place(f, make([]uint32, SelectRoom(n)+r.IntN(2)*SelectGroup))
 			same(f, "selected", dst[:Select(dst, place(f, values), place(f, masks), wanted)], want)
+		}
+	})
+}
+
+func TestBelowAgreesWithAFilter(t *testing.T) {
+	sweep(t, multiples(1, 100), 4, func(r *rand.Rand, n int) func(*fence) {
+		return func(f *fence) {
+			values, limit := normals(r, n), float32(r.NormFloat64())
+			var want []uint32
+			for i := range values {
+				values[i] = [...]float32{values[i], values[i], limit, float32(math.NaN())}[r.IntN(4)]
+				if values[i] < limit {
+					want = append(want, uint32(i))
+				}
+			}
+			same(f, "places", Below(place(f, make([]uint32, SelectRoom(n))), place(f, values), limit), want)
 		}
 	})
 }

@@ -126,3 +126,10 @@ func roundInt16Go(dst []int16, x []float32, scale float32) {
 		dst[j] = int16(roundEven(v, scale))
 	}
 }
+
+func rescaleGo(dst []float32, x []int32, offset int32, steps []float32, unit float32) {
+	dst, steps = dst[:len(x)], steps[:len(x)]
+	for j, v := range x {
+		dst[j] = float32(v-offset) * steps[j] * unit
+	}
+}

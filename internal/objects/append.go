@@ -95,7 +95,7 @@ func (s *Store) writeIDs(ids []uint64, b *Batch) (next uint64) {
 func (s *Store) Fit(ctx context.Context, first int, compress bool, threads int) (refitted bool, err error) {
 	untrained := s.untrained + s.Len() - first
 	refitted, threads = 2*untrained >= s.Len(), s.backgroundThreads(threads)
-	for _, m := range s.space.Modalities {
+	for i, m := range s.space.Modalities {
 		if err := s.fitNormaliser(ctx, m, first, threads); err != nil {
 			return false, err
 		}
@@ -103,7 +103,7 @@ func (s *Store) Fit(ctx context.Context, first int, compress bool, threads int) 
 		case refitted && compress:
 			var codes *space.Codes
 			if codes, err = space.Compress(ctx, m, threads); err == nil {
-				s.publish(func() { m.SetCodes(codes) })
+				s.publish(func() { s.space.SetCodes(i, codes) })
 			}
 		case m.Codes != nil:
 			err = m.Codes.Encode(ctx, m, first, threads) // no search reads a hidden, unlinked node
@@ -111,6 +111,9 @@ func (s *Store) Fit(ctx context.Context, first int, compress bool, threads int) 
 		if err != nil {
 			return false, err
 		}
+	}
+	if err := s.fitSketches(ctx, first, refitted, threads); err != nil {
+		return false, err
 	}
 	s.untrained = untrained
 	if refitted {
@@ -127,4 +130,19 @@ func (s *Store) fitNormaliser(ctx context.Context, m *space.Modality, first, thr
 		}
 	}
 	return ctx.Err()
+}
+
+// fitSketches gives the nodes from first on their sketches. If there are none and try is set, it tries for all nodes.
+func (s *Store) fitSketches(ctx context.Context, first int, try bool, threads int) error {
+	if k := s.space.Sketches; k != nil {
+		return k.Encode(ctx, s.space, first, threads)
+	}
+	if !try {
+		return nil
+	}
+	sketches, err := s.space.Sketch(ctx, threads)
+	if sketches != nil {
+		s.publish(func() { s.space.Sketches = sketches })
+	}
+	return err
 }

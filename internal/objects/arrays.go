@@ -49,6 +49,9 @@ func (s *Store) fitArrays(n int) {
 			fitArray(s, &c.Rows, n*c.Stride(), mapped)
 		}
 	}
+	if k := s.space.Sketches; k != nil {
+		fitArray(s, &k.Rows, n*kernel.SketchBytes, mapped)
+	}
 	fitArray(s, &s.graph.Words, n*s.graph.Stride(), mapped)
 	fitArray(s, &s.ids, n, mapped)
 }
@@ -75,9 +78,7 @@ func copyInPieces[T kernel.Plain](dst, src []T) {
 
 // setLen sets the number of nodes, within the arrays' room, and leaves the keys alone. It belongs within publish.
 func (s *Store) setLen(n int) {
-	for _, m := range s.space.Modalities {
-		m.SetLen(n)
-	}
+	s.space.SetLen(n)
 	s.graph.SetLen(n)
 	s.ids = s.ids[:n]
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/kernel"
 )
 
 // Check returns the first broken invariant of the store as ErrDamaged. It is for the writer, and reads all of a mapped
@@ -33,6 +34,9 @@ func (s *Store) checkArrays() error {
 		if m.Len() != n || m.Codes != nil && len(m.Codes.Rows) != n*m.Codes.Stride() {
 			return fmt.Errorf("the vectors or codes of %s are not those of %d objects", m.Name, n)
 		}
+	}
+	if k := s.space.Sketches; k != nil && len(k.Rows) != n*kernel.SketchBytes {
+		return fmt.Errorf("the sketches are not those of %d objects", n)
 	}
 	if s.graph.Len() != n || s.HasKeys() && len(s.keys) != n || len(s.LiveNodes()) != s.LiveCount() {
 		return fmt.Errorf("the edges, keys or deletions are not those of %d objects", n)

@@ -90,9 +90,7 @@ func (s *Store) fillHoles(sources [][]uint32, pause func()) {
 }
 
 func (s *Store) move(to, from uint32) {
-	for _, m := range s.space.Modalities {
-		m.Move(to, from)
-	}
+	s.space.Move(to, from)
 	s.graph.Move(to, from)
 	if s.ids[to] = s.ids[from]; len(s.keys) > 0 {
 		s.keys[to] = s.keys[from]

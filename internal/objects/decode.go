@@ -48,6 +48,7 @@ func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*St
 		d.lengths(tagOf(tagLengths, i), n, m)
 		s.columns[i] = d.columnNames(tagOf(tagColumns, i), m.InputDim)
 	}
+	s.space.Sketches = d.sketches(n, s.space)
 	s.keys = d.keys(n)
 	return s, d.err
 }
@@ -152,21 +153,45 @@ func (d *decoder) codes(modality, n, dim int, r modalityRecord, residualShare fl
 		}
 		return nil
 	}
-	axes := d.words(tagOf(tagAxisSteps, modality))
 	c := &space.Codes{Codec: space.Codec{
 		Bits:          int(r.Bits),
 		MaxResidual:   r.MaxResidual,
 		ResidualShare: residualShare,
 		Mean:          kernel.Clone(array[float32](d, tagOf(tagMean, modality), "means", 1, dim)),
-		Axes:          kernel.Clone(array[int8](d, tagOf(tagAxes, modality), "axes", axes, space.Padded(dim))),
-		AxisSteps:     kernel.Clone(array[float32](d, tagOf(tagAxisSteps, modality), "axis steps", axes, 1)),
+		Projection:    d.projection(tagOf(tagAxes, modality), tagOf(tagAxisSteps, modality), dim),
 	}}
 	d.check(c.Check(dim))
-	if !inRange(c.Mean) || !inRange(c.AxisSteps) || !(c.MaxResidual >= 0 && residualShare >= 0 && residualShare <= 1) {
+	if !inRange(c.Mean) || !(c.MaxResidual >= 0 && residualShare >= 0 && residualShare <= 1) {
 		d.check(errors.New("a codec holds an invalid value"))
 	}
 	c.Rows = array[byte](d, tagOf(tagCodes, modality), "codes", n, c.Stride())
 	return c
+}
+
+func (d *decoder) sketches(n int, sp *space.Space) *space.Sketches {
+	if d.err != nil || len(d.section(tagSketchBits)) == 0 {
+		return nil
+	}
+	k := &space.Sketches{Parts: sp.SketchParts(), Rows: array[byte](d, tagSketches, "sketches", n, kernel.SketchBytes)}
+	for i, bits := range array[byte](d, tagSketchBits, "bits of sketches", len(k.Parts), 1) {
+		part, m := &k.Parts[i], sp.Modalities[i]
+		part.Bits = int(bits)
+		part.Projection = d.projection(tagOf(tagSketchAxes, i), tagOf(tagSketchSteps, i), m.Codes.Places())
+		d.check(part.Check(m))
+	}
+	return k
+}
+
+func (d *decoder) projection(axesTag, stepsTag string, dim int) space.Projection {
+	axes := d.words(stepsTag)
+	p := space.Projection{
+		Axes:      kernel.Clone(array[int8](d, axesTag, "axes", axes, space.Padded(dim))),
+		AxisSteps: kernel.Clone(array[float32](d, stepsTag, "axis steps", axes, 1)),
+	}
+	if !inRange(p.AxisSteps) {
+		d.check(errors.New("a codec holds an invalid value"))
+	}
+	return p
 }
 
 // rows gives m its float32 rows, and the guard that verifies them.

@@ -78,7 +78,7 @@ func (s *Store) sections(set Settings) ([]indexfile.Section, error) {
 		{Tag: tagKeyEnds, Data: ends},
 		{Tag: tagKeys, Data: keys},
 		{Tag: tagGraph, Data: kernel.Bytes(s.graph.Words)},
-	}, ofModalities...)
+	}, slices.Concat(sectionsOfSketches(s.space.Sketches), ofModalities)...)
 	sections = slices.DeleteFunc(sections, func(s indexfile.Section) bool { return len(s.Data) == 0 })
 	return sections, errors.Join(errHeader, errRecords, errDetails)
 }
@@ -109,6 +109,22 @@ func (s *Store) sectionsOf(modality int) []indexfile.Section {
 		{Tag: tagOf(tagLengths, modality), Data: kernel.Bytes(m.Lengths)},
 		{Tag: tagOf(tagRows, modality), Data: kernel.Bytes(m.Rows), RowBytes: 4 * m.Dim},
 	}
+}
+
+func sectionsOfSketches(k *space.Sketches) (sections []indexfile.Section) {
+	if k == nil {
+		return nil
+	}
+	var bits []byte
+	for i, part := range k.Parts {
+		bits = append(bits, byte(part.Bits))
+		sections = append(sections,
+			indexfile.Section{Tag: tagOf(tagSketchAxes, i), Data: kernel.Bytes(part.Axes), Optional: true},
+			indexfile.Section{Tag: tagOf(tagSketchSteps, i), Data: kernel.Bytes(part.AxisSteps), Optional: true})
+	}
+	return append(sections,
+		indexfile.Section{Tag: tagSketchBits, Data: bits, Optional: true},
+		indexfile.Section{Tag: tagSketches, Data: k.Rows, Optional: true})
 }
 
 func (s *Store) encodeKeys() (ends, text []byte) {

@@ -1,6 +1,7 @@
 package objects
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -34,7 +35,7 @@ func Open(path string, mapped bool, accept func(Settings, []space.Schema) error)
 		}
 		s.dropFile()
 	}
-	return s, nil
+	return s, s.fitSketches(context.Background(), s.Len(), true, 0)
 }
 
 // Outdated reports whether the store comes from a file of version 1 or 2, whose rings of copies may be missing or broken.

@@ -106,9 +106,9 @@ func (s *Store) Close() (err error) {
 		if s.file != nil {
 			err = s.file.close()
 		}
-		for _, m := range s.space.Modalities {
+		for i, m := range s.space.Modalities {
 			m.Rows, m.Lengths = nil, nil
-			m.SetCodes(nil)
+			s.space.SetCodes(i, nil)
 		}
 		s.dropFile()
 		s.graph.Words, s.seeds, s.ids, s.keys, s.hidden, s.hiddenCount = nil, nil, nil, nil, nil, 0

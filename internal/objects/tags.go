@@ -18,6 +18,9 @@ const (
 	tagGraph    = "graph"
 	tagKeyEnds  = "key-ends"
 	tagKeys     = "keys"
+	// Like the tags of their axes, these are optional: Open makes sketches for a file without.
+	tagSketches   = "sketches"
+	tagSketchBits = "sketch-bits"
 )
 
 // Each modality has its own sections of these kinds; see tagOf.
@@ -29,11 +32,15 @@ const (
 	tagRows      = "rows"
 	tagLengths   = "lengths"
 	tagColumns   = "columns"
+
+	tagSketchAxes  = "sketch-axes"
+	tagSketchSteps = "sketch-steps"
 )
 
 var knownTags = []string{
 	tagSettings, tagDetails, tagSeeds, tagIDs, tagGraph, tagKeyEnds, tagKeys,
 	tagMean, tagAxes, tagAxisSteps, tagCodes, tagRows, tagLengths, tagColumns,
+	tagSketches, tagSketchBits, tagSketchAxes, tagSketchSteps,
 }
 
 func tagOf(kind string, modality int) string { return fmt.Sprintf("%s/%d", kind, modality) }

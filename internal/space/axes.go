@@ -124,28 +124,6 @@ func orthonormalise(axes [][]float32, from int) {
 	}
 }
 
-// setAxes stores axes in a byte for each value, which makes projecting a query four times lighter.
-func (c *Codec) setAxes(axes [][]float32) {
-	dim := Padded(len(axes[0]))
-	c.Axes, c.AxisSteps = kernel.Alloc[int8](len(axes)*dim), make([]float32, len(axes))
-	top, zero := float32(127), int8(0)
-	if c.Bits == 4 {
-		top, zero = 63, coarseZero
-	}
-	padded := make([]float32, dim)
-	for i, axis := range axes {
-		copy(padded, axis)
-		rounded := c.Axes[i*dim:][:dim]
-		if peak := kernel.MaxAbs(axis); peak > 0 {
-			_, norm := kernel.RoundInt8(rounded, padded, top/peak)
-			c.AxisSteps[i] = sqrt(kernel.Dot(axis, axis) / float32(norm))
-		}
-		for j := range rounded {
-			rounded[j] += zero
-		}
-	}
-}
-
 func table(rows, columns int) [][]float32 {
 	return slices.Collect(slices.Chunk(kernel.Alloc[float32](rows*columns), columns))
 }

@@ -17,10 +17,9 @@ type Codec struct {
 	Bits int       // 4 or 7 for each value
 	Mean []float32 // one value for each dimension
 
-	// The projection. Without Axes the codec rotates instead.
-	Axes        []int8    // len(AxisSteps) rows of Padded(len(Mean)) values
-	AxisSteps   []float32 // the unit of each row of Axes
-	MaxResidual float32   // a squared distance from the axes' span that the training data stayed under
+	// Without axes, the codec rotates instead of projecting.
+	Projection
+	MaxResidual float32 // a squared distance from the axes' span that the training data stayed under
 	// ResidualShare is how much of each vector's squared distance from that span counts in an estimate. At 1 the
 	// estimate is right for unrelated vectors, but ranks near ones badly: theirs point the same way.
 	ResidualShare float32
@@ -47,9 +46,6 @@ const (
 	residualFloor = 0.15 // times the squared residual, beyond the share that the bias contains
 	strayFloor    = 3    // in its place for a row beyond MaxResidual
 
-	// gaussStep is the step, in standard deviations, at which 16 levels lose least of a normal
-	// distribution. The rotation makes values close to normal.
-	gaussStep = 0.17
 )
 
 // Padded rounds a dimension up to whole kernel blocks.
@@ -61,6 +57,14 @@ func (c *Codec) width() int {
 		return len(c.AxisSteps)
 	}
 	return Padded(len(c.Mean))
+}
+
+// Places returns the length of a code as a query, with the places of a trailer. Nil codes have none.
+func (c *Codes) Places() int {
+	if c == nil {
+		return 0
+	}
+	return Padded(c.width())
 }
 
 // top is the largest value that a code stands for.
@@ -122,7 +126,7 @@ func (c *Codes) Bytes() int64 {
 	if c == nil {
 		return 0
 	}
-	return int64(len(c.Rows) + len(c.Axes) + 4*len(c.Mean) + 4*len(c.AxisSteps))
+	return int64(len(c.Rows)+4*len(c.Mean)) + c.axesBytes()
 }
 
 func (c *Codes) row(id uint32) []byte {
@@ -141,7 +145,7 @@ func (c *Codes) Encode(ctx context.Context, m *Modality, from, threads int) erro
 		}
 		t := &scratch[worker]
 		values, residual := t.apply(&c.Codec, m.coded(id, &t.direction))
-		c.encode(c.row(id), values, residual)
+		c.encode(c.row(id), values, residual, t)
 	})
 }
 
@@ -156,37 +160,30 @@ func (c *Codes) absent(id uint32) bool {
 	return isNaN(bias)
 }
 
-func (c *Codec) encode(row []byte, values []float32, residual float32) {
-	top := float32(c.top())
-	step := kernel.MaxAbs(values) / top
-	if c.Bits == 4 {
-		step = min(step, gaussStep*sqrt(kernel.Dot(values, values)/float32(len(values))))
-	}
-	step = fromHalf(halfAbove(max(step, minStep)))
-
+func (c *Codec) encode(row []byte, values []float32, residual float32, t *transformer) {
+	levels, step := t.round(values, c.Bits)
 	clear(row)
-	var norm, loss float32
-	perLevel, middle, gap := 0.5/step, (top+1)/2, c.gap()
-	for j, x := range values {
-		level := min(max(int32(x*perLevel+middle), 0), c.top())
-		rounded := step * (2*float32(level) - top)
-		norm += rounded * rounded
-		loss += (rounded - x) * (rounded - x)
-		if c.Bits == 4 {
+	if gap := c.gap(); c.Bits == 4 {
+		for j, level := range levels {
 			place := j + trailerBytes*kernel.Bit(j >= gap)
-			row[place>>6<<5|place&31] |= byte(level) << (place & 32 >> 3)
-		} else {
-			row[j] = byte(level)
+			row[place>>6<<5|place&31] |= level << (place & 32 >> 3)
 		}
+	} else {
+		copy(row, levels)
 	}
 
+	// The bias puts the row at distance 0 from its own vector, whatever rounding the step has changed.
+	step = fromHalf(halfNearest(step))
+	norm, product := kernel.Dot(values, values), step*kernel.Dot(values, t.odd)
+	kernel.Axpy(values, -step, t.odd)
+	loss := kernel.Dot(values, values)
 	floor := roundingFloor*loss + (c.ResidualShare+residualFloor)*residual
 	if residual > c.MaxResidual {
 		floor = roundingFloor*loss + (c.ResidualShare+strayFloor)*residual
 	}
 	trailer := row[len(row)-trailerBytes:]
-	binary.LittleEndian.PutUint32(trailer, math.Float32bits(norm-loss+c.ResidualShare*residual))
-	binary.LittleEndian.PutUint16(trailer[4:], halfAbove(step))
+	binary.LittleEndian.PutUint32(trailer, math.Float32bits(2*product-norm+c.ResidualShare*residual))
+	binary.LittleEndian.PutUint16(trailer[4:], halfNearest(step))
 	binary.LittleEndian.PutUint16(trailer[6:], halfAbove(floor+norm*floatNoise))
 }
 
@@ -197,6 +194,8 @@ const (
 
 // halfAbove returns the upper half of the first float32 at or above x ≥ 0 whose lower half is zero.
 func halfAbove(x float32) uint16 { return uint16((math.Float32bits(x) + 0xffff) >> 16) }
+
+func halfNearest(x float32) uint16 { return uint16((math.Float32bits(x) + 0x8000) >> 16) }
 
 func fromHalf(h uint16) float32 { return math.Float32frombits(uint32(h) << 16) }
 

@@ -30,7 +30,7 @@ func (p *Probe) reset(m *Modality, v []float32, codes *Codes) {
 	}
 	if codes != nil {
 		e := &p.estimator
-		e.Code, e.Nibbles = kernel.Resize(e.Code, Padded(codes.width())), codes.Bits == 4
+		e.Code, e.Nibbles = kernel.Resize(e.Code, codes.Places()), codes.Bits == 4
 	}
 }
 
@@ -159,11 +159,8 @@ func (p *Probe) AddScore(ids []uint32, weight float32, prior, out []float32) {
 
 // Exact sets out[i] to the float32 distance to row ids[i].
 func (p *Probe) Exact(ids []uint32, out []float32) {
-	m, v := p.m, p.v
+	m, v, out := p.m, p.vector(), out[:len(ids)]
 	m.Verify(ids)
-	if out = out[:len(ids)]; p.stored {
-		v = m.Row(p.row)
-	}
 	switch {
 	case m.Optional && isNaN(v[0]):
 		for i, id := range ids {
@@ -190,3 +187,11 @@ func (p *Probe) Exact(ids []uint32, out []float32) {
 
 // aimed is false in a modality that the query leaves out.
 func (p *Probe) aimed() bool { return p.stored || p.v != nil }
+
+// vector returns what the probe is aimed at.
+func (p *Probe) vector() []float32 {
+	if p.stored {
+		return p.m.Row(p.row)
+	}
+	return p.v
+}

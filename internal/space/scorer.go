@@ -2,6 +2,7 @@ package space
 
 import (
 	"bytes"
+	"math"
 	"slices"
 
 	"github.com/hvq/hvq/internal/kernel"
@@ -13,26 +14,36 @@ type Scorer struct {
 	// While Logging is set, Score measures all modalities of every object and appends it to Log.
 	Logging bool
 	Log     Table
+	// Lines counts the cache lines of sketches, codes and rows that Sift, Score and MeasureExactly have read. A walk
+	// adds those of its edges. The caller resets it.
+	Lines int
 
-	probes  []Probe // by modality
-	weights Weights
-	terms   []term // the modalities that have weight, in the order in which Score measures them
+	space      *Space
+	first      int     // the modality of the first probe
+	probes     []Probe // by modality
+	weights    Weights
+	terms      []term // the modalities that have weight, in the order in which Score measures them
+	eagerLines int    // of one object
 
-	kept []uint32
-	a, b []float32
+	sketch  *sketchQuery
+	readied uint8 // a bit for each modality in which sketch holds the present query
+
+	kept, places      []uint32
+	sums, prior, next []float32
 }
 
 type term struct {
 	*Probe
-	weight float32
-	eager  bool // its rows are fetched before it is known which of them Score needs
+	modality int
+	weight   float32
+	eager    bool // its rows are fetched before it is known which of them Score needs
 	// slack is the most that this term and the later ones can take off a distance. Only Dot has negative ones.
 	slack float32
 }
 
 // Aim points the scorer at a query. With coded set, Score and Measure estimate from codes.
 func (sc *Scorer) Aim(sp *Space, q *Query, coded bool) {
-	sc.probes = slices.Grow(sc.probes[:0], len(sp.Modalities))[:len(sp.Modalities)]
+	sc.turnTo(sp)
 	for i, m := range sp.Modalities {
 		sc.probes[i].Aim(m, q.Rows[i], coded && q.Weights[i] > 0)
 	}
@@ -41,7 +52,7 @@ func (sc *Scorer) Aim(sp *Space, q *Query, coded bool) {
 
 // AimAtRow points the scorer at a stored object. Measure can follow at once, and Score after SetWeights.
 func (sc *Scorer) AimAtRow(sp *Space, id uint32) {
-	sc.probes = slices.Grow(sc.probes[:0], len(sp.Modalities))[:len(sp.Modalities)]
+	sc.turnTo(sp)
 	for i, m := range sp.Modalities {
 		sc.probes[i].AimAtRow(m, id)
 	}
@@ -49,7 +60,7 @@ func (sc *Scorer) AimAtRow(sp *Space, id uint32) {
 
 // AimAtRowUnder is AimAtRow and SetWeights for a caller that will only Score.
 func (sc *Scorer) AimAtRowUnder(sp *Space, id uint32, w *Weights) {
-	sc.probes = slices.Grow(sc.probes[:0], len(sp.Modalities))[:len(sp.Modalities)]
+	sc.turnTo(sp)
 	for i, m := range sp.Modalities {
 		if w[i] > 0 {
 			sc.probes[i].AimAtRow(m, id)
@@ -58,10 +69,15 @@ func (sc *Scorer) AimAtRowUnder(sp *Space, id uint32, w *Weights) {
 	sc.SetWeights(w)
 }
 
+func (sc *Scorer) turnTo(sp *Space) {
+	sc.space, sc.first, sc.probes = sp, 0, slices.Grow(sc.probes[:0], len(sp.Modalities))[:len(sp.Modalities)]
+	sc.readied = 0
+}
+
 // AimAsPartOf aims the scorer at one modality of another scorer's query, as if the space had no others.
 func (sc *Scorer) AimAsPartOf(whole *Scorer, modality int) {
 	alone := Only(0)
-	sc.probes = whole.probes[modality : modality+1]
+	sc.space, sc.first, sc.probes, sc.readied = whole.space, modality, whole.probes[modality:modality+1], 0
 	sc.SetWeights(&alone)
 }
 
@@ -70,13 +86,13 @@ const eagerBytes = 192
 
 // SetWeights changes the weights.
 func (sc *Scorer) SetWeights(w *Weights) {
-	sc.weights, sc.terms = *w, sc.terms[:0]
+	sc.weights, sc.terms, sc.eagerLines = *w, sc.terms[:0], 0
 	for i := range sc.probes {
 		if w[i] == 0 {
 			continue
 		}
 		p := &sc.probes[i]
-		sc.terms = append(sc.terms, term{Probe: p, weight: w[i], eager: p.m.walkBytes() <= eagerBytes})
+		sc.terms = append(sc.terms, term{Probe: p, modality: sc.first + i, weight: w[i], eager: p.m.walkBytes() <= eagerBytes})
 		for at := len(sc.terms) - 1; at > 0 && sc.terms[at].precedes(sc.terms[at-1]); at-- {
 			sc.terms[at], sc.terms[at-1] = sc.terms[at-1], sc.terms[at]
 		}
@@ -86,6 +102,7 @@ func (sc *Scorer) SetWeights(w *Weights) {
 	}
 	var slack float32
 	for i, t := range slices.Backward(sc.terms) {
+		sc.eagerLines += t.m.lines() * kernel.Bit(t.eager)
 		slack -= t.weight * t.least()
 		sc.terms[i].slack = slack
 	}
@@ -159,35 +176,49 @@ func (sc *Scorer) prefetchAll(ids []uint32) {
 	}
 }
 
-// Score returns the hybrid distances of the objects. It leaves out those that the first modalities alone
-// put beyond bound: the paper's early stop.
-func (sc *Scorer) Score(ids []uint32, bound float32) (kept []uint32, distances []float32) {
+// Score returns the hybrid distances of the objects. Where the first modalities alone put one at bound or beyond, it
+// gets only a number from bound on, which is their sum: the paper's early stop.
+func (sc *Scorer) Score(ids []uint32, bound float32) []float32 {
 	if sc.Logging {
 		first := sc.Log.Len()
 		sc.MeasureCached(&sc.Log, ids)
-		sc.a = sc.Log.Weigh(sc.a, &sc.weights, first)
-		return ids, sc.a
+		sc.sums = sc.Log.Weigh(sc.sums, &sc.weights, first)
+		return sc.sums
 	}
-	sc.a, sc.b, sc.kept = kernel.Resize(sc.a, len(ids)), kernel.Resize(sc.b, len(ids)), kernel.Resize(sc.kept, len(ids))
-	distances, spare := sc.a, sc.b
-	sc.terms[0].AddScore(ids, sc.terms[0].weight, nil, distances)
+	sc.sums, sc.prior = kernel.Resize(sc.sums, len(ids)), kernel.Resize(sc.prior, len(ids))
+	sc.terms[0].AddScore(ids, sc.terms[0].weight, nil, sc.sums)
+	sc.Lines += len(ids) * sc.eagerLines
+	if len(sc.terms) == 1 || math.IsInf(float64(bound), 1) {
+		for _, t := range sc.terms[1:] {
+			sc.sums, sc.prior = sc.prior, sc.sums
+			sc.add(&t, ids, sc.prior, sc.sums)
+		}
+		return sc.sums
+	}
+	sc.kept, sc.next = kernel.Resize(sc.kept, len(ids)), kernel.Resize(sc.next, len(ids))
+	sums, kept, prior, next := sc.sums, sc.kept, sc.prior, sc.next
 	for _, t := range sc.terms[1:] {
-		n, kept, limit := 0, sc.kept, bound+t.slack
-		for i, id := range ids {
-			d := distances[i]
-			kept[n], distances[n] = id, d
-			n += kernel.Bit(d <= limit)
+		sc.places = kernel.Below(sc.places, sums, bound+t.slack)
+		if len(sc.places) == 0 {
+			break
 		}
-		if ids = kept[:n]; n == 0 {
-			return nil, nil
+		for i, place := range sc.places {
+			kept[i], prior[i] = ids[place], sums[place]
 		}
-		if !t.eager {
-			t.Prefetch(ids)
+		sc.add(&t, kept[:len(sc.places)], prior, next)
+		for i, place := range sc.places {
+			sums[place] = next[i]
 		}
-		t.AddScore(ids, t.weight, distances, spare)
-		distances, spare = spare, distances
 	}
-	return ids, distances[:len(ids)]
+	return sums
+}
+
+func (sc *Scorer) add(t *term, ids []uint32, prior, out []float32) {
+	if !t.eager {
+		t.Prefetch(ids)
+		sc.Lines += len(ids) * t.m.lines()
+	}
+	t.AddScore(ids, t.weight, prior, out)
 }
 
 // Measure appends the objects to a table with their distances in all modalities, whatever the weights.
@@ -215,6 +246,7 @@ func (sc *Scorer) MeasureExactly(t *Table, ids []uint32, weighted bool) {
 	for i, column := range t.extend(ids) {
 		if out := column[len(column)-len(ids):]; wanted(i) {
 			sc.probes[i].Exact(ids, out)
+			sc.Lines += len(ids) * linesOf(4*sc.probes[i].m.Dim)
 		} else {
 			clear(out)
 		}

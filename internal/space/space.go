@@ -5,6 +5,8 @@ package space
 import (
 	"math"
 	"slices"
+
+	"github.com/hvq/hvq/internal/kernel"
 )
 
 const (
@@ -23,7 +25,10 @@ const (
 )
 
 // Space holds the vectors of all objects. An object is named by its row.
-type Space struct{ Modalities []*Modality }
+type Space struct {
+	Modalities []*Modality
+	Sketches   *Sketches // nil where they would not pay
+}
 
 // New returns a space without objects.
 func New(schemas ...Schema) *Space {
@@ -42,8 +47,39 @@ func (s *Space) Find(name string) int {
 	return slices.IndexFunc(s.Modalities, func(m *Modality) bool { return m.Name == name })
 }
 
-// CodeBytes returns the size of all codes and codecs.
-func (s *Space) CodeBytes() (sum int64) {
+// SetLen sets the number of objects, within the capacity of the arrays. New rows hold whatever was there.
+func (s *Space) SetLen(n int) {
+	for _, m := range s.Modalities {
+		m.setLen(n)
+	}
+	if k := s.Sketches; k != nil {
+		k.Rows = k.Rows[:n*kernel.SketchBytes]
+	}
+}
+
+// Move copies all of one object over another.
+func (s *Space) Move(to, from uint32) {
+	for _, m := range s.Modalities {
+		m.move(to, from)
+	}
+	if k := s.Sketches; k != nil {
+		copy(k.row(to), k.row(from))
+	}
+}
+
+// SetCodes replaces the codes of a modality, and drops the sketches that were made of them. It empties the old codes,
+// which idle probes may still point to.
+func (s *Space) SetCodes(modality int, c *Codes) {
+	m := s.Modalities[modality]
+	if m.Codes != nil {
+		*m.Codes = Codes{}
+	}
+	m.Codes, s.Sketches = c, nil
+}
+
+// CodeBytes returns the size of all sketches, codes and codecs.
+func (s *Space) CodeBytes() int64 {
+	sum := s.Sketches.Bytes()
 	for _, m := range s.Modalities {
 		sum += m.Codes.Bytes()
 	}
@@ -138,9 +174,7 @@ func (m *Modality) expect(rows []uint32) {
 	}
 }
 
-// SetLen sets the number of rows, within the capacity of the vectors and the codes. New rows hold whatever
-// was there.
-func (m *Modality) SetLen(n int) {
+func (m *Modality) setLen(n int) {
 	m.Rows = m.Rows[:n*m.Dim]
 	if m.Metric == Dot {
 		m.Lengths = m.Lengths[:n]
@@ -150,16 +184,7 @@ func (m *Modality) SetLen(n int) {
 	}
 }
 
-// SetCodes replaces the codes. It empties the old ones, which idle probes may still point to.
-func (m *Modality) SetCodes(c *Codes) {
-	if m.Codes != nil {
-		*m.Codes = Codes{}
-	}
-	m.Codes = c
-}
-
-// Move copies the vector and the code of one row over another's.
-func (m *Modality) Move(to, from uint32) {
+func (m *Modality) move(to, from uint32) {
 	copy(m.Row(to), m.Row(from))
 	if m.Metric == Dot {
 		m.Lengths[to] = m.Lengths[from]

@@ -117,7 +117,7 @@ func TestRowsThatCodesCannotResolveAreMeasuredExactly(t *testing.T) {
 	}
 }
 
-func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
+func TestEarlyStopCutsShortOnlyObjectsBeyondTheBound(t *testing.T) {
 	sp := &Space{Modalities: []*Modality{embedded(8, 200, 20, 5, 0.1), embedded(9, 200, 2, 2, 0), embedded(7, 200, 60, 9, 0)}}
 	var q Query
 	for i, m := range sp.Modalities {
@@ -135,11 +135,10 @@ func TestEarlyStopDropsOnlyObjectsBeyondTheBound(t *testing.T) {
 		var sc Scorer
 		sc.Aim(sp, &q, false)
 		bound := hybrid(7) / 2
-		kept, distances := sc.Score(firstRows(200), float32(bound))
-		for id := range uint32(200) {
-			at := slices.Index(kept, id)
-			dropped += kernel.Bit(at < 0)
-			if at < 0 && hybrid(id) < bound || at >= 0 && math.Abs(float64(distances[at])-hybrid(id)) > 1e-6 {
+		for id, d := range sc.Score(firstRows(200), float32(bound)) {
+			short := hybrid(uint32(id)) - float64(d)
+			dropped += kernel.Bit(short > 1e-6)
+			if short < -1e-6 || short > 1e-6 && d < float32(bound) {
 				t.Fatalf("weights %v: object %d is dropped or misjudged", shares, id)
 			}
 		}

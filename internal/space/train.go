@@ -121,7 +121,7 @@ func (t *trainer) codec(ctx context.Context, shape codeShape) (c Codec, err erro
 		return c, err
 	}
 	c.ResidualShare = residualShare
-	c.setAxes(mixed(axes))
+	c.Projection = newProjection(mixed(axes), c.Bits == 4)
 	c.MaxResidual = maxResidual(&c, t.m, t.rows)
 	return c, nil
 }

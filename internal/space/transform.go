@@ -1,6 +1,7 @@
 package space
 
 import (
+	"math"
 	"sync"
 
 	"github.com/hvq/hvq/internal/kernel"
@@ -15,6 +16,8 @@ type transformer struct {
 	allAxes   []uint32 // 0, 1, 2 and so on
 	products  []int32
 	projected []float32
+	levels    []byte
+	odd       []float32 // what the levels stand for, in steps
 }
 
 // apply returns v in the codec's coordinates, valid until the next call, and the squared length of
@@ -28,46 +31,40 @@ func (t *transformer) apply(c *Codec, v []float32) (values []float32, residual f
 		return t.centred, 0
 	}
 
-	t.products = kernel.Resize(t.products, len(c.AxisSteps))
-	t.projected = kernel.Resize(t.projected, len(c.AxisSteps))
-	var unit float32
-	var offset int32
 	if c.Bits == 4 {
-		unit, offset = t.projectCoarsely(c)
+		unit := max(kernel.MaxAbs(t.centred)/127, minStep)
+		t.coarse = kernel.Resize(t.coarse, len(t.centred))
+		sum, _ := kernel.RoundInt8(t.coarse, t.centred, 1/unit)
+		values = t.projectCoarsely(&c.Projection, t.coarse, sum, unit)
 	} else {
-		unit = t.project(c, norm)
+		values = t.projectFinely(&c.Projection, t.centred, norm)
 	}
-	for i, step := range c.AxisSteps {
-		t.projected[i] = float32(t.products[i]-offset) * step * unit
-	}
-	return t.projected, max(0, norm-kernel.Dot(t.projected, t.projected))
+	return values, max(0, norm-kernel.Dot(values, values))
 }
 
-// project multiplies the axes by the centred vector in 16 bits, and returns the unit of the products.
-func (t *transformer) project(c *Codec, norm float32) (unit float32) {
-	// At this length neither a value nor its product with an axis can overflow.
-	const length = 30000
-	unit = max(sqrt(norm)/length, minStep)
-	t.rounded = kernel.Resize(t.rounded, len(t.centred))
-	kernel.RoundInt16(t.rounded, t.centred, 1/unit)
-	kernel.Project(c.Axes, t.rounded, t.products)
-	return unit
-}
+// gaussSteps holds, by the number of bits, the step in standard deviations with which levels lose least of a normal
+// distribution. The axes are turned so that values are close to normal. Seven bits need cut nothing off.
+var gaussSteps = [...]float32{1: 0.8, 2: 0.5, 4: 0.17, 7: math.MaxFloat32}
 
-// coarseZero is added to the axes of a 4-bit codec, so that they run from 1 to 127 as 7-bit codes do.
-const coarseZero = 64
-
-// projectCoarsely is project in 8 bits, which is twice as fast and still far finer than a 4-bit code. The products
-// are too large by offset.
-func (t *transformer) projectCoarsely(c *Codec) (unit float32, offset int32) {
-	for len(t.allAxes) < len(t.products) {
-		t.allAxes = append(t.allAxes, uint32(len(t.allAxes)))
+// round returns the level of each value, valid until the next call. Level l stands for step·(2l − top), where top is the
+// highest level.
+//
+// The step is then stretched until the product of the rounded vector with the true one is the true one's squared length.
+// That takes the bias out of its products with near vectors (Gao and Long, "RaBitQ", SIGMOD 2024).
+func (t *transformer) round(values []float32, bits int) (levels []byte, step float32) {
+	top, norm := int32(1)<<bits-1, kernel.Dot(values, values)
+	step = max(min(kernel.MaxAbs(values)/float32(top), gaussSteps[bits]*sqrt(norm/float32(len(values)))), minStep)
+	t.levels, t.odd = kernel.Resize(t.levels, len(values)), kernel.Resize(t.odd, len(values))
+	levels, odd := t.levels[:len(values)], t.odd[:len(values)]
+	perLevel, middle := 0.5/step, float32(top+1)/2
+	for j, x := range values {
+		level := min(max(int32(x*perLevel+middle), 0), top)
+		levels[j], odd[j] = byte(level), float32(2*level-top)
 	}
-	unit = max(kernel.MaxAbs(t.centred)/127, minStep)
-	t.coarse = kernel.Resize(t.coarse, len(t.centred))
-	sum, _ := kernel.RoundInt8(t.coarse, t.centred, 1/unit)
-	kernel.Dot7Batch(t.coarse, kernel.Bytes(c.Axes), len(t.coarse), t.allAxes[:len(t.products)], t.products)
-	return unit, coarseZero * sum
+	if product := kernel.Dot(values, odd); product > 0 {
+		step = max(norm/product, minStep)
+	}
+	return levels, step
 }
 
 // signs are the pseudo-random factors ±1/8 that make kernel.Mix a rotation. Stored codes depend on

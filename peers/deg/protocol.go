@@ -20,6 +20,7 @@ type settings struct {
 	data     data
 	cache    string
 	ranges   bool // hvq knows the request "range"
+	idsOnly  bool
 	options  deg.Options
 }
 
@@ -34,6 +35,7 @@ func readSettings(lines *bufio.Scanner) (settings, error) {
 		return settings{}, cmp.Or(lines.Err(), errProtocol)
 	}
 	s := settings{protocol: values["protocol"], cache: values["cache"], ranges: values["ranges"] == "1"}
+	s.idsOnly = values["ids_only"] == "true"
 	o := &s.options
 	var err error
 	s.data, err = parseData(values, o)

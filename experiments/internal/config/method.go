@@ -30,6 +30,8 @@ type Method struct {
 	BuildAlpha     *BuildAlpha `toml:"-"`       // external: default 0.5
 	Params         []Param     `toml:"-"`       // external: its own, in the order of their keys
 
+	IDsOnly bool `toml:"ids_only"` // on codes: measure in float32 only what may or may not be a hit
+
 	Ef      []int `toml:"ef"`      // default: the config's
 	Threads int   `toml:"threads"` // default: the config's
 	Queries int   `toml:"queries"` // run at most this many of the queries, for a slow method

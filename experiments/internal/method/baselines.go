@@ -85,7 +85,7 @@ const engineCoder = string(baselines.EngineCoder)
 func hnswKind(graphs func(vectors int) int, usual config.Method, build func(context.Context, Job) (Index, error)) kind {
 	usual.Engine, usual.Codes = string(baselines.EngineNative), codesOff
 	return kind{
-		keys:     []string{"m", "ef_construction", "engine", "codes"},
+		keys:     []string{"m", "ef_construction", "engine", "codes", "ids_only"},
 		defaults: usual,
 		graphs:   graphs,
 		sources:  baselineSources,
@@ -147,6 +147,7 @@ func baseline(construct constructor) func(context.Context, Job) (Index, error) {
 		return Index{Stats: index.Stats(), Runner: sweep.InProcess(func() sweep.Search {
 			searcher := index.NewSearcher()
 			return func(q baselines.Query) ([]uint32, int, error) {
+				q.IDsOnly = m.IDsOnly
 				rows, scored := searcher.Search(q)
 				return rows, scored, nil
 			}

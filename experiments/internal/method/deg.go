@@ -22,7 +22,7 @@ const (
 )
 
 var degKind = kind{
-	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes"},
+	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes", "ids_only"},
 	defaults: config.Method{Preset: string(deg.PresetPaper), EfConstruction: input.DefaultEfConstruction},
 	sources:  []string{"deg", "experiments/internal/method/deg.go", "internal"},
 	fit:      fitDEG,
@@ -92,7 +92,7 @@ func buildDEG(ctx context.Context, job Job) (Index, error) {
 	if !job.NeedCost {
 		// A checkpoint that is missing or damaged is built again.
 		if index, err := deg.Open(checkpoint); err == nil {
-			return fromDEG(index, 0), nil
+			return fromDEG(index, job.Method, 0), nil
 		}
 	}
 	o := degOptions(job.Method)
@@ -103,26 +103,26 @@ func buildDEG(ctx context.Context, job Job) (Index, error) {
 	if err != nil {
 		return Index{}, err
 	}
-	built := fromDEG(index, time.Since(start))
+	built := fromDEG(index, job.Method, time.Since(start))
 	if job.Checkpoint {
 		err = index.Save(checkpoint)
 	}
 	return built, err
 }
 
-func fromDEG(index *deg.Index, buildTime time.Duration) Index {
+func fromDEG(index *deg.Index, m config.Method, buildTime time.Duration) Index {
 	info := index.Info()
 	return Index{
-		Runner: sweep.InProcess(func() sweep.Search { return degSearch(index.NewSearcher()) }),
+		Runner: sweep.InProcess(func() sweep.Search { return degSearch(index.NewSearcher(), m.IDsOnly) }),
 		Stats:  baselines.Stats{BuildTime: buildTime, Bytes: info.GraphBytes + info.CodeBytes, AvgDegree: info.AvgDegree},
 	}
 }
 
 // degSearch relies on the default ids, which are the row numbers.
-func degSearch(searcher *deg.Searcher) sweep.Search {
+func degSearch(searcher *deg.Searcher, idsOnly bool) sweep.Search {
 	var rows []uint32
 	return func(q baselines.Query) ([]uint32, int, error) {
-		hits, err := searcher.Search(deg.Query{Terms: q.Terms, K: q.K, Ef: q.Ef})
+		hits, err := searcher.Search(deg.Query{Terms: q.Terms, K: q.K, Ef: q.Ef, IDsOnly: idsOnly})
 		rows = rows[:0]
 		for _, hit := range hits {
 			rows = append(rows, uint32(hit.ID))

@@ -111,6 +111,7 @@ func params(m config.Method) []config.Param {
 		{Key: "variant", Value: m.Variant},
 		{Key: "engine", Value: m.Engine},
 		{Key: "codes", Value: m.Codes},
+		{Key: "ids_only", Value: textIf(m.IDsOnly, true)},
 		{Key: "m", Value: textIf(m.M != 0, m.M)},
 		{Key: "ef_construction", Value: textIf(m.EfConstruction != 0, m.EfConstruction)},
 		{Key: "th", Value: pointedTo(m.Th)},
@@ -147,8 +148,8 @@ func join(ps []config.Param) string {
 }
 
 // defaultLabel is the name, with what tells m from its namesakes, and with any advantage that it has
-// over another method of the figure: walking on codes, or more threads. For a grid it has only what all the
-// settings share.
+// over another method of the figure: walking on codes, asking for ids only, or more threads. For a grid it has
+// only what all the settings share.
 func defaultLabel(m config.Method, all []config.Method) string {
 	own := func(m config.Method) []config.Param {
 		return append(params(m), config.Param{Key: "threads", Value: fmt.Sprint(m.Threads)})
@@ -160,7 +161,7 @@ func defaultLabel(m config.Method, all []config.Method) string {
 			if differs && other.Table == m.Table {
 				return true
 			}
-			advantage := p == config.Param{Key: "codes", Value: codesAuto} || (p.Key == "threads" && m.Threads > other.Threads)
+			advantage := p == config.Param{Key: "codes", Value: codesAuto} || p.Key == "ids_only" || (p.Key == "threads" && m.Threads > other.Threads)
 			tells = tells || differs && (other.Name == m.Name || advantage)
 		}
 		return !tells

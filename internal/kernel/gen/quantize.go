@@ -105,3 +105,18 @@ func roundInt16() {
 	eachRounded(func(i Register, words VecVirtual) { VMOVDQU(words, at(dst, i, 2)) })
 	leave()
 }
+
+func rescale() {
+	function("rescaleAVX2", "func(dst []float32, x []int32, offset int32, steps []float32, unit float32)")
+	dst, x, steps, n, i := base("dst"), base("x"), base("steps"), length("x"), counter()
+	offset, unit := broadcastParam("offset"), broadcastParam("unit")
+	loop(i, n, 8, func() {
+		v := ymm.load(at(x, i, 4))
+		VPSUBD(offset, v, v)
+		VCVTDQ2PS(v, v)
+		VMULPS(at(steps, i, 4), v, v)
+		VMULPS(unit, v, v)
+		ymm.store(v, at(dst, i, 4))
+	})
+	leave()
+}

@@ -2,6 +2,8 @@ package main
 
 //nolint:revive // avo is meant to be dot-imported, so that it reads like assembly.
 import (
+	"sync"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -46,8 +48,41 @@ func pickByCompressing(values, masks Mem, wanted, lanes, left VecVirtual) (picke
 	return picked, which
 }
 
-// pickByTable looks up the order of the lanes, a nibble for each.
 func pickByTable() picking {
+	permute, zero := permutingByTable(), ymm.zeros(1)[0]
+	return func(values, masks Mem, wanted, lanes, left VecVirtual) (picked VecVirtual, which GPVirtual) {
+		present, missed := YMM(), YMM()
+		which = GP64()
+		VPCMPGTD(lanes, left, present)
+		VPMASKMOVD(masks, present, missed)
+		VPAND(wanted, missed, missed)
+		VPCMPEQD(zero, missed, missed)
+		VMOVMSKPS(missed, which.As32())
+		XORQ(U32(0xff), which)
+		picked = YMM()
+		VPMASKMOVD(values, present, picked)
+		permute(lanes, which, picked)
+		return picked, which
+	}
+}
+
+// permutingByTable returns how to move the lanes that have a bit in which to the front of some registers.
+func permutingByTable() func(lanes VecVirtual, which Register, registers ...VecVirtual) {
+	table := GP64()
+	LEAQ(selectOrders(), table)
+	return func(lanes VecVirtual, which Register, registers ...VecVirtual) {
+		order, shifts := YMM(), YMM()
+		VPBROADCASTD(at(table, which, 4), order)
+		VPSLLD(U8(2), lanes, shifts)
+		VPSRLVD(shifts, order, order)
+		for _, r := range registers {
+			VPERMD(r, order, r)
+		}
+	}
+}
+
+// selectOrders lists the set bits of each byte, in a nibble each.
+var selectOrders = sync.OnceValue(func() Mem {
 	orders := GLOBL("selectOrders", RODATA|NOPTR)
 	for bits := range 256 {
 		var order uint32
@@ -58,25 +93,8 @@ func pickByTable() picking {
 		}
 		DATA(4*bits, U32(order))
 	}
-	table, zero := GP64(), ymm.zeros(1)[0]
-	LEAQ(orders, table)
-	return func(values, masks Mem, wanted, lanes, left VecVirtual) (picked VecVirtual, which GPVirtual) {
-		present, missed, order, shifts := YMM(), YMM(), YMM(), YMM()
-		picked, which = YMM(), GP64()
-		VPCMPGTD(lanes, left, present)
-		VPMASKMOVD(masks, present, missed)
-		VPMASKMOVD(values, present, picked)
-		VPAND(wanted, missed, missed)
-		VPCMPEQD(zero, missed, missed)
-		VMOVMSKPS(missed, which.As32())
-		XORQ(U32(0xff), which)
-		VPBROADCASTD(at(table, which, 4), order)
-		VPSLLD(U8(2), lanes, shifts)
-		VPSRLVD(shifts, order, order)
-		VPERMD(picked, order, picked)
-		return picked, which
-	}
-}
+	return orders
+})
 
 // laneNumbers returns 0, 1, 2 and so on, in 32 bits each.
 func laneNumbers(function string, w width) Mem {
@@ -85,4 +103,30 @@ func laneNumbers(function string, w width) Mem {
 		DATA(4*lane, U32(lane))
 	}
 	return numbers
+}
+
+func below() {
+	const less U8 = 0x11
+	function("belowAVX2", "func(places []uint32, values []float32, limit float32) (n int)")
+	places, values, size := base("places"), base("values"), GP64()
+	Load(Param("values").Len(), size)
+	limit, end, eight := broadcastParam("limit"), ymm.broadcast(size.As32()), ymm.splat(8)
+	numbers := laneNumbers("below", ymm)
+	lanes, these, permute, i, n := ymm.load(numbers), ymm.load(numbers), permutingByTable(), counter(), counter()
+	loop(i, size, 8, func() {
+		present, met, picked, which := YMM(), YMM(), YMM(), GP64()
+		VPCMPGTD(these, end, present)
+		VMASKMOVPS(at(values, i, 4), present, met)
+		VCMPPS(less, limit, met, met)
+		VPAND(present, met, met)
+		VMOVMSKPS(met, which.As32())
+		VMOVUPS(these, picked)
+		permute(lanes, which, picked)
+		ymm.store(picked, at(places, n, 4))
+		POPCNTQ(which, which)
+		ADDQ(which, n)
+		VPADDD(eight, these, these)
+	})
+	Store(n, ReturnIndex(0))
+	leave()
 }

@@ -1,0 +1,13 @@
+package deg
+
+// Lines returns the number of cache lines that the last search read.
+func (s *Searcher) Lines() int { return s.beam.Lines }
+
+// WithoutSketches calls use while the index, which nothing else may use, has no sketches.
+func (ix *Index) WithoutSketches(use func()) {
+	sp := ix.store.Space()
+	sketches := sp.Sketches
+	sp.Sketches = nil
+	use()
+	sp.Sketches = sketches
+}
