@@ -101,11 +101,11 @@ fuzz: ## run each fuzz target for FUZZTIME=30s
 bench: ## Go benchmarks; BENCH=regexp chooses among them
 	go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem ./...
 
-bench-against: ## this tree's deg against an earlier commit's, as in REV=28a31e9
-	$(if $(REV),,$(error name the commit to compare with, as in REV=$(RELEASE)))
+bench-against: ## this tree's deg against an earlier commit's, as in REV=1d9219b
+	$(if $(REV),,$(error name the commit to compare with, as in REV=$(lastword $(RELEASES))))
 	@scripts/build-against.sh "$$REV" $(RELEASE)
 	@$(MAKE) --no-print-directory build
-	bin/hvq run bin/against/against.toml bin/against/against-k100.toml $(ARGS)
+	bin/hvq run bin/against/*.toml $(ARGS)
 
 bench-calibrate: build ## check the timing itself: equal methods must draw, and a slowed one must lose; TRIALS=20
 	go build -trimpath -buildvcs=false -o bin/deg-peer ./peers/deg

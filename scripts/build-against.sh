@@ -20,6 +20,7 @@ cp -R peers/deg "$old/peers"
 
 # hvq keys stored results by a program's content, so the same source must give the same bytes.
 build() { CGO_ENABLED=0 GOWORK=off go -C "$1" build -trimpath -buildvcs=false -tags "${3-}" -o "$2" ./peers/deg; }
+rm -rf bin/against
 mkdir -p bin/against
 build . "$PWD/bin/deg-peer"
 # A commit that lacks what protocol 2 needs gets the driver without it.
@@ -32,4 +33,5 @@ build "$old" "$PWD/bin/deg-peer-old" "$tags"
 for config in configs/bench/against*.toml; do
 	sed "/^#/!s/REV/$commit/g" "$config" >"bin/against/${config##*/}"
 done
+[[ $tags != twovectors* ]] || rm bin/against/against-1v.toml
 git --no-pager log -1 --format='bin/deg-peer-old is commit %h: %s' "$commit" --
