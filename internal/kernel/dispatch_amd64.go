@@ -50,6 +50,32 @@ func (l level) l2Batch(q, rows []float32, ids []uint32, out []float32) {
 	}
 }
 
+func (l level) l2Halves(a []float32, halves []uint16) float32 {
+	switch {
+	case l >= levelAVX512:
+		return l2HalvesAVX512(a, halves)
+	case l >= levelAVX2:
+		return l2HalvesAVX2(a, halves)
+	default:
+		return l2HalvesGo(a, halves)
+	}
+}
+
+func (l level) dotHalves(a []float32, halves []uint16) float32 {
+	if l >= levelAVX2 {
+		return dotHalvesAVX2(a, halves)
+	}
+	return dotHalvesGo(a, halves)
+}
+
+func (l level) fromHalves(dst []float32, halves []uint16) {
+	if l >= levelAVX2 {
+		fromHalvesAVX2(dst, halves)
+	} else {
+		fromHalvesGo(dst, halves)
+	}
+}
+
 func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	switch {
 	case l >= levelVNNI:

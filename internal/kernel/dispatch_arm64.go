@@ -24,6 +24,14 @@ func (l level) l2Batch(q, rows []float32, ids []uint32, out []float32) {
 	}
 }
 
+func (l level) l2Halves(a []float32, halves []uint16) float32 {
+	if l != levelNEON {
+		return l2HalvesGo(a, halves)
+	}
+	whole := len(a) &^ 15
+	return l2HalvesNEON(a[:whole], halves) + l2HalvesGo(a[whole:], halves[whole:])
+}
+
 func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	if l == levelNEON {
 		dot7BatchNEON(q, rows, stride, ids, out)

@@ -12,6 +12,14 @@ func (level) dot(a, b []float32) float32 {
 	return dotGo(a, b)
 }
 
+func (level) dotHalves(a []float32, halves []uint16) float32 {
+	return dotHalvesGo(a, halves)
+}
+
+func (level) fromHalves(dst []float32, halves []uint16) {
+	fromHalvesGo(dst, halves)
+}
+
 func (level) axpy(y []float32, a float32, x []float32) {
 	axpyGo(y, a, x)
 }

@@ -18,6 +18,10 @@ func (level) l2Batch(q, rows []float32, ids []uint32, out []float32) {
 	l2BatchGo(q, rows, ids, out)
 }
 
+func (level) l2Halves(a []float32, halves []uint16) float32 {
+	return l2HalvesGo(a, halves)
+}
+
 func (level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	dot7BatchGo(q, rows, stride, ids, out)
 }

@@ -3,6 +3,7 @@ package kernel
 import (
 	"bytes"
 	"os"
+	"runtime"
 	"sync"
 
 	"golang.org/x/sys/unix"
@@ -30,4 +31,13 @@ func adviseHugePages(b []byte) {
 	for _, advice := range [...]uintptr{unix.MADV_HUGEPAGE, unix.MADV_COLLAPSE} {
 		_, _, _ = unix.Syscall(unix.SYS_MADVISE, start, end-start, advice)
 	}
+}
+
+// releasePages gives back the huge pages that lie within b, which holds zeros. They come back as zeros.
+func releasePages(b []byte) {
+	start, end := (address(b)+hugePage-1)&^(hugePage-1), (address(b)+uintptr(len(b)))&^(hugePage-1)
+	if start < end {
+		_, _, _ = unix.Syscall(unix.SYS_MADVISE, start, end-start, unix.MADV_DONTNEED)
+	}
+	runtime.KeepAlive(b)
 }

@@ -29,6 +29,18 @@ func centerAVX2(dst []float32, x []float32, mean []float32) float32
 func maxAbsAVX2(x []float32) float32
 
 //go:noescape
+func l2HalvesAVX2(a []float32, halves []uint16) float32
+
+//go:noescape
+func l2HalvesAVX512(a []float32, halves []uint16) float32
+
+//go:noescape
+func dotHalvesAVX2(a []float32, halves []uint16) float32
+
+//go:noescape
+func fromHalvesAVX2(dst []float32, halves []uint16)
+
+//go:noescape
 func dot7BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 
 //go:noescape

@@ -811,6 +811,310 @@ done8:
 	VZEROUPPER
 	RET
 
+// func l2HalvesAVX2(a []float32, halves []uint16) float32
+// Requires: AVX, AVX2, F16C, FMA3
+TEXT ·l2HalvesAVX2(SB), NOSPLIT, $0-52
+	MOVQ  a_base+0(FP), AX
+	MOVQ  halves_base+24(FP), CX
+	MOVQ  a_len+8(FP), DX
+	XORQ  BX, BX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	LEAQ  -31(DX), SI
+	CMPQ  BX, SI
+	JGE   done2
+
+loop1:
+	VCVTPH2PS   (CX)(BX*2), Y4
+	VSUBPS      (AX)(BX*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y0
+	VCVTPH2PS   16(CX)(BX*2), Y4
+	VSUBPS      32(AX)(BX*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y1
+	VCVTPH2PS   32(CX)(BX*2), Y4
+	VSUBPS      64(AX)(BX*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y2
+	VCVTPH2PS   48(CX)(BX*2), Y4
+	VSUBPS      96(AX)(BX*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y3
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, SI
+	JLT         loop1
+
+done2:
+	VADDPS Y1, Y0, Y0
+	VADDPS Y3, Y2, Y2
+	VADDPS Y2, Y0, Y0
+	LEAQ   -7(DX), SI
+	CMPQ   BX, SI
+	JGE    done4
+
+loop3:
+	VCVTPH2PS   (CX)(BX*2), Y1
+	VSUBPS      (AX)(BX*4), Y1, Y1
+	VFMADD231PS Y1, Y1, Y0
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLT         loop3
+
+done4:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X0, X1, X1
+	LEAQ         -3(DX), SI
+	CMPQ         BX, SI
+	JGE          done6
+
+loop5:
+	VCVTPH2PS   (CX)(BX*2), X0
+	VSUBPS      (AX)(BX*4), X0, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, SI
+	JLT         loop5
+
+done6:
+	CMPQ BX, DX
+	JGE  done8
+
+loop7:
+	MOVWLZX     (CX)(BX*2), SI
+	VMOVD       SI, X0
+	VCVTPH2PS   X0, X0
+	VMOVSS      (AX)(BX*4), X2
+	VSUBPS      X2, X0, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $0x00000001, BX
+	CMPQ        BX, DX
+	JLT         loop7
+
+done8:
+	VPERMILPS $0x4e, X1, X0
+	VADDPS    X0, X1, X1
+	VPERMILPS $0xb1, X1, X0
+	VADDPS    X0, X1, X1
+	VMOVSS    X1, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func l2HalvesAVX512(a []float32, halves []uint16) float32
+// Requires: AVX, AVX512F, F16C, FMA3
+TEXT ·l2HalvesAVX512(SB), NOSPLIT, $0-52
+	MOVQ   a_base+0(FP), AX
+	MOVQ   halves_base+24(FP), CX
+	MOVQ   a_len+8(FP), DX
+	XORQ   BX, BX
+	VPXORD Z0, Z0, Z0
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+	LEAQ   -63(DX), SI
+	CMPQ   BX, SI
+	JGE    done2
+
+loop1:
+	VCVTPH2PS   (CX)(BX*2), Z4
+	VSUBPS      (AX)(BX*4), Z4, Z4
+	VFMADD231PS Z4, Z4, Z0
+	VCVTPH2PS   32(CX)(BX*2), Z4
+	VSUBPS      64(AX)(BX*4), Z4, Z4
+	VFMADD231PS Z4, Z4, Z1
+	VCVTPH2PS   64(CX)(BX*2), Z4
+	VSUBPS      128(AX)(BX*4), Z4, Z4
+	VFMADD231PS Z4, Z4, Z2
+	VCVTPH2PS   96(CX)(BX*2), Z4
+	VSUBPS      192(AX)(BX*4), Z4, Z4
+	VFMADD231PS Z4, Z4, Z3
+	ADDQ        $0x00000040, BX
+	CMPQ        BX, SI
+	JLT         loop1
+
+done2:
+	VADDPS Z1, Z0, Z0
+	VADDPS Z3, Z2, Z2
+	VADDPS Z2, Z0, Z0
+	LEAQ   -15(DX), SI
+	CMPQ   BX, SI
+	JGE    done4
+
+loop3:
+	VCVTPH2PS   (CX)(BX*2), Z1
+	VSUBPS      (AX)(BX*4), Z1, Z1
+	VFMADD231PS Z1, Z1, Z0
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, SI
+	JLT         loop3
+
+done4:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPS        Y0, Y1, Y1
+	LEAQ          -7(DX), SI
+	CMPQ          BX, SI
+	JGE           done6
+
+loop5:
+	VCVTPH2PS   (CX)(BX*2), Y0
+	VSUBPS      (AX)(BX*4), Y0, Y0
+	VFMADD231PS Y0, Y0, Y1
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLT         loop5
+
+done6:
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPS       X1, X0, X0
+	LEAQ         -3(DX), SI
+	CMPQ         BX, SI
+	JGE          done8
+
+loop7:
+	VCVTPH2PS   (CX)(BX*2), X1
+	VSUBPS      (AX)(BX*4), X1, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, SI
+	JLT         loop7
+
+done8:
+	CMPQ BX, DX
+	JGE  done10
+
+loop9:
+	MOVWLZX     (CX)(BX*2), SI
+	VMOVD       SI, X1
+	VCVTPH2PS   X1, X1
+	VMOVSS      (AX)(BX*4), X2
+	VSUBPS      X2, X1, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $0x00000001, BX
+	CMPQ        BX, DX
+	JLT         loop9
+
+done10:
+	VPERMILPS $0x4e, X0, X1
+	VADDPS    X1, X0, X0
+	VPERMILPS $0xb1, X0, X1
+	VADDPS    X1, X0, X0
+	VMOVSS    X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func dotHalvesAVX2(a []float32, halves []uint16) float32
+// Requires: AVX, AVX2, F16C, FMA3
+TEXT ·dotHalvesAVX2(SB), NOSPLIT, $0-52
+	MOVQ  a_base+0(FP), AX
+	MOVQ  halves_base+24(FP), CX
+	MOVQ  a_len+8(FP), DX
+	XORQ  BX, BX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	LEAQ  -31(DX), SI
+	CMPQ  BX, SI
+	JGE   done2
+
+loop1:
+	VCVTPH2PS   (CX)(BX*2), Y4
+	VFMADD231PS (AX)(BX*4), Y4, Y0
+	VCVTPH2PS   16(CX)(BX*2), Y4
+	VFMADD231PS 32(AX)(BX*4), Y4, Y1
+	VCVTPH2PS   32(CX)(BX*2), Y4
+	VFMADD231PS 64(AX)(BX*4), Y4, Y2
+	VCVTPH2PS   48(CX)(BX*2), Y4
+	VFMADD231PS 96(AX)(BX*4), Y4, Y3
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, SI
+	JLT         loop1
+
+done2:
+	VADDPS Y1, Y0, Y0
+	VADDPS Y3, Y2, Y2
+	VADDPS Y2, Y0, Y0
+	LEAQ   -7(DX), SI
+	CMPQ   BX, SI
+	JGE    done4
+
+loop3:
+	VCVTPH2PS   (CX)(BX*2), Y1
+	VFMADD231PS (AX)(BX*4), Y1, Y0
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLT         loop3
+
+done4:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X0, X1, X1
+	LEAQ         -3(DX), SI
+	CMPQ         BX, SI
+	JGE          done6
+
+loop5:
+	VCVTPH2PS   (CX)(BX*2), X0
+	VFMADD231PS (AX)(BX*4), X0, X1
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, SI
+	JLT         loop5
+
+done6:
+	CMPQ BX, DX
+	JGE  done8
+
+loop7:
+	VMOVSS      (AX)(BX*4), X0
+	MOVWLZX     (CX)(BX*2), SI
+	VMOVD       SI, X2
+	VCVTPH2PS   X2, X2
+	VFMADD231PS X0, X2, X1
+	ADDQ        $0x00000001, BX
+	CMPQ        BX, DX
+	JLT         loop7
+
+done8:
+	VPERMILPS $0x4e, X1, X0
+	VADDPS    X0, X1, X1
+	VPERMILPS $0xb1, X1, X0
+	VADDPS    X0, X1, X1
+	VMOVSS    X1, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func fromHalvesAVX2(dst []float32, halves []uint16)
+// Requires: AVX, F16C
+TEXT ·fromHalvesAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ halves_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	XORQ BX, BX
+	LEAQ -7(DX), SI
+	CMPQ BX, SI
+	JGE  done2
+
+loop1:
+	VCVTPH2PS (CX)(BX*2), Y0
+	VMOVUPS   Y0, (AX)(BX*4)
+	ADDQ      $0x00000008, BX
+	CMPQ      BX, SI
+	JLT       loop1
+
+done2:
+	CMPQ BX, DX
+	JGE  done4
+
+loop3:
+	MOVWLZX   (CX)(BX*2), SI
+	VMOVD     SI, X0
+	VCVTPH2PS X0, X0
+	VMOVSS    X0, (AX)(BX*4)
+	ADDQ      $0x00000001, BX
+	CMPQ      BX, DX
+	JLT       loop3
+
+done4:
+	VZEROUPPER
+	RET
+
 // func dot7BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 // Requires: AVX, AVX2, CMOV
 TEXT ·dot7BatchAVX2(SB), NOSPLIT, $0-104

@@ -8,6 +8,11 @@ func l2NEON(a, b []float32) float32
 //go:noescape
 func l2BatchNEON(q, rows []float32, ids []uint32, out []float32, ahead int)
 
+// l2HalvesNEON takes a multiple of 16 values.
+//
+//go:noescape
+func l2HalvesNEON(a []float32, halves []uint16) float32
+
 //go:noescape
 func dot7BatchNEON(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 

@@ -18,6 +18,8 @@
 #define ADDP_8H(m, n, d)    ENCODE(0x4E60BC00, m, n, d) // int16 d = sums of neighbours in n, m
 #define SXTL_8B(n, d)       ENCODE(0x0F08A400, 0, n, d) // int16 d = low int8 half of n
 #define SXTL2_16B(n, d)     ENCODE(0x4F08A400, 0, n, d) // the same, high half
+#define FCVTL_4H(n, d)      ENCODE(0x0E217800, 0, n, d) // float32 d = low four halves of n
+#define FCVTL2_8H(n, d)     ENCODE(0x4E217800, 0, n, d) // the same, high four
 
 #define CLEAR(a, b) \
 	VEOR a.B16, a.B16, a.B16; \
@@ -95,6 +97,42 @@ TEXT ·l2NEON(SB), NOSPLIT, $0-52
 	MOVD  b_base+24(FP), R1
 	MOVD  a_len+8(FP), R2
 	SQUARED_DISTANCE(NO_PREFETCH)
+	FMOVS F0, ret+48(FP)
+	RET
+
+// func l2HalvesNEON(a []float32, halves []uint16) float32
+TEXT ·l2HalvesNEON(SB), NOSPLIT, $0-52
+	MOVD a_base+0(FP), R0
+	MOVD halves_base+24(FP), R1
+	MOVD a_len+8(FP), R2
+	CLEAR(V0, V1)
+	CLEAR(V2, V3)
+	CBZ  R2, fold
+
+sixteen:
+	VLD1.P 64(R0), [V4.S4, V5.S4, V6.S4, V7.S4]
+	VLD1.P 32(R1), [V20.H8, V21.H8]
+	FCVTL_4H(20, 16)
+	FCVTL2_8H(20, 17)
+	FCVTL_4H(21, 18)
+	FCVTL2_8H(21, 19)
+	FSUB_4S(16, 4, 4)
+	FSUB_4S(17, 5, 5)
+	FSUB_4S(18, 6, 6)
+	FSUB_4S(19, 7, 7)
+	VFMLA  V4.S4, V4.S4, V0.S4
+	VFMLA  V5.S4, V5.S4, V1.S4
+	VFMLA  V6.S4, V6.S4, V2.S4
+	VFMLA  V7.S4, V7.S4, V3.S4
+	SUBS   $16, R2
+	BNE    sixteen
+
+fold:
+	FADD_4S(1, 0, 0)
+	FADD_4S(3, 2, 2)
+	FADD_4S(2, 0, 0)
+	FADDP_4S(0, 0, 0)
+	FADDP_4S(0, 0, 0)
 	FMOVS F0, ret+48(FP)
 	RET
 

@@ -41,7 +41,10 @@ func (l level) floatsAgree(ids []uint32) bool {
 	var got, want [group]float32
 	l.l2Batch(q, rows[:], ids, got[:len(ids)])
 	l2BatchGo(q, rows[:], ids, want[:len(ids)])
-	return got == want && l.l2(q, rows[:dim]) == l2Go(q, rows[:dim])
+	var halves [dim]uint16
+	ToHalves(halves[:], rows[:dim])
+	square := l2Go(q, rows[:dim])
+	return got == want && l.l2(q, rows[:dim]) == square && l.l2Halves(q, halves[:]) == square
 }
 
 func (l level) codesAgree(ids []uint32) bool {

@@ -30,6 +30,12 @@ func Alloc[T Plain](n int) []T {
 // room take no memory until they are written.
 func AllocWithRoom[T Plain](n int) []T { return Alloc[T](n + n/8)[:n] }
 
+// Release clears s, which comes from Alloc. On Linux it then takes no memory until it is written again.
+func Release[T Plain](s []T) {
+	clear(s)
+	releasePages(Bytes(s))
+}
+
 // Clone copies s into memory from Alloc.
 func Clone[T Plain](s []T) []T {
 	c := Alloc[T](len(s))

@@ -17,6 +17,10 @@ func main() {
 	axpy()
 	center()
 	maxAbs()
+	l2Halves("l2HalvesAVX2", ymm)
+	l2Halves("l2HalvesAVX512", zmm)
+	dotHalves()
+	fromHalves()
 
 	dotBatch("dot7BatchAVX2", ymm, dot7)
 	dotBatch("dot7BatchVNNI", zmm, dot7)
