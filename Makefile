@@ -18,7 +18,7 @@ STAMP := -X main.version=$(VERSION) -X main.commit=$(COMMIT)
 REPRODUCE = bin/hvq reproduce --profile $(PROFILE) $(if $(DATA),--data "$$DATA") $(ARGS)
 # Packages that start goroutines or are called from several.
 CONCURRENT := ./deg/... ./baselines/... ./datasets ./experiments/internal/sweep ./experiments/internal/external ./peers/deg \
-	$(addprefix ./internal/,atomicfile filelock indexfile objects par progress scale)
+	$(addprefix ./internal/,atomicfile exact filelock indexfile objects par progress scale)
 PORTABLE   := ./internal/kernel ./deg
 
 export DATA REV
@@ -26,7 +26,7 @@ export DATA REV
 export CGO_ENABLED := 0
 
 .PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-peers test-install \
-	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-peers bench-million bench-vectors dist clean
+	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-disk bench-peers bench-million bench-vectors dist clean
 # Timings must not share the machine with another target.
 .NOTPARALLEL:
 
@@ -113,6 +113,11 @@ bench-calibrate: build ## check the timing itself: equal methods must draw, and 
 
 bench-peers: build bin/hnswlib-peer ## DEG against C++ hnswlib (needs g++ and libhnswlib-dev)
 	bin/hvq run configs/bench/peers.toml $(ARGS)
+
+bench-disk: build ## the commands under a limit on memory, and builds and searches from disk (Linux)
+	scripts/bench-disk.sh
+	go test ./deg -run '^$$' -bench DiskBuild -benchtime 2x
+	go test ./deg -run '^$$' -bench DiskSearch -benchtime 50x
 
 bench-million: build ## the paper's shapes with up to a million objects
 	bin/hvq run configs/bench/million.toml $(ARGS)

@@ -47,11 +47,12 @@ func openCache(sp *space.Space, o Options) (*cache, error) {
 }
 
 func fingerprint(m *space.Modality) string {
-	sum := crc32.Checksum(kernel.Bytes(m.Rows), castagnoli)
+	sum := crc32.New(castagnoli)
+	_, _ = m.Rows.WriteTo(sum) // a hash takes all
 	if m.Codes != nil {
-		sum = crc32.Update(sum, castagnoli, m.Codes.Rows)
+		sum.Write(m.Codes.Rows)
 	}
-	return fmt.Sprintf("(%d, %s, %g, %s, %08x)", m.Dim, m.Metric, m.Max, m.Codes, sum)
+	return fmt.Sprintf("(%d, %s, %g, %s, %08x)", m.Dim, m.Metric, m.Max, m.Codes, sum.Sum32())
 }
 
 func (c *cache) locate(weights space.Weights) (path string, key []byte) {

@@ -16,6 +16,9 @@ type Data struct {
 
 	Fields  []deg.Field // a Max of 0 is not measured: that vector counts as 0
 	Vectors []deg.Vectors
+
+	// OnDisk says that the vectors lie in a mapped file. A search then asks for those that it needs together, as DEG does.
+	OnDisk bool
 }
 
 // Engine names the HNSW implementation under a baseline.
@@ -49,7 +52,7 @@ type Index interface {
 	Stats() Stats
 }
 
-// Searcher answers queries one at a time.
+// Searcher answers queries one at a time. Those of this package also have the method Reads of [deg.Searcher].
 type Searcher interface {
 	// Search returns the rows of up to q.K objects, nearest first, and the number of objects
 	// scored on the way. The rows are valid until the next call. The query must be valid for the data.

@@ -15,6 +15,9 @@ type search struct {
 	widens bool // it may ask its graphs again, for more
 }
 
+// Reads returns of how many objects the last search read the exact vectors.
+func (s *search) Reads() int { return s.beam.Reads() }
+
 // begin aims the beam, and returns the query with 1 ≤ K ≤ Ef ≤ the number of objects.
 func (s *search) begin(q Query) Query {
 	n := s.space.Len()

@@ -26,7 +26,7 @@ func (o Options) Validate() error {
 func (d Data) named() (Data, error) {
 	switch {
 	case len(d.Fields)+len(d.Vectors) == 0:
-		return Data{Fields: []deg.Field{{Name: "e", Max: d.EMax}, {Name: "s", Max: d.SMax}}, Vectors: []deg.Vectors{d.E, d.S}}, nil
+		return Data{Fields: []deg.Field{{Name: "e", Max: d.EMax}, {Name: "s", Max: d.SMax}}, Vectors: []deg.Vectors{d.E, d.S}, OnDisk: d.OnDisk}, nil
 	case len(d.Fields) != len(d.Vectors) || d.E.Data != nil || d.S.Data != nil:
 		return d, fmt.Errorf("%w: give either E and S, or Vectors with one field for each", deg.ErrShape)
 	}
@@ -58,7 +58,7 @@ func (d Data) space() (*space.Space, error) {
 		case v.Len() != d.Vectors[0].Len():
 			return nil, fmt.Errorf("%w: %s has %d rows but %s has %d", deg.ErrShape, schemas[0].Name, d.Vectors[0].Len(), m.Name, v.Len())
 		}
-		m.SetRows(v.Data)
+		m.SetRows(v.Data, d.OnDisk)
 	}
 	return sp, nil
 }

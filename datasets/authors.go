@@ -64,6 +64,6 @@ func (a authors) version(ctx context.Context, spec Spec) (string, error) {
 	return a.paths(spec.Dir).version(ctx, spec)
 }
 
-func (a authors) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, error) {
-	return a.paths(spec.Dir).load(ctx, spec, layout)
+func (a authors) load(ctx context.Context, spec Spec, layout Layout, to *storage) ([]Vector, error) {
+	return a.paths(spec.Dir).load(ctx, spec, layout, to)
 }

@@ -17,7 +17,7 @@ type source interface {
 	// version changes whenever load would return other vectors for the same layout.
 	version(context.Context, Spec) (string, error)
 	// load returns a vector for each field of the layout.
-	load(context.Context, Spec, Layout) ([]Vector, error)
+	load(context.Context, Spec, Layout, *storage) ([]Vector, error)
 }
 
 // Describe checks spec and the headers of its files, and returns the shape that Load will give.
@@ -48,13 +48,20 @@ func Fingerprint(ctx context.Context, spec Spec) (string, error) {
 	return fmt.Sprintf("%x", sum[:16]), nil
 }
 
-// Load reads, fetches or generates the data set, and measures the normalisers that spec leaves open.
-func Load(ctx context.Context, spec Spec) (*Set, error) {
+// Load reads, fetches or generates the data set, and measures the normalisers that spec leaves open. Vectors that
+// would take over three quarters of the memory go to a mapped scratch file, which [Set.Close] frees.
+func Load(ctx context.Context, spec Spec) (_ *Set, err error) {
 	from, layout, err := spec.resolve()
 	if err != nil {
 		return nil, spec.locate(err)
 	}
-	vectors, err := from.source.load(ctx, spec, layout)
+	var held storage
+	defer func() {
+		if err != nil {
+			held.close()
+		}
+	}()
+	vectors, err := from.source.load(ctx, spec, layout, &held)
 	if err != nil {
 		return nil, spec.locate(err)
 	}
@@ -68,6 +75,7 @@ func Load(ctx context.Context, spec Spec) (*Set, error) {
 		}
 	}
 	set := setOf(vectors)
+	set.storage = held
 	set.Name, set.Synthetic, set.Credit = cmp.Or(spec.Name, from.Name), from.Synthetic, from.Credit
 	return set, nil
 }

@@ -22,7 +22,14 @@ func load(t *testing.T, spec Spec) *Set {
 }
 
 // newSet returns a set of zeros.
-func newSet(s Shape) *Set { return setOf(s.layout().allocate()) }
+func newSet(s Shape) *Set { return setOf(zeros(s.layout())) }
+
+func zeros(l Layout) (vectors []Vector) {
+	for _, f := range l.Fields {
+		vectors = append(vectors, Vector{f, newVectors(l.Objects, f.Dim), newVectors(l.Queries, f.Dim)})
+	}
+	return vectors
+}
 
 func fingerprint(t *testing.T, spec Spec) string {
 	t.Helper()

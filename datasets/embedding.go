@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 // embeddingVersion keys stored results. Raise it with any change to the generated values.
@@ -40,13 +41,16 @@ func (embedding) version(_ context.Context, spec Spec) (string, error) {
 	return fmt.Sprint("embedding ", embeddingVersion, " ", spec.Seed, " ", spec.shared(), " ", spec.CrossModal), nil
 }
 
-func (embedding) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, error) {
-	withModel := layout.Shape()
-	withModel.Queries += modelRows
-	if err := checkMemory(withModel); err != nil {
+func (embedding) load(ctx context.Context, spec Spec, layout Layout, to *storage) ([]Vector, error) {
+	model := layout.Shape()
+	model.Objects, model.Queries = 0, modelRows
+	if err := memory.Check("the vectors of its model", model.Bytes()); err != nil {
 		return nil, err
 	}
-	vectors := layout.allocate()
+	vectors, err := to.allocate(layout)
+	if err != nil {
+		return nil, err
+	}
 	for i, v := range vectors {
 		if err := embedModality(ctx, spec, i, v.Base, v.Query); err != nil {
 			return nil, err

@@ -9,7 +9,6 @@ import (
 	"github.com/hvq/hvq/datasets/formats"
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/input"
-	"github.com/hvq/hvq/internal/memory"
 )
 
 // vectorFile is the open base or query file of a vector.
@@ -20,13 +19,9 @@ type vectorFile struct {
 	isQuery bool
 }
 
-func (f files) load(ctx context.Context, spec Spec, described Layout) ([]Vector, error) {
-	return f.loadWithin(ctx, spec, described, memory.Limit())
-}
-
-// loadWithin counts the rows anew, since the layout that it is given may hold estimates. It keeps only the rows that
+// load counts the rows anew, since the layout that it is given may hold estimates. It keeps only the rows that
 // the spec asks for, and reads a base no further than those, unless queries are held out of all its rows.
-func (f files) loadWithin(ctx context.Context, spec Spec, described Layout, bytes int64) ([]Vector, error) {
+func (f files) load(ctx context.Context, spec Spec, described Layout, to *storage) ([]Vector, error) {
 	var open []vectorFile
 	var shapes []formats.Shape
 	for i, name := range f.given() {
@@ -47,7 +42,7 @@ func (f files) loadWithin(ctx context.Context, spec Spec, described Layout, byte
 		open, shapes = append(open, file), append(shapes, formats.Shape{Rows: rows, Dim: file.field.Dim})
 	}
 	layout, err := f.combine(spec, shapes)
-	if err = cmp.Or(err, checkBytes(layout.Shape().Bytes(), bytes)); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	var held []int
@@ -57,7 +52,7 @@ func (f files) loadWithin(ctx context.Context, spec Spec, described Layout, byte
 		}
 	}
 	layout.Fields = described.Fields
-	vectors := layout.allocate()
+	vectors, err := to.allocate(layout)
 	for i := 0; err == nil && i < len(open); i++ {
 		switch file, v := open[i], &vectors[i%len(f)]; {
 		case f.holdsOut():
@@ -87,8 +82,8 @@ func (f vectorFile) scan(ctx context.Context, rows int, visit func(row int, valu
 			if row == rows {
 				return nil
 			}
-			if err := input.Rows(&schema, batch.Dim, batch.Row(i)); err != nil {
-				return fmt.Errorf("%s: %s row %d: %w", f.spec, schema.Name, row, cmp.Or(errors.Unwrap(err), err))
+			if err := input.Row(&schema, batch.Row(i)); err != nil {
+				return fmt.Errorf("%s: %s row %d: %w", f.spec, schema.Name, row, err)
 			}
 			visit(row, batch.Row(i))
 			row++

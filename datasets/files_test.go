@@ -102,17 +102,6 @@ func TestQueryColumnsInAnotherOrderThanTheBaseAreRefused(t *testing.T) {
 	}
 }
 
-func TestFilesMustFitInMemoryTogether(t *testing.T) {
-	t.Chdir(t.TempDir())
-	f := files{{Base: counting(t, "e.fvecs", 10, 3)}, {Base: counting(t, "s.fvecs", 10, 2)}}
-	layout, err := f.layout(Spec{})
-	if _, loadErr := f.loadWithin(t.Context(), Spec{}, layout, 200); err != nil || loadErr != nil {
-		t.Error(err, loadErr)
-	}
-	_, err = f.loadWithin(t.Context(), Spec{}, layout, 199)
-	wantError(t, err, "take 200 B", "may use 199 B")
-}
-
 func TestFingerprintFollowsEditsAndColumnsButNotPaths(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const table = "a,b,c\n1,2,3\n4,5,6\n7,8,9\n"

@@ -64,7 +64,7 @@ func (m mnist) version(context.Context, Spec) (string, error) {
 	return "mnist 1 " + m.train.sha256 + m.test.sha256, nil
 }
 
-func (m mnist) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, error) {
+func (m mnist) load(ctx context.Context, spec Spec, layout Layout, to *storage) ([]Vector, error) {
 	fetcher := gomod.NewFetcher(m.module)
 	train, err := m.train.pixels(ctx, spec.Dir, fetcher)
 	if err != nil {
@@ -74,7 +74,10 @@ func (m mnist) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, er
 	if err != nil {
 		return nil, err
 	}
-	vectors := layout.allocate()
+	vectors, err := to.allocate(layout)
+	if err != nil {
+		return nil, err
+	}
 	for i, v := range vectors {
 		cutDigits(v.Base, train, i)
 		cutDigits(v.Query, test, i)

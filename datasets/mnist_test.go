@@ -42,7 +42,7 @@ func loadDigits(t *testing.T, m mnist, dir string) error {
 	if err != nil {
 		return err
 	}
-	vectors, err := m.load(t.Context(), spec, layout)
+	vectors, err := m.load(t.Context(), spec, layout, &storage{})
 	if err != nil {
 		return err
 	}
@@ -98,7 +98,7 @@ func TestMNISTQuadrantsHoldEachPixelOnce(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	vectors, err := m.load(t.Context(), spec, layout)
+	vectors, err := m.load(t.Context(), spec, layout, &storage{})
 	if err != nil || layout.Shape() != (Shape{3, 3, 196, 588}) || vectors[2].Name != "bottom_left" {
 		t.Fatalf("layout %+v, error %v", layout, err)
 	}

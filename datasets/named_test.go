@@ -49,7 +49,7 @@ func drawSet(rt *rapid.T) *Set {
 		f.Name, f.Optional = fmt.Sprint("v", i), rapid.Bool().Draw(rt, "optional")
 		layout.Fields = append(layout.Fields, f)
 	}
-	set, seed := &Set{Named: layout.allocate()}, rapid.Uint64().Draw(rt, "seed")
+	set, seed := &Set{Named: zeros(layout)}, rapid.Uint64().Draw(rt, "seed")
 	for i, v := range set.Named {
 		for n := range layout.Objects + layout.Queries {
 			absent := v.Optional && n < layout.Objects && hash(seed, uint64(i), uint64(n))%3 == 0

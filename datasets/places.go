@@ -62,7 +62,7 @@ func (places) version(_ context.Context, spec Spec) (string, error) {
 	return version, nil
 }
 
-func (places) load(ctx context.Context, _ Spec, layout Layout) ([]Vector, error) {
+func (places) load(ctx context.Context, _ Spec, layout Layout, to *storage) ([]Vector, error) {
 	towns, err := readTowns()
 	var regions []string
 	if err == nil && len(layout.Fields) == placesWithRegions {
@@ -73,7 +73,10 @@ func (places) load(ctx context.Context, _ Spec, layout Layout) ([]Vector, error)
 	}
 	order := permutation(len(towns), 0)
 	order = append(order[placesHeldOut:][:layout.Objects], order[:layout.Queries]...)
-	vectors := layout.allocate()
+	vectors, err := to.allocate(layout)
+	if err != nil {
+		return nil, err
+	}
 	return vectors, par.For(ctx, 0, len(order), func(_, i int) {
 		t, location := towns[order[i]], vectors[len(vectors)-1].row(i)
 		embedName(vectors[0].row(i), t.name)

@@ -11,7 +11,7 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// Set is a data set in memory. An object's id is its row in each vector's base.
+// Set is a loaded data set. An object's id is its row in each vector's base.
 //
 // Two Euclidean vectors e and s are held in the fields that are short for them, and any other vectors in Named.
 // [Set.Vectors] reads both forms.
@@ -22,7 +22,15 @@ type Set struct {
 	Synthetic                    bool    // whatever is drawn from the set must say so
 	Credit                       string  // who made the data; empty for users' files
 	Named                        []Vector
+
+	storage storage
 }
+
+// OnDisk reports whether the objects' vectors lie in a mapped file.
+func (s *Set) OnDisk() bool { return len(s.storage.files) > 0 }
+
+// Close frees that file. The vectors of such a set, and the indexes that share them, must not be used afterwards.
+func (s *Set) Close() { s.storage.close() }
 
 // Vector is one named vector of all objects and queries. If its Max is 0, it counts as 0 wherever it is present.
 // If it is Optional, a row of NaN in Base is an object that lacks it. Every query has it.
@@ -101,6 +109,6 @@ func checkRows(f deg.Field, rows deg.Vectors) error {
 // diameter is the normaliser that an index would measure.
 func (v Vector) diameter() float64 {
 	m := space.NewModality(schemaOf(v.Field))
-	m.SetRows(v.Base.Data)
+	m.SetRows(v.Base.Data, false)
 	return m.Diameter(context.Background(), 0)
 }

@@ -54,18 +54,18 @@ func (synthetic) version(_ context.Context, spec Spec) (string, error) {
 	return fmt.Sprint("synthetic ", syntheticVersion, " ", spec.Seed), nil
 }
 
-func (synthetic) load(ctx context.Context, spec Spec, layout Layout) ([]Vector, error) {
+func (synthetic) load(ctx context.Context, spec Spec, layout Layout, to *storage) ([]Vector, error) {
 	shape := layout.Shape()
-	if err := checkMemory(shape); err != nil {
-		return nil, err
-	}
 	g := generator{
 		seed:    spec.Seed,
 		centres: gaussians(newStream(spec.Seed, streamTopics), topics, sharedDim, 1),
 		e:       newModality(newStream(spec.Seed, streamModelE), shape.DimE),
 		s:       newModality(newStream(spec.Seed, streamModelS), shape.DimS),
 	}
-	v := layout.allocate()
+	v, err := to.allocate(layout)
+	if err != nil {
+		return nil, err
+	}
 	if err := g.fill(ctx, streamObjects, v[0].Base, v[1].Base); err != nil {
 		return nil, err
 	}

@@ -49,7 +49,15 @@ func (b Batch) columnsToBuild(o Options) []Column {
 // check returns the batch in the order of the index's vectors, or the first reason why it cannot be added. The
 // caller is the writer, or within the store's View.
 func (ix *Index) check(b Batch) (checked objects.Batch, err error) {
-	if checked, err = ix.checkColumns(b.columns()); err != nil {
+	if checked, err = ix.checkRows(b, 0); err != nil {
+		return checked, err
+	}
+	return checked, ix.checkLabels(checked.Labels)
+}
+
+// checkRows is the part of check that needs no other batch of the same write, which has had so many rows before.
+func (ix *Index) checkRows(b Batch, before int) (checked objects.Batch, err error) {
+	if checked, err = ix.checkColumns(b.columns(), before); err != nil {
 		return checked, err
 	}
 	checked.IDs, checked.Keys = b.IDs, b.Keys
@@ -58,17 +66,26 @@ func (ix *Index) check(b Batch) (checked objects.Batch, err error) {
 		err = fmt.Errorf("%w: %d ids for %d rows", ErrShape, len(b.IDs), n)
 	case b.Keys != nil && len(b.Keys) != n:
 		err = fmt.Errorf("%w: %d keys for %d rows", ErrShape, len(b.Keys), n)
-	case n > MaxObjects-ix.store.Len():
-		err = fmt.Errorf("%w: %d more objects would pass the limit of %d", ErrShape, n, MaxObjects)
-	case b.IDs == nil && uint64(n) > math.MaxUint64-ix.store.NextID():
-		err = fmt.Errorf("%w: no ids are left above the highest in use; give the ids", ErrOption)
-	case n > 0:
-		err = cmp.Or(checkDistinct("id %d", b.IDs), ix.checkKeys(b))
+	case n > MaxObjects-ix.store.Len()-before:
+		err = fmt.Errorf("%w: %d more objects would pass the limit of %d", ErrShape, before+n, MaxObjects)
 	}
 	return checked, err
 }
 
-func (ix *Index) checkColumns(columns []Column) (b objects.Batch, err error) {
+// checkLabels checks the ids and keys of all objects of a write.
+func (ix *Index) checkLabels(l objects.Labels) error {
+	switch {
+	case l.Len == 0:
+		return nil
+	case l.IDs != nil && len(l.IDs) != l.Len || l.Keys != nil && len(l.Keys) != l.Len:
+		return fmt.Errorf("%w: %d ids and %d keys for %d rows; give them in every batch or in none", ErrShape, len(l.IDs), len(l.Keys), l.Len)
+	case l.IDs == nil && uint64(l.Len) > math.MaxUint64-ix.store.NextID():
+		return fmt.Errorf("%w: no ids are left above the highest in use; give the ids", ErrOption)
+	}
+	return cmp.Or(checkDistinct("id %d", l.IDs), ix.checkKeys(l))
+}
+
+func (ix *Index) checkColumns(columns []Column, before int) (b objects.Batch, err error) {
 	sp := ix.store.Space()
 	b.Vectors = make([][]float32, len(sp.Modalities))
 	for i, c := range columns {
@@ -79,7 +96,7 @@ func (ix *Index) checkColumns(columns []Column) (b objects.Batch, err error) {
 		case slices.ContainsFunc(columns[:i], func(other Column) bool { return other.Name == c.Name }):
 			return b, input.Repeated(c.Name)
 		}
-		if err := input.Rows(&sp.Modalities[at].Schema, c.Vectors.Dim, c.Vectors.Data); err != nil {
+		if err := input.RowsFrom(before, &sp.Modalities[at].Schema, c.Vectors.Dim, c.Vectors.Data); err != nil {
 			return b, err
 		}
 		if i > 0 && c.Vectors.Len() != b.Len {
@@ -95,7 +112,7 @@ func (ix *Index) checkColumns(columns []Column) (b objects.Batch, err error) {
 	return b, nil
 }
 
-func (ix *Index) checkKeys(b Batch) error {
+func (ix *Index) checkKeys(b objects.Labels) error {
 	switch keyed := ix.store.HasKeys(); {
 	case keyed && b.Keys == nil:
 		return fmt.Errorf("%w: the objects in the index have keys, so new ones need keys too", ErrShape)

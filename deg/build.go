@@ -13,12 +13,9 @@ import (
 
 // insert links hidden nodes into the graph in the given order, and reveals them, until ctx is done.
 func (ix *Index) insert(ctx context.Context, nodes []uint32) {
-	// Reverse edges pile up in spare room, so that a node is pruned once for many of them. The room takes
-	// a copy of the graph, which only a large batch pays for.
 	s, prune, makeRoom := ix.store, ix.method.finalPrune, pruningBy(ix.method.finalPrune)
-	if len(nodes) >= s.Len()/8 {
+	if s.Graph().Cap > ix.opts.M {
 		prune, makeRoom = ix.method.prune, ix.method.makeRoom
-		s.SetCap(ix.opts.M + ix.opts.M/2)
 		defer ix.trim(ctx)
 	}
 	done, seedsBefore := 0, s.Seeds()
@@ -74,7 +71,7 @@ func (ix *Index) link(batch []uint32, edges [][]graph.Edge, makeRoom roomMaking,
 // trim prunes all nodes once more and gives the spare room back. Once ctx is done it merely cuts the rows.
 func (ix *Index) trim(ctx context.Context) {
 	ix.rewire(ctx, graph.Range(0, ix.store.Len()), func(w *worker, node uint32) { w.pruneAgain(node, ix.method.finalPrune) })
-	ix.store.SetCap(ix.opts.M)
+	ix.store.Narrow()
 }
 
 // A roomMaking lets a new edge compete with those of a node whose row is full.

@@ -13,6 +13,8 @@
 // [Index.Search], and keep it with [Index.Save] and [Open]. All methods of an Index are safe for concurrent use,
 // and searches go on during writes.
 //
+// The exact vectors stay on disk when they would not fit in memory. [BuildStream] and [Index.AddStream] take them in batches.
+//
 // Outliers, unsuitable normalisers and large offsets can leave a weight without effect. [CheckScales] finds them,
 // and [Index.NeighbourDistance] helps to choose weights.
 package deg

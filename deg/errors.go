@@ -5,6 +5,7 @@ import (
 
 	"github.com/hvq/hvq/internal/indexfile"
 	"github.com/hvq/hvq/internal/input"
+	"github.com/hvq/hvq/internal/memory"
 	"github.com/hvq/hvq/internal/objects"
 )
 
@@ -15,7 +16,7 @@ var (
 	// ErrShape means that vectors have the wrong dimension, or that a batch's row counts differ.
 	ErrShape = input.ErrShape
 	// ErrValue means that a vector holds NaN, an infinity or a value beyond MaxValue, that it is zero where
-	// cosine distance needs a direction, that it is no place on Earth, or that a key is empty.
+	// cosine distance needs a direction, that it is no place on Earth, that float16 cannot hold it, or that a key is empty.
 	ErrValue = input.ErrValue
 	// ErrDuplicateID means that one batch names an id or a key twice, or gives an object another's key.
 	ErrDuplicateID = errors.New("duplicate id")
@@ -29,4 +30,6 @@ var (
 	ErrVersion = indexfile.ErrVersion
 	// ErrConflict means that Save would have overwritten what another writer saved in the meantime.
 	ErrConflict = objects.ErrConflict
+	// ErrTooLarge means that the graph and codes would not fit in memory, or the vectors on the disk.
+	ErrTooLarge = memory.ErrTooLarge
 )

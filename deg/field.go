@@ -80,6 +80,7 @@ func (o Options) schemasFor(columns []Column) ([]space.Schema, error) {
 	schemas := make([]space.Schema, len(fields))
 	for i, f := range fields {
 		schemas[i] = f.schema()
+		schemas[i].Half = o.Store == StoreFloat16
 	}
 	return schemas, cmp.Or(err, input.Schemas(schemas))
 }

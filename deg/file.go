@@ -3,6 +3,7 @@ package deg
 import (
 	"cmp"
 	"context"
+	"runtime"
 
 	"github.com/hvq/hvq/internal/indexfile"
 	"github.com/hvq/hvq/internal/input"
@@ -10,16 +11,16 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// Open reads a saved index into memory, and verifies all of it. A bad file gives ErrDamaged or ErrVersion.
-// Later writes use all the cores that GOMAXPROCS allows.
+// Open reads a saved index into memory, and verifies all of it. If the exact vectors would not fit, it leaves them in the
+// file as [OpenMapped] does. A bad file gives ErrDamaged or ErrVersion. Later writes use all the cores that GOMAXPROCS allows.
 func Open(path string) (*Index, error) { return open(path, false) }
 
-// OpenMapped maps a saved index, so that float32 vectors are read from the disk only when a search needs
+// OpenMapped maps a saved index, so that exact vectors are read from the disk only when a search needs
 // them. It verifies the graph, the ids and the codes at once, and each vector when it is first read. Once a
 // search has come across damage, it and all later ones fail with ErrDamaged.
 //
-// The first Add or Delete verifies the rest and copies the index into memory. Save and Update may replace
-// the file meanwhile, but nothing may overwrite it in place. Call [Index.Close] to unmap it.
+// The first Add or Delete copies the graph and codes into memory, and the vectors stay where they are. Save and Update
+// may replace the file meanwhile, but nothing may overwrite it in place. Call [Index.Close] to unmap it.
 func OpenMapped(path string) (*Index, error) { return open(path, true) }
 
 func open(path string, mapped bool) (ix *Index, err error) {
@@ -27,6 +28,9 @@ func open(path string, mapped bool) (ix *Index, err error) {
 		o := Options{
 			Preset: Preset(s.Preset), Codes: Codes(s.Codes), Variant: Variant(s.Variant),
 			M: s.M, EfConstruction: s.EfConstruction, Threshold: s.Threshold, Seed: s.Seed,
+		}
+		if schemas[0].Half {
+			o.Store = StoreFloat16
 		}
 		if err = cmp.Or(o.Validate(), input.Schemas(schemas)); err == nil {
 			ix, err = withOptions(o, len(schemas))
@@ -44,7 +48,7 @@ func open(path string, mapped bool) (ix *Index, err error) {
 }
 
 // Save writes the index to a file. If it fails or the process dies, the old file stays whole. Searches go
-// on meanwhile, and writes wait. Options.Threads, Borrow and Progress are not saved.
+// on meanwhile, and writes wait. Options.Threads, Borrow, Progress, OnDisk and ScratchDir are not saved.
 //
 // Save follows symbolic links, and refuses a read-only file with [io/fs.ErrPermission]. A replaced file keeps its
 // permissions, and its owner and group as far as the system lets this user give a file away.
@@ -70,7 +74,7 @@ func (ix *Index) Save(path string) error {
 	})
 }
 
-// Update opens the index in a file, lets change work on it, saves it and closes it. It holds the file's
+// Update maps the index in a file, lets change work on it, saves it and closes it. It holds the file's
 // lock throughout, so the updates of several goroutines or processes take turns and none is lost. Readers
 // need no lock. A file that is read-only or cannot be locked is refused before change is called.
 //
@@ -82,11 +86,11 @@ func Update(ctx context.Context, path string, change func(*Index) error) error {
 		return err
 	}
 	defer unlock()
-	ix, err := Open(path)
+	ix, err := open(path, runtime.GOOS != "windows") // which would have to copy it before saving
 	if err != nil {
 		return err
 	}
-	defer func() { _ = ix.Close() }() // only a mapped index can fail to close
+	defer func() { _ = ix.Close() }() // nothing is lost if unmapping fails
 	ix.store.HoldsLockOf(path)
 	if err := change(ix); err != nil {
 		return err

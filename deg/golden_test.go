@@ -113,6 +113,35 @@ func TestTheGoldenFilesOfNamedVectorsAnswerAsAScanDoesAndTakeWrites(t *testing.T
 	}
 }
 
+// This file has the sections that the others lack: halves and hashes.
+func TestTheGoldenFileOfFloat16AnswersAsANewIndexDoes(t *testing.T) {
+	const path = "testdata/version3-float16.hvq"
+	c := newCatalogue(t, []deg.Field{{Name: "image", Dim: 128}, allKinds[1], allKinds[2]})
+	c.axes[0] = c.src.axes(60, 128)
+	b, queries := c.draw(0, 400), c.queries(27)
+	built, err := deg.Build(t.Context(), b, deg.Options{Fields: c.fields, M: 12, Store: deg.StoreFloat16})
+	must(t, err)
+	if _, err := os.Stat(path); err != nil && *writeGolden {
+		must(t, built.Save(path))
+	}
+	forOpeners(t, func(t *testing.T, open opener) {
+		ix := open.must(t, path)
+		must(t, ix.Verify())
+		if ix.Info().Store != deg.StoreFloat16 || ix.Fields()[0].Sketch == "none" {
+			t.Errorf("the file holds %+v and %+v", ix.Info(), ix.Fields())
+		}
+		found := 0
+		for _, q := range queries {
+			q.Ef = 25
+			hits := idsOf(answers(t, ix, []deg.Query{q})[0])
+			q.Exact = true
+			want := idsOf(answers(t, built, []deg.Query{q})[0])
+			found += len(slices.DeleteFunc(hits, func(id uint64) bool { return !slices.Contains(want, id) }))
+		}
+		wantRecall(t, float64(found)/float64(10*len(queries)), 0.9)
+	})
+}
+
 func TestEveryInstructionSetGivesTheRecordedAnswers(t *testing.T) {
 	if runtime.GOARCH != "amd64" {
 		t.Skip("only amd64 has several instruction sets")

@@ -49,6 +49,7 @@ func newIndex(columns []Column, o Options) (*Index, error) {
 		return nil, err
 	}
 	ix.store = objects.New(schemas, ix.opts.M)
+	ix.store.SetDisk(objects.Disk{Always: o.OnDisk, Dir: o.ScratchDir})
 	return ix, nil
 }
 
@@ -77,11 +78,18 @@ func Build(ctx context.Context, b Batch, o Options) (*Index, error) {
 		return nil, err
 	}
 	checked.Borrow = o.Borrow
+	return ix.build(ctx, func() error { return ix.add(ctx, checked) })
+}
+
+// build lets fill add the first objects to an index that nobody else knows yet.
+func (ix *Index) build(ctx context.Context, fill func() error) (*Index, error) {
 	ix.store.SetUnshared(true)
-	if err := ix.add(ctx, checked); err != nil {
-		return nil, err
+	err := fill()
+	if err == nil {
+		err = ix.settle(ctx)
 	}
-	if err := ix.settle(ctx); err != nil {
+	if err != nil {
+		_ = ix.Close() // frees its scratch files at once
 		return nil, err
 	}
 	ix.store.SetUnshared(false)
@@ -106,8 +114,8 @@ func (ix *Index) SetProgress(progress func(done, total int)) {
 	ix.opts.Progress = progress
 }
 
-// Close releases the index's memory and its mapped file, if it has one, once running calls have ended. Later
-// calls fail with ErrClosed. An index that is not mapped need not be closed.
+// Close releases the index's memory and files, once running calls have ended. Later calls fail with ErrClosed. An index
+// that is not closed keeps them until it is garbage.
 func (ix *Index) Close() error {
 	ix.writer.Lock()
 	defer ix.writer.Unlock()

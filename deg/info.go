@@ -26,8 +26,10 @@ type Info struct {
 
 	GraphBytes  int64 // edges, seeds and ids
 	CodeBytes   int64 // codes and sketches
-	VectorBytes int64 // the float32 vectors
+	VectorBytes int64 // the exact vectors
 	KeyBytes    int64 // the length of all keys; 0 if the objects have none
+
+	Store Store
 }
 
 // FieldInfo describes one vector of an index. Its Max is 0 while all its vectors are the same; they then count as 0.
@@ -54,9 +56,10 @@ func (ix *Index) info() Info {
 		GraphBytes: s.Graph().Bytes() + 4*int64(len(s.Seeds())) + 8*int64(s.Len()),
 		CodeBytes:  s.Space().CodeBytes(),
 		KeyBytes:   s.KeyBytes(),
+		Store:      ix.opts.Store,
 	}
 	for i, f := range ix.fields() {
-		info.VectorBytes += 4 * int64(len(s.Space().Modalities[i].Rows))
+		info.VectorBytes += s.Space().Modalities[i].Rows.Bytes()
 		switch f.Name {
 		case "e":
 			info.DimE, info.EMax, info.CosineE, info.CodesE = f.Dim, f.Max, f.Metric == MetricCosine, f.Codes
@@ -65,6 +68,12 @@ func (ix *Index) info() Info {
 		}
 	}
 	return info
+}
+
+// OnDisk reports whether the exact vectors, or some of them, are in a mapped file or a scratch file rather than in memory.
+func (ix *Index) OnDisk() (onDisk bool) {
+	ix.store.View(func() { onDisk = ix.store.OnDisk() })
+	return onDisk
 }
 
 // Fields describes the vectors of the index, in their order.

@@ -178,7 +178,6 @@ func TestVectorsAreCopiedWhileSearchesRun(t *testing.T) {
 		end int
 	}{
 		"borrowed":    {mustBuild(t, rowsOf(b, 0, n), borrow), n + 1},
-		"mapped":      {mustOpen(t, OpenMapped, mustSave(t, built)), n + 1},
 		"out of room": {built, 2 * n},
 	} {
 		done := make(chan error)
@@ -193,7 +192,7 @@ func TestVectorsAreCopiedWhileSearchesRun(t *testing.T) {
 			}
 		})
 		succeed(t, <-done)
-		if !slices.Equal(c.ix.store.Space().Modalities[0].Rows, rowsOf(b, 0, c.end).E.Data) {
+		if !slices.Equal(c.ix.store.Space().Modalities[0].Rows.Flat(), rowsOf(b, 0, c.end).E.Data) {
 			t.Errorf("%s: the vectors have changed", name)
 		}
 	}

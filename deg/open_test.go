@@ -2,6 +2,7 @@ package deg_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -92,10 +93,11 @@ func TestErrDamagedWaitsUntilAMappedRowIsNeeded(t *testing.T) {
 		return deg.Query{E: b.E.Row(row), S: b.S.Row(row), Alpha: 0.5, Filter: deg.AllowIDs(b.IDs[row : row+1])}
 	}
 	for name, use := range map[string]func(*deg.Index) error{
-		"search": func(ix *deg.Index) error { _, err := ix.Search(only(0)); return err },
-		"delete": func(ix *deg.Index) error { _, err := ix.Delete(1); return err },
-		"add":    adding(t.Context(), 1),
-		"save":   func(ix *deg.Index) error { return ix.Save(path) },
+		"search":       func(ix *deg.Index) error { _, err := ix.Search(only(0)); return err },
+		"get":          func(ix *deg.Index) error { _, err := ix.Get(b.IDs[0]); return err },
+		"verify":       (*deg.Index).Verify,
+		"add and save": func(ix *deg.Index) error { return cmp.Or(adding(t.Context(), 1)(ix), ix.Save(path)) },
+		"save":         func(ix *deg.Index) error { return ix.Save(path) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := newModel(t, opener(deg.OpenMapped).must(t, path), b)
@@ -227,6 +229,9 @@ func TestRightChecksumsDoNotExcuseInvalidContent(t *testing.T) {
 			ix, err := deg.OpenMapped(path)
 			if err == nil {
 				_, err = ix.Delete(1)
+				if err == nil && forged.section == rowsE { // a write leaves the vectors unread
+					err = ix.Save(path)
+				}
 				must(t, ix.Close())
 			}
 			wantError(t, err, deg.ErrDamaged, path)

@@ -28,6 +28,17 @@ const (
 	CodesOff Codes = "off"
 )
 
+// Store says how the exact vectors are kept, from which the distances of hits come.
+type Store string
+
+const (
+	// StoreFloat32 keeps them as they are given. It is the default.
+	StoreFloat32 Store = "float32"
+	// StoreFloat16 rounds them to 11 bits of precision, and so halves their size. A place, or another vector of at most four
+	// values, stays float32. Except under MetricCosine, the largest magnitude in a vector must be 0 or from 2⁻¹⁴ to 65,504.
+	StoreFloat16 Store = "float16"
+)
+
 // Variant swaps one part of the method for a simpler one, as the paper's ablations do.
 type Variant string
 
@@ -73,6 +84,15 @@ type Options struct {
 
 	// Fields describes the vectors by name. Build takes one that is not listed as Euclidean and not optional.
 	Fields []Field
+
+	// Store defaults to StoreFloat32.
+	Store Store
+	// OnDisk keeps the exact vectors in a scratch file and never in memory, which otherwise happens only if they would not
+	// fit. With Borrow it says that the batch lies in a mapped file already, which then serves instead.
+	OnDisk bool
+	// ScratchDir is the folder of that file, which has no name there and vanishes with the process. It defaults to the
+	// system's folder for large temporary files, and for an opened index it is the folder of its file.
+	ScratchDir string
 }
 
 // Validate returns an ErrOption that names the first invalid option.
@@ -83,6 +103,8 @@ func (o Options) Validate() error {
 		return fmt.Errorf("%w: preset %q; use fast or paper", ErrOption, o.Preset)
 	case o.Codes != CodesAuto && o.Codes != CodesOff:
 		return fmt.Errorf("%w: codes %q; use auto or off", ErrOption, o.Codes)
+	case o.Store != StoreFloat32 && o.Store != StoreFloat16:
+		return fmt.Errorf("%w: store %q; use float32 or float16", ErrOption, o.Store)
 	case variants[o.Variant] == nil:
 		return fmt.Errorf("%w: variant %q; use none, static, greedy, centroid or random", ErrOption, o.Variant)
 	case o.M < 2 || o.M > MaxM:
@@ -106,7 +128,7 @@ func (o Options) Validate() error {
 }
 
 func (o Options) withDefaults(vectors int) Options {
-	o.Preset = cmp.Or(o.Preset, PresetFast)
+	o.Preset, o.Store = cmp.Or(o.Preset, PresetFast), cmp.Or(o.Store, StoreFloat32)
 	o.M = cmp.Or(o.M, input.DefaultM(vectors))
 	o.EfConstruction = cmp.Or(o.EfConstruction, input.DefaultEfConstruction)
 	o.Threshold = cmp.Or(o.Threshold, input.DefaultThreshold)

@@ -81,7 +81,7 @@ func randomVectors(rng *rand.Rand, n, dim int) Vectors {
 }
 
 func modalityOf(v Vectors, normaliser float64) *space.Modality {
-	return &space.Modality{Schema: space.Schema{Max: normaliser}, Dim: v.Dim, Rows: v.Data}
+	return space.Over(v.Dim, v.Data, normaliser)
 }
 
 func randomSpace(seed uint64, n int, dims ...int) *space.Space {

@@ -20,7 +20,7 @@ const (
 	WarnNormaliserLarge WarningKind = scale.KindNormaliserLarge
 	// WarnNormaliserSmall means that the data dwarfs the normaliser, so hardly anything else counts.
 	WarnNormaliserSmall WarningKind = scale.KindNormaliserSmall
-	// WarnPrecision means that values lie so far from 0 that float32 blurs their differences.
+	// WarnPrecision means that values lie so far from 0 that float32, or float16, blurs their differences.
 	WarnPrecision WarningKind = scale.KindPrecision
 	// WarnCentral means that some rows, such as zero vectors, are nearer to most objects than their own neighbours. Only
 	// PresetPaper loses recall to them, and only it is warned.
@@ -47,7 +47,7 @@ func (w Warning) String() string { return w.Message }
 
 // CheckScales returns what would keep the weights from acting as they should in the index that [Build] makes of
 // the same arguments. It passes over the batch a few times, and fails where Build would. It copies a column that
-// has absent rows, or that its metric stores in another form.
+// its metric stores in another form.
 func CheckScales(b Batch, o Options) ([]Warning, error) {
 	ix, err := newIndex(b.columnsToBuild(o), o)
 	if err != nil {
@@ -66,13 +66,26 @@ func (ix *Index) CheckScales(b Batch) (warnings []Warning, err error) {
 		return nil, err
 	}
 	for i, vectors := range checked.Vectors {
-		sample, err := ix.sample(i, scale.SampleSize(checked.Len))
+		var m *space.Modality
+		ix.store.View(func() { m = space.NewModality(ix.store.Space().Modalities[i].Schema) })
+		m.SetRows(vectors, false)
+		found, err := ix.warningsOf(i, m, 0)
 		if err != nil {
 			return nil, err
 		}
-		for _, w := range scale.Warnings(sample.schema, vectors, sample.vectors, sample.of, ix.opts.Preset == PresetPaper) {
-			warnings = append(warnings, Warning{WarningKind(w.Kind), sample.schema.Name, w.Rows, w.Columns, w.Normaliser, w.Message})
-		}
+		warnings = append(warnings, found...)
+	}
+	return warnings, nil
+}
+
+// warningsOf checks the rows of m from first on, which are to join one vector of the index.
+func (ix *Index) warningsOf(modality int, m *space.Modality, first int) (warnings []Warning, err error) {
+	sample, err := ix.sample(modality, scale.SampleSize(m.Len()-first))
+	if err != nil {
+		return nil, err
+	}
+	for _, w := range scale.Warnings(m, first, sample.vectors, sample.of, ix.opts.Preset == PresetPaper) {
+		warnings = append(warnings, Warning{WarningKind(w.Kind), m.Name, w.Rows, w.Columns, w.Normaliser, w.Message})
 	}
 	return warnings, nil
 }
@@ -89,7 +102,7 @@ func (ix *Index) sample(modality, count int) (drawn sample, err error) {
 	s := ix.store
 	s.View(func() {
 		m, nodes := s.Space().Modalities[modality], s.Sample(count)
-		m.Verify(nodes)
+		m.Rows.Fetch(nodes)
 		present := m.Present(nodes)
 		drawn = sample{
 			schema:  m.Schema,

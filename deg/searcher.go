@@ -33,6 +33,9 @@ func (ix *Index) NewSearcher() *Searcher {
 // Scored returns the number of objects that the last search scored.
 func (s *Searcher) Scored() int { return s.beam.Scored }
 
+// Reads returns of how many objects the last search read the exact vectors, which may be on disk. Places do not count.
+func (s *Searcher) Reads() int { return s.beam.Reads() }
+
 // Search is [Index.Search], except that the hits are valid only until the next call.
 func (s *Searcher) Search(q Query) ([]Hit, error) {
 	if err := s.request.set(s.ix.store.Space(), &q); err != nil {

@@ -26,7 +26,7 @@ func (ix *Index) settle(ctx context.Context) error {
 		return nil
 	}
 	s := ix.store
-	if err := s.Unmap(); err != nil {
+	if err := s.MakeEdgesWritable(); err != nil {
 		return err
 	}
 	asPublished, moves := ix.opts.Preset == PresetPaper && ix.unsettled == s.Len(), s.AnyHidden()

@@ -31,5 +31,5 @@ func Diameter(v Vectors) float64 {
 	if v.Len() < 2 {
 		return 0
 	}
-	return (&space.Modality{Dim: v.Dim, Rows: v.Data}).Diameter(context.Background(), 0)
+	return space.Over(v.Dim, v.Data, 0).Diameter(context.Background(), 0)
 }

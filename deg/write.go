@@ -46,7 +46,7 @@ func (ix *Index) Replace(ctx context.Context, id uint64, name string, vector []f
 	if err := input.Rows(&s.Space().Modalities[at].Schema, len(vector), vector); err != nil {
 		return err
 	}
-	b := objects.Batch{Len: 1, IDs: []uint64{id}}
+	b := objects.Batch{Labels: objects.Labels{Len: 1, IDs: []uint64{id}}}
 	for i := range s.Space().Modalities {
 		b.Vectors = append(b.Vectors, s.Vector(node, i))
 	}
@@ -67,19 +67,35 @@ func (ix *Index) addAndSettle(ctx context.Context, b objects.Batch) error {
 }
 
 func (ix *Index) add(ctx context.Context, b objects.Batch) error {
-	s, first := ix.store, ix.store.Len()
-	if err := s.Err(); err != nil {
+	if err := cmp.Or(ix.store.Err(), ctx.Err()); err != nil || b.Len == 0 {
 		return err
 	}
-	if err := ctx.Err(); err != nil || b.Len == 0 {
+	in, err := ix.store.Intake(b.Len)
+	if err != nil {
 		return err
 	}
-	if err := s.Append(b); err != nil {
+	defer in.Discard()
+	if err := in.Add(b); err != nil {
 		return err
 	}
-	ix.unsettled += b.Len
+	return ix.admit(ctx, in)
+}
+
+// admit makes the checked objects of a write part of the index.
+func (ix *Index) admit(ctx context.Context, in *objects.Intake) error {
+	// Reverse edges pile up in spare room, so that a node is pruned once for many of them. The room takes
+	// a copy of the graph, which only a large write pays for.
+	s, first, capacity := ix.store, ix.store.Len(), ix.opts.M
+	if in.Len >= (first+in.Len)/8 {
+		capacity = objects.BuildingCap(ix.opts.M)
+	}
+	if err := in.Commit(capacity); err != nil {
+		return err
+	}
+	ix.unsettled += in.Len
 	refitted, err := s.Fit(ctx, first, ix.opts.Codes == CodesAuto, ix.opts.Threads)
 	if err != nil {
+		s.Narrow()
 		return err
 	}
 	if refitted {
@@ -89,7 +105,7 @@ func (ix *Index) add(ctx context.Context, b objects.Batch) error {
 	if first > 0 { // the first batch is settled at once
 		repair.Rings(ctx, s, first)
 	}
-	return ctx.Err()
+	return cmp.Or(s.Err(), ctx.Err())
 }
 
 // Delete removes the objects with these ids, and returns how many there were. Searches stop returning them

@@ -2,6 +2,8 @@ package deg
 
 import (
 	"fmt"
+	"github.com/hvq/hvq/internal/exact"
+	"github.com/hvq/hvq/internal/kernel"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -82,7 +84,7 @@ func (w *writeBench) add(b *testing.B, count, size int, prepare func(*Index, Bat
 // makeSConstant stands in for a second large build.
 func makeSConstant(ix *Index, batch Batch) {
 	clear(batch.S.Data)
-	clear(ix.store.Space().Modalities[1].Rows)
+	clear(ix.store.Space().Modalities[1].Rows.Flat())
 	ix.store.Space().Modalities[1].Max = 0
 }
 
@@ -117,7 +119,11 @@ func (w *writeBench) kinds() []writeKind {
 		{name: "first-add", write: adding(1, nil)},
 		{name: "first-add-out-of-room", write: adding(1, nil), prepare: func(ix *Index) {
 			for _, m := range ix.store.Space().Modalities {
-				m.Rows = slices.Clip(m.Rows)
+				hashes := m.Rows.Hashes()
+				m.Rows = exact.Adopt(m.Format(), kernel.Bytes(m.Rows.Flat()))
+				if hashes != nil {
+					m.Rows.SetHashes(hashes)
+				}
 			}
 		}},
 		{name: "first-add-mapped", write: adding(1, nil), mapped: true},

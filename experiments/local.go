@@ -93,9 +93,9 @@ func (r request) listWork(missing []*plan.Data) error {
 	out := bufio.NewWriter(r.Stdout)
 	var least int64
 	for _, d := range missing {
-		least = max(least, d.LeastMemory())
+		least = max(least, d.LeastMemoryHere())
 		fmt.Fprintf(out, "%s: %d objects × (%s), %d queries, memory %s\n",
-			d.Spec.Name, d.Layout.Objects, store.Dataset{Vectors: describeFields(d.Layout.Fields)}.Dims(), d.Layout.Queries, plan.Bytes(d.Memory()))
+			d.Spec.Name, d.Layout.Objects, store.Dataset{Vectors: describeFields(d.Layout.Fields)}.Dims(), d.Layout.Queries, plan.Bytes(d.MemoryHere()))
 		rows := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 		for _, i := range d.Indexes {
 			fmt.Fprintf(rows, "  %s\t%d points\t+%s\t%s %s\n",

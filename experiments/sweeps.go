@@ -118,6 +118,7 @@ func newTurns(data loaded, group []*plan.Index, built map[*plan.Index]method.Ind
 			t.keys, entries = append(t.keys, s.Key), append(entries, sweep.Entry{
 				Name: i.Name(), Group: slices.Index(weightings, s.Weighting), Runner: built[i].Runner, Process: built[i].Process,
 				Queries: queriesOf(data.set, truth, s, method.SearchesWeightless(i.Method)), Recall: truth.Recall, Efs: s.Efs, Threads: s.Threads, Repeats: s.Repeats,
+				OnDisk: built[i].OnDisk,
 			})
 		}
 	}

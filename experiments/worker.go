@@ -61,7 +61,7 @@ func newName() string {
 	return time.Now().UTC().Format("20060102T150405.000Z") + "-" + strings.ToLower(rand.Text()[:4])
 }
 
-// loaded is a data set in memory, with the ground truth of all its sweeps.
+// loaded is a data set with the ground truth of all its sweeps.
 type loaded struct {
 	*plan.Data
 	set    *datasets.Set
@@ -74,9 +74,10 @@ func (w *worker) measure(ctx context.Context, d *plan.Data, swept func()) error 
 	if err != nil {
 		return err
 	}
+	defer data.set.Close()
 	// An index that is read back holds its own copy of the vectors.
 	reopening := func(i *plan.Index) int64 {
-		if w.checkpoints.exists(i) {
+		if w.checkpoints.exists(i) && !d.OnDisk() {
 			return d.Layout.Shape().Bytes()
 		}
 		return 0
@@ -97,13 +98,18 @@ func (w *worker) measure(ctx context.Context, d *plan.Data, swept func()) error 
 	return err
 }
 
-func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
+func (w *worker) load(ctx context.Context, d *plan.Data) (_ loaded, err error) {
 	fmt.Fprintf(w.log, "%s: loading %d objects\n", d.Spec.Name, d.Layout.Objects)
 	debug.FreeOSMemory() // that of the data set before
 	set, err := datasets.Load(ctx, d.Spec)
 	if err != nil {
 		return loaded{}, err
 	}
+	defer func() {
+		if err != nil {
+			set.Close()
+		}
+	}()
 	// Hours may have passed since the plan was made, and its keys stand for the content of that time.
 	content, err := datasets.Fingerprint(ctx, d.Spec)
 	if err != nil {
@@ -126,8 +132,9 @@ func (w *worker) load(ctx context.Context, d *plan.Data) (loaded, error) {
 // warnOfScales warns of central rows too, since the baselines prune as published.
 func (w *worker) warnOfScales(set *datasets.Set) {
 	for _, v := range set.Vectors() {
-		schema := space.Schema{Name: v.Name, InputDim: v.Dim, Metric: space.Metric(v.Metric), Max: v.Max, Optional: v.Optional}
-		for _, warning := range scale.Warnings(schema, v.Base.Data, nil, 0, true) {
+		m := space.NewModality(space.Schema{Name: v.Name, InputDim: v.Dim, Metric: space.Metric(v.Metric), Max: v.Max, Optional: v.Optional})
+		m.SetRows(v.Base.Data, set.OnDisk())
+		for _, warning := range scale.Warnings(m, 0, nil, 0, true) {
 			fmt.Fprintf(w.log, "warning: %s: %s\n", set.Name, warning.Message)
 		}
 	}
@@ -192,10 +199,11 @@ func (w *worker) build(ctx context.Context, data loaded, i *plan.Index) (method.
 	if err := errors.Join(os.MkdirAll(job.OwnDir, 0o777), os.MkdirAll(job.SharedDir, 0o777)); err != nil {
 		return method.Index{}, store.Cost{}, err
 	}
-	growth := machine.WatchGrowth()
+	growth := machine.WatchGrowth(data.set.OnDisk())
 	watch := machine.Watch()
 	index, err := method.Build(ctx, job)
 	load := watch()
+	grown, measured := growth()
 	if err != nil {
 		return method.Index{}, store.Cost{}, err
 	}
@@ -207,8 +215,11 @@ func (w *worker) build(ctx context.Context, data loaded, i *plan.Index) (method.
 	if index.Stats.BuildTime > load.Wall { // it counts graphs that an earlier build has left
 		cost.Disturbed = cost.Disturbed || slices.ContainsFunc(data.Indexes, w.wasDisturbed)
 	}
-	if grown, ok := growth(); ok && index.Close == nil {
-		cost.PeakBytes = data.set.Shape().Bytes() + grown
+	if measured && index.Process == 0 {
+		cost.PeakBytes = grown
+		if !data.set.OnDisk() {
+			cost.PeakBytes += data.set.Shape().Bytes()
+		}
 	}
 	return index, cost, nil
 }

@@ -38,13 +38,13 @@ func (c *addCmd) Run(ctx context.Context, std *streams) error {
 		return err
 	}
 	w := write{command: "add", index: c.Index, threads: c.Threads, inputs: objectFiles{files, c.IDs, c.Keys}, bind: c.bindObjects}
-	return w.run(ctx, std, func(index *deg.Index, batch deg.Batch) (string, error) {
-		before, rows := index.Info(), batch.Columns[0].Vectors.Len()
-		erased, err := erasedBy(index, batch)
+	return w.run(ctx, std, func(index *deg.Index, source *source) (string, error) {
+		before, rows := index.Info(), source.len()
+		erased, err := erasedBy(index, source)
 		if err != nil {
 			return "", err
 		}
-		if err := w.add(ctx, std, index, batch); err != nil {
+		if err := w.add(ctx, std, index, source.stream(std)); err != nil {
 			return "", err
 		}
 		for _, name := range slices.Sorted(maps.Keys(erased)) {
@@ -53,18 +53,18 @@ func (c *addCmd) Run(ctx context.Context, std *streams) error {
 		}
 		added := index.Len() - before.Objects
 		summary := fmt.Sprintf("added %d, replaced %d; now %d objects", added, rows-added, index.Len())
-		if batch.IDs == nil && added > 0 {
+		if source.ids == nil && added > 0 {
 			summary += fmt.Sprintf("; the new ids are %d to %d", before.NextID, before.NextID+uint64(added-1))
 		}
 		return summary, nil
 	})
 }
 
-// erasedBy counts, for each vector that a batch leaves out, the objects that have it and that the batch replaces.
-func erasedBy(index *deg.Index, b deg.Batch) (map[string]int, error) {
-	erased, left, ids := map[string]int{}, leftOut(index, b), b.IDs
+// erasedBy counts, for each vector that a source leaves out, the objects that have it and that the source replaces.
+func erasedBy(index *deg.Index, s *source) (map[string]int, error) {
+	erased, left, ids := map[string]int{}, s.files.leftOut(index), s.ids
 	if ids == nil {
-		ids = index.IDs(b.Keys...)
+		ids = index.IDs(s.keys...)
 	}
 	for i := 0; len(left) > 0 && i < len(ids); i++ {
 		o, err := index.Get(ids[i])

@@ -1,14 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
 
 	"github.com/hvq/hvq/deg"
+	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/progress"
-	"github.com/hvq/hvq/internal/space"
 )
 
 type buildCmd struct {
@@ -23,6 +25,8 @@ type buildCmd struct {
 	EfConstruction int      `placeholder:"N" help:"The candidates that an object's edges are chosen from (default: 200)."`
 	Threads        int      `placeholder:"N" help:"Build on this many threads (default: all cores). The index does not depend on it."`
 	Seed           uint64   `placeholder:"N" help:"Seed of the order of insertion."`
+	Store          string   `enum:"float32,float16" default:"float32" placeholder:"TYPE" help:"How the exact vectors are kept: float32 (the default), or float16 at half the size. Places stay exact."`
+	OnDisk         bool     `help:"Never hold the exact vectors in memory (default: only if they would not fit)."`
 }
 
 func (*buildCmd) Help() string {
@@ -44,28 +48,29 @@ func (c *buildCmd) Run(ctx context.Context, std *streams) error {
 	if err := checkIndexWritable(std, c.Output, inputs.specs()...); err != nil {
 		return err
 	}
-	batch, err := inputs.read(ctx, c.Output, std.err)
+	source, err := inputs.open(c.Output, std.err)
 	if err != nil {
 		return err
 	}
+	defer source.close()
 	columns, err := files.columns()
 	if err != nil {
 		return err
 	}
-	files.scaleForCosine(batch)
-	options.Fields = files.fields() // with the metrics that the files state
-	warnings, err := deg.CheckScales(batch, options)
-	if err != nil {
+	if err := source.checkRoom(c.Output, 0, options); err != nil {
 		return err
 	}
-	files.printWarnings(std, warnings)
 	bar := progress.New(std.err, "build")
-	options.Progress = bar.Set
-	index, err := deg.Build(ctx, batch, options)
+	options.Fields, options.Progress = files.fields(), bar.Set // with the metrics that the files state
+	index, err := deg.BuildStream(ctx, source.stream(std), options)
 	bar.Close()
+	if errors.Is(err, deg.ErrTooLarge) {
+		err = fmt.Errorf("%s: %w", files[0].spec, err)
+	}
 	if err != nil {
 		return err
 	}
+	defer func() { _ = index.Close() }() // it maps no file of ours
 	if err := columns.recordIn(index); err != nil {
 		return err
 	}
@@ -84,10 +89,13 @@ func (c *buildCmd) parseFlags() (files vectorFiles, options deg.Options, err err
 	if err := c.apply(files); err != nil {
 		return nil, options, err
 	}
-	options = deg.Options{Preset: deg.Preset(c.Preset), M: c.M, EfConstruction: c.EfConstruction, Threads: c.Threads, Seed: c.Seed, Borrow: true}
+	options = deg.Options{
+		Preset: deg.Preset(c.Preset), M: cmp.Or(c.M, input.DefaultM(len(files))), EfConstruction: c.EfConstruction, Threads: c.Threads, Seed: c.Seed,
+		Store: deg.Store(c.Store), OnDisk: c.OnDisk, ScratchDir: folderOf(c.Output),
+	}
 	for i, f := range files {
 		options.Fields = append(options.Fields, f.Field)
-		files[i].ifAbsent = "build with --optional " + f.Name
+		files[i].ifAbsent, files[i].half = "build with --optional "+f.Name, options.Store == deg.StoreFloat16
 	}
 	switch err = options.Validate(); {
 	case err != nil:
@@ -98,15 +106,6 @@ func (c *buildCmd) parseFlags() (files vectorFiles, options deg.Options, err err
 		err = usagef("--output is empty; name the index file")
 	}
 	return files, options, err
-}
-
-// scaleForCosine brings checked rows to unit length in place. Build can then borrow them, which saves a copy.
-func (files vectorFiles) scaleForCosine(b deg.Batch) {
-	for i, f := range files {
-		if v := b.Columns[i].Vectors; f.Metric == deg.MetricCosine {
-			space.NewModality(f.schema(v.Dim)).Embed(v.Data, v.Data)
-		}
-	}
 }
 
 func buildSummary(d description) string {

@@ -125,7 +125,7 @@ func appendVectorProperties(properties []property, index *deg.Index) ([]property
 	for _, f := range index.Fields() {
 		properties = append(properties, property{"sketch_" + f.Name, f.Sketch, true})
 	}
-	return properties, nil
+	return append(properties, property{"store", string(index.Info().Store), true}), nil
 }
 
 func plainProperty[T bool | int | int64 | float64](name string, value T) property {

@@ -2,14 +2,12 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/internal/input"
 )
 
@@ -27,31 +25,33 @@ func (o objectFiles) specs() []string {
 	return specs
 }
 
-// read returns the objects for an index. It reads the vectors last, once the headers have shown no fault.
-func (o objectFiles) read(ctx context.Context, index string, warnings io.Writer) (b deg.Batch, err error) {
+// open reads the ids and keys of the objects for an index, and counts their vectors once the headers have shown no fault.
+// The caller closes the source.
+func (o objectFiles) open(index string, warnings io.Writer) (_ *source, err error) {
 	shapes, err := o.vectors.probe()
 	if err != nil {
-		return b, err
+		return nil, err
 	}
 	if err := o.vectors.checkShapes(shapes, index); err != nil {
-		return b, err
+		return nil, err
 	}
-	if b.IDs, b.Keys, err = o.readLabels(warnings); err != nil {
-		return b, err
+	s := &source{files: o.vectors}
+	if s.ids, s.keys, err = o.readLabels(warnings); err != nil {
+		return nil, err
 	}
 	if i := slices.IndexFunc(shapes, isCertain); i >= 0 {
-		if err := o.checkCounts(b, o.vectors[i].spec, shapes[i].Rows); err != nil {
-			return b, err
+		if err := o.checkCounts(s, o.vectors[i].spec, shapes[i].Rows); err != nil {
+			return nil, err
 		}
 	}
-	all, err := o.vectors.read(ctx, warnings)
+	if err = s.open(warnings); err == nil {
+		err = cmp.Or(o.vectors.checkShapes(s.shapes, index), o.checkCounts(s, o.vectors[0].spec, s.len()))
+	}
 	if err != nil {
-		return b, err
+		s.close()
+		return nil, err
 	}
-	for i, f := range o.vectors {
-		b.Columns = append(b.Columns, deg.Column{Name: f.Name, Vectors: all[i]})
-	}
-	return b, cmp.Or(o.vectors.check(all, index), o.checkCounts(b, o.vectors[0].spec, all[0].Len()))
+	return s, nil
 }
 
 func (o objectFiles) readLabels(warnings io.Writer) (ids []uint64, keys []string, err error) {
@@ -81,12 +81,12 @@ func (o objectFiles) warnOfKeys(keys []string, warnings io.Writer) {
 	warn(func(key string) bool { return strings.TrimSpace(key) != key }, "starts or ends with a space", "remove the spaces unless they are meant")
 }
 
-func (o objectFiles) checkCounts(b deg.Batch, vectorSpec string, rows int) error {
+func (o objectFiles) checkCounts(s *source, vectorSpec string, rows int) error {
 	switch {
-	case o.ids != "" && len(b.IDs) != rows:
-		return fmt.Errorf("%s has %d ids but %s has %d rows; give one id for each row", o.ids, len(b.IDs), vectorSpec, rows)
-	case o.keys != "" && len(b.Keys) != rows:
-		return fmt.Errorf("%s has %d keys but %s has %d rows; give one key for each row", o.keys, len(b.Keys), vectorSpec, rows)
+	case o.ids != "" && len(s.ids) != rows:
+		return fmt.Errorf("%s has %d ids but %s has %d rows; give one id for each row", o.ids, len(s.ids), vectorSpec, rows)
+	case o.keys != "" && len(s.keys) != rows:
+		return fmt.Errorf("%s has %d keys but %s has %d rows; give one key for each row", o.keys, len(s.keys), vectorSpec, rows)
 	}
 	return nil
 }

@@ -40,16 +40,26 @@ func (c *replaceCmd) Run(ctx context.Context, std *streams) error {
 		return usagef("give either --ids FILE or --keys FILE")
 	}
 	w := write{command: "replace", index: c.Index, threads: c.Threads, inputs: objectFiles{files, c.IDs, c.Keys}, bind: c.bindObjects}
-	return w.run(ctx, std, func(index *deg.Index, batch deg.Batch) (string, error) {
+	return w.run(ctx, std, func(index *deg.Index, source *source) (string, error) {
 		var names []string
 		for _, f := range files {
 			names = append(names, f.Name)
 		}
-		whole, err := withStoredVectors(index, batch)
-		if err != nil {
-			return "", err
+		if missing := notIn(index, source.ids, source.keys); len(missing) > 0 {
+			return "", fmt.Errorf("it lacks the objects %s; drop their rows, or use hvq add", listSome(missing))
 		}
-		return fmt.Sprintf("replaced %s in %d objects", strings.Join(names, " and "), len(whole.IDs)), w.add(ctx, std, index, whole)
+		whole, left := source.stream(std), files.leftOut(index)
+		whole.Batches = func(yield func(deg.Batch, error) bool) {
+			for b, err := range source.batches {
+				if err == nil {
+					b, err = withStoredVectors(index, b, left)
+				}
+				if !yield(b, err) {
+					return
+				}
+			}
+		}
+		return fmt.Sprintf("replaced %s in %d objects", strings.Join(names, " and "), source.len()), w.add(ctx, std, index, whole)
 	})
 }
 
@@ -61,15 +71,12 @@ func (c *replaceCmd) bindObjects(_ vectorFiles, d description) error {
 }
 
 // withStoredVectors completes a batch by what the index holds of its objects: ids, keys and the other vectors.
-func withStoredVectors(index *deg.Index, b deg.Batch) (whole deg.Batch, err error) {
-	if missing := notIn(index, b.IDs, b.Keys); len(missing) > 0 {
-		return whole, fmt.Errorf("it lacks the objects %s; drop their rows, or use hvq add", listSome(missing))
-	}
+func withStoredVectors(index *deg.Index, b deg.Batch, others []deg.FieldInfo) (whole deg.Batch, err error) {
 	whole.IDs = b.IDs
 	if b.IDs == nil {
 		whole.IDs = index.IDs(b.Keys...)
 	}
-	for _, f := range leftOut(index, b) {
+	for _, f := range others {
 		whole.Columns = append(whole.Columns, deg.Column{Name: f.Name, Vectors: deg.Vectors{Dim: f.Dim}})
 	}
 	for _, id := range whole.IDs {

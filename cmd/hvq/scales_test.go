@@ -66,7 +66,7 @@ func TestInfoDescribesEachVector(t *testing.T) {
 			}
 		}
 	}
-	wantInfo("jsonl", `"neighbour_distance_e":3,`, `"neighbour_distance_s":0.02,"sketch_e":"none","sketch_s":"none"}`, `"dim_e"`, `"codes_s"`)
+	wantInfo("jsonl", `"neighbour_distance_e":3,`, `"neighbour_distance_s":0.02,"sketch_e":"none","sketch_s":"none","store":"float32"}`, `"dim_e"`, `"codes_s"`)
 	wantInfo("csv", "objects,dim_e,dim_s,preset,m,ef_construction,th,e_max,s_max,cosine_e,cosine_s,codes_e,codes_s,"+
 		"avg_degree,seeds,graph_bytes,code_bytes,vector_bytes,file_bytes,")
 

@@ -29,7 +29,7 @@ type searchCmd struct {
 	Allow       fileFlag `placeholder:"FILE" help:"Return only these ids, one a line."`
 	AllowKeys   fileFlag `placeholder:"FILE" help:"Return only these keys, one a line."`
 	Format      string   `enum:"csv,spreadsheet,jsonl" default:"csv" placeholder:"NAME" help:"csv (the default); spreadsheet, which puts an apostrophe before a key that would run as a formula; or jsonl, which also gives each hit's distance in each vector."`
-	Mmap        bool     `help:"Map the index instead of reading it: a quick start, and vectors stay on disk until needed."`
+	Mmap        bool     `help:"Map the index instead of reading it: a quick start, and vectors stay on disk until needed (default: only if they would not fit in memory)."`
 	Threads     int      `placeholder:"N" help:"Answer this many queries at once (default: all cores)."`
 }
 

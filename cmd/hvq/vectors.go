@@ -29,6 +29,7 @@ type vectorFlags struct {
 type vectorFile struct {
 	deg.Field
 	spec string
+	half bool // it is to be stored as float16
 	// ifAbsent ends the error for a missing row with a cure that suits the command.
 	ifAbsent string
 }
@@ -117,28 +118,37 @@ func (files vectorFiles) checkDimension(i int, shapes []formats.Shape, index str
 	return nil
 }
 
-// read returns the rows of each file, which check has yet to see. A place comes back with its longitude first.
-// A vector without a metric gets the one that its file states, if any.
+// read returns the rows of each file, which check has yet to see.
 func (files vectorFiles) read(ctx context.Context, warnings io.Writer) (all []deg.Vectors, err error) {
 	all = make([]deg.Vectors, len(files))
 	for i := range files {
-		all[i], err = files[i].read(warnings)
-		if errors.Is(err, formats.ErrAbsent) && !files[i].Optional {
-			err = fmt.Errorf("%w, or %s", err, files[i].ifAbsent)
+		r, err := files[i].open(warnings)
+		if err != nil {
+			return nil, err
 		}
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		all[i], err = r.ReadAll()
+		r.Close()
+		if err = cmp.Or(files[i].withCure(err), ctx.Err()); err != nil {
 			return nil, err
 		}
 	}
 	return all, nil
 }
 
-func (f *vectorFile) read(warnings io.Writer) (deg.Vectors, error) {
+func (f vectorFile) withCure(err error) error {
+	if errors.Is(err, formats.ErrAbsent) && !f.Optional {
+		return fmt.Errorf("%w, or %s", err, f.ifAbsent)
+	}
+	return err
+}
+
+// open returns a reader that puts the longitude of a place first. A vector without a metric gets the one that its file
+// states, if any.
+func (f *vectorFile) open(warnings io.Writer) (*formats.Reader, error) {
 	r, err := formats.Open(f.spec, formats.Options{Optional: f.Optional, Places: f.Metric == deg.MetricGeo})
 	if err != nil {
-		return deg.Vectors{}, err
+		return nil, f.withCure(err)
 	}
-	defer r.Close()
 	switch stated, metric := r.Distance(); {
 	case stated == "":
 	case f.Metric == "" && metric != "":
@@ -148,7 +158,7 @@ func (f *vectorFile) read(warnings io.Writer) (deg.Vectors, error) {
 		fmt.Fprintf(warnings, "warning: %s states the distance %q, but %s has the metric %s, which may find other neighbours\n",
 			f.spec, stated, f.Name, cmp.Or(f.Metric, deg.MetricEuclidean))
 	}
-	return r.ReadAll()
+	return r, nil
 }
 
 // fields returns the description of each vector.
@@ -167,25 +177,25 @@ func (files vectorFiles) check(all []deg.Vectors, index string) error {
 	}
 	err := files.checkShapes(shapes, index)
 	for i := 0; err == nil && i < len(files); i++ {
-		err = files[i].checkValues(all[i])
+		err = files[i].checkValues(all[i], 0)
 	}
 	return err
 }
 
-func (f vectorFile) checkValues(v deg.Vectors) error {
+// checkValues checks the rows of the file from the one numbered first on.
+func (f vectorFile) checkValues(v deg.Vectors, first int) error {
 	schema, cure := f.schema(v.Dim), ""
 	if f.Metric == deg.MetricCosine {
 		cure = "; correct or drop the row"
 	}
 	for row := range v.Len() {
-		if err := input.Rows(&schema, v.Dim, v.Row(row)); err != nil {
-			// The outer error numbers the row among those that Rows saw.
-			return fmt.Errorf("%s: row %d (counting from 0): %w%s", f.spec, row, cmp.Or(errors.Unwrap(err), err), cure)
+		if err := input.Row(&schema, v.Row(row)); err != nil {
+			return fmt.Errorf("%s: row %d (counting from 0): %w%s", f.spec, first+row, err, cure)
 		}
 	}
 	return nil
 }
 
 func (f vectorFile) schema(dim int) space.Schema {
-	return space.Schema{Name: f.Name, InputDim: dim, Metric: space.Metric(cmp.Or(f.Metric, deg.MetricEuclidean)), Optional: f.Optional}
+	return space.Schema{Name: f.Name, InputDim: dim, Metric: space.Metric(cmp.Or(f.Metric, deg.MetricEuclidean)), Optional: f.Optional, Half: f.half}
 }

@@ -19,25 +19,30 @@ type write struct {
 	bind func(vectorFiles, description) error
 }
 
-// run reads the inputs, lets change put them into the index, saves it, and prints the summary that change returns.
-func (w write) run(ctx context.Context, std *streams, change func(*deg.Index, deg.Batch) (summary string, err error)) error {
+// run opens the inputs, lets change put them into the index, saves it, and prints the summary that change returns.
+func (w write) run(ctx context.Context, std *streams, change func(*deg.Index, *source) (summary string, err error)) error {
 	if err := checkFlagRange("--threads", w.threads, 0, deg.MaxThreads); err != nil {
 		return err
 	}
-	batch, err := w.read(ctx, std)
+	source, err := w.open(std)
 	if err != nil {
 		return err
 	}
+	defer source.close()
 	var summary string
 	err = deg.Update(ctx, w.index, func(index *deg.Index) (err error) {
 		if err := index.SetThreads(w.threads); err != nil {
 			return err
 		}
-		names, _ := describe(index, w.index).builtFrom() // a side file that cannot be read stays where it is
+		d := describe(index, w.index)
+		if err := source.checkRoom(w.index, d.VectorBytes+d.CodeBytes+d.GraphBytes+d.KeyBytes, deg.Options{M: d.M}); err != nil {
+			return err
+		}
+		names, _ := d.builtFrom() // a side file that cannot be read stays where it is
 		if err := names.recordIn(index); err != nil {
 			return err
 		}
-		if summary, err = change(index, batch); err != nil {
+		if summary, err = change(index, source); err != nil {
 			return fmt.Errorf("%s is unchanged: %w", w.index, err)
 		}
 		return nil
@@ -49,47 +54,39 @@ func (w write) run(ctx context.Context, std *streams, change func(*deg.Index, de
 	return err
 }
 
-func (w write) read(ctx context.Context, std *streams) (b deg.Batch, err error) {
+func (w write) open(std *streams) (*source, error) {
 	files := w.inputs.vectors
 	d, err := describeIndex(w.index)
 	if err != nil {
-		return b, err
+		return nil, err
 	}
 	if err := d.bind(files); err != nil {
-		return b, err
+		return nil, err
 	}
 	for i, f := range files {
-		files[i].ifAbsent = "build the index again with --optional " + f.Name
+		files[i].ifAbsent, files[i].half = "build the index again with --optional "+f.Name, d.Store == deg.StoreFloat16
 	}
 	if err := w.bind(files, d); err != nil {
-		return b, err
+		return nil, err
 	}
 	if err := checkIndexWritable(std, w.index); err != nil {
-		return b, err
+		return nil, err
 	}
 	if err := files.checkColumns(d, std.err); err != nil {
-		return b, err
+		return nil, err
 	}
-	return w.inputs.read(ctx, w.index, std.err)
+	return w.inputs.open(w.index, std.err)
 }
 
-// add warns of the batch's scales, and adds it.
-func (w write) add(ctx context.Context, std *streams, index *deg.Index, batch deg.Batch) error {
-	warnings, err := index.CheckScales(batch)
-	if err != nil {
-		return err
-	}
-	given := slices.DeleteFunc(warnings, func(warning deg.Warning) bool { return w.inputs.vectors.find(warning.Vector) < 0 })
-	w.inputs.vectors.printWarnings(std, given)
+// add shows its progress.
+func (w write) add(ctx context.Context, std *streams, index *deg.Index, objects deg.Stream) error {
 	bar := progress.New(std.err, w.command)
 	defer bar.Close()
 	index.SetProgress(bar.Set)
-	return index.Add(ctx, batch)
+	return index.AddStream(ctx, objects)
 }
 
-// leftOut returns the vectors of an index for which a batch has no column.
-func leftOut(index *deg.Index, b deg.Batch) []deg.FieldInfo {
-	return slices.DeleteFunc(index.Fields(), func(f deg.FieldInfo) bool {
-		return slices.ContainsFunc(b.Columns, func(c deg.Column) bool { return c.Name == f.Name })
-	})
+// leftOut returns the vectors of an index that have no file.
+func (files vectorFiles) leftOut(index *deg.Index) []deg.FieldInfo {
+	return slices.DeleteFunc(index.Fields(), func(f deg.FieldInfo) bool { return files.find(f.Name) >= 0 })
 }

@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strings"
 )
 
 // Write calls fill with a buffered writer on a temporary file beside path, syncs that file and
@@ -56,6 +58,21 @@ func Resolve(path string) string {
 }
 
 const tempExt = ".tmp"
+
+// tempSuffix matches what createTemp adds to a name.
+var tempSuffix = regexp.MustCompile(`^\.[A-Z2-7]{8}\.tmp$`)
+
+// RemoveLeftovers removes, as far as it may, the temporary files of the writes to path that never ended. The caller knows
+// that none is running.
+func RemoveLeftovers(path string) {
+	path = Resolve(path)
+	entries, _ := os.ReadDir(folder(path))
+	for _, entry := range entries {
+		if suffix, ok := strings.CutPrefix(entry.Name(), filepath.Base(path)); ok && entry.Type().IsRegular() && tempSuffix.MatchString(suffix) {
+			_ = os.Remove(path + suffix)
+		}
+	}
+}
 
 // createTemp creates the file that is to replace path, and describes the old one, which is nil if there is none.
 func createTemp(path string) (f *os.File, old fs.FileInfo, err error) {

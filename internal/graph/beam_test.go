@@ -116,7 +116,7 @@ func line(n int) (*space.Space, *Graph) {
 		rows[i] = float32(i)
 		g.Set(i, []Edge{{To: min(i+1, uint32(n-1)), Mask: 1}, {To: max(i, 1) - 1, Mask: 1 << 40}})
 	}
-	return twice(&space.Modality{Schema: space.Schema{Max: 1}, Dim: 1, Rows: rows}), g
+	return twice(space.Over(1, rows, 1)), g
 }
 
 func twice(m *space.Modality) *space.Space { return &space.Space{Modalities: []*space.Modality{m, m}} }
@@ -172,7 +172,7 @@ func TestResultsOnCodesAreTheExactNearest(t *testing.T) {
 	}
 	m := space.NewModality(space.Schema{InputDim: dim, Metric: space.Cosine, Max: 2})
 	m.Embed(rows, rows)
-	m.Rows = rows[:n*dim]
+	m.SetRows(rows[:n*dim], false)
 	var err error
 	if m.Codes, err = space.Compress(t.Context(), m, 1); m.Codes == nil || err != nil {
 		t.Fatal("the rows were not compressed")
@@ -212,7 +212,7 @@ func TestResultsOnCodesAreTheExactNearest(t *testing.T) {
 func wantNearest(t *testing.T, results []Result, m *space.Modality, q []float32, k int) {
 	t.Helper()
 	exact := make([]float64, m.Len())
-	for i, x := range m.Rows {
+	for i, x := range m.Rows.Flat() {
 		exact[i/m.Dim] += math.Pow(float64(x-q[i%m.Dim]), 2)
 	}
 	limit, right := slices.Sorted(slices.Values(exact))[k-1]*(1+1e-6), 0

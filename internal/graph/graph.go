@@ -141,19 +141,35 @@ func (g *Graph) Move(to, from uint32) { copy(g.row(to), g.row(from)) }
 // SetLen sets the number of rows, within the capacity of Words. New rows hold whatever was there.
 func (g *Graph) SetLen(n int) { g.Words = g.Words[:n*g.Stride()] }
 
-// WithCap returns a copy of a graph with another capacity, and room for more nodes. Edges beyond the
+// WithCap returns a copy of a graph with another capacity, and room for n nodes and some more. Edges beyond the
 // capacity are lost.
-func (g *Graph) WithCap(capacity int) *Graph {
+func (g *Graph) WithCap(capacity, n int) *Graph {
 	c := &Graph{Cap: capacity, MaskWords: g.MaskWords}
-	c.Words = kernel.AllocWithRoom[uint32](g.Len() * c.Stride())
+	c.Words = kernel.AllocWithRoom[uint32](n * c.Stride())[:g.Len()*c.Stride()]
+	g.copyTo(c)
+	return c
+}
+
+// Narrow is WithCap in place, for a smaller capacity.
+func (g *Graph) Narrow(capacity int) {
+	wide := *g
+	g.Cap = capacity
+	g.SetLen(wide.Len())
+	wide.copyTo(g)
+	kernel.Release(wide.Words[len(g.Words):])
+}
+
+// copyTo goes forwards, so c may share the memory of g if its rows are no longer.
+func (g *Graph) copyTo(c *Graph) {
 	for node := range uint32(g.Len()) {
 		from, to := g.row(node), c.row(node)
-		to[0] = min(from[0], uint32(capacity))
+		count := min(from[0], uint32(c.Cap))
+		to[0] = count
 		for part := range 1 + g.MaskWords {
-			copy(to[1+part*capacity:], from[1+part*g.Cap:][:to[0]])
+			values := to[1+part*c.Cap:][:c.Cap]
+			clear(values[copy(values, from[1+part*g.Cap:][:count]):])
 		}
 	}
-	return c
 }
 
 // Check reports whether every row is well formed and links only to nodes below n.

@@ -76,6 +76,9 @@ func (b *Beam) rerank(k int) bool {
 		if len(r.behind) == 0 {
 			r.behind = b.sparesBelow(high)
 		}
+		if b.OnDisk() { // it can read all that are in doubt while the steps go through them
+			b.Expect(b.nodesOf(r.behind[:countBelow(r.behind, high)]))
+		}
 		last := r.ahead[max(0, len(r.ahead)-step):]
 		ahead, behind = len(last)-countBelow(last, low), countBelow(r.behind[:min(step, len(r.behind))], high)
 	}

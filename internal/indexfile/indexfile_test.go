@@ -126,11 +126,13 @@ func TestAGuardVerifiesOnlyTheBlocksAskedForAndEachOnce(t *testing.T) {
 	blocks := 0
 	guard, err := f.Guard(2, rowBytes, func([]byte) bool { blocks++; return true })
 	must(t, err)
-	guard.Expect([]uint32{0, 8}) // verifies nothing
-	if guard.Verify([]uint32{0, 7, 3, 4, 0}); f.Err() != nil || blocks != 2 {
+	for _, row := range []uint32{0, 7, 3, 4, 0} {
+		guard.Verify(row)
+	}
+	if f.Err() != nil || blocks != 2 || !guard.Verified(1) || guard.Verified(8) {
 		t.Errorf("got %v after %d blocks, want no error after 2", f.Err(), blocks)
 	}
-	if guard.Verify([]uint32{8}); !refused(f.Err()) {
+	if guard.Verify(8); !refused(f.Err()) {
 		t.Errorf("for the damaged row, got %v", f.Err())
 	}
 }

@@ -24,7 +24,7 @@ func Canonical(path string) string {
 }
 
 // Lock waits until no other goroutine or process holds the writers' lock of a file, and takes it. It fails
-// if the file may not be replaced.
+// if the file may not be replaced. It removes what killed writers have left.
 func Lock(ctx context.Context, path string) (unlock func(), err error) {
 	if err := atomicfile.CheckTarget(path); err != nil {
 		return nil, cannotWrite(path, err)
@@ -32,6 +32,7 @@ func Lock(ctx context.Context, path string) (unlock func(), err error) {
 	if unlock, err = filelock.Lock(ctx, lockName(path)); err != nil {
 		return nil, cannotWrite(path, err)
 	}
+	atomicfile.RemoveLeftovers(path)
 	return unlock, nil
 }
 
@@ -51,6 +52,7 @@ func CheckWritable(path string) (warning string, err error) {
 		return "", cannotWrite(path, fmt.Errorf("%w; make it readable or choose another name", Cause(err)))
 	}
 	if unlock, err := filelock.TryLock(lockName(path)); err == nil {
+		atomicfile.RemoveLeftovers(path) // before anyone measures the free space
 		unlock()
 	} else if !errors.Is(err, filelock.ErrHeld) {
 		return "", cannotWrite(path, err)

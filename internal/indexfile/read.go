@@ -139,6 +139,9 @@ func (f *File) CheckKnown(known func(tag string) bool) error {
 // Section returns the bytes of a section, which start on a cache line.
 func (f *File) Section(i int) []byte { return f.sections[i].data }
 
+// Mapped reports whether the file comes from Map.
+func (f *File) Mapped() bool { return f.mapping != nil }
+
 // Close unmaps the file, if it is mapped.
 func (f *File) Close() error {
 	if f.mapping == nil {

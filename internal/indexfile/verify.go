@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"os"
 	"sync/atomic"
 
 	"github.com/hvq/hvq/internal/par"
@@ -51,10 +50,6 @@ func (f *File) Err() error {
 // Verify checks the blocks of a section that have not been checked yet, and returns Err.
 func (f *File) Verify(i int) error {
 	s := f.sections[i]
-	if s.valid != nil {
-		adviseRandom(f.pages(s, 0, s.length), false)
-		defer adviseRandom(f.pages(s, 0, s.length), true)
-	}
 	yielder := par.NewYielder(0) // a mapped file is being searched meanwhile
 	par.All(len(yielder), int(s.blocks()), func(worker, block int) {
 		if !s.isVerified(uint32(block)) && f.Err() == nil {
@@ -89,35 +84,15 @@ func (f *File) Guard(i, rowBytes int, valid func(block []byte) bool) (*Guard, er
 		return nil, Damaged(fmt.Sprintf("blocks of %d bytes do not suit rows of %d", s.block, rowBytes))
 	}
 	s.valid = valid
-	adviseRandom(f.pages(s, 0, s.length), true)
 	return &Guard{file: f, section: s, shift: shift}, nil
 }
 
-// Expect asks the system for those of the rows that have not been read yet, so that the disk works on all of them
-// at once. Asking again for the others would cost a search in memory more than it could gain.
-func (g *Guard) Expect(rows []uint32) {
-	s := g.section
-	for _, row := range rows {
-		if block := row >> g.shift; !s.isVerified(block) {
-			start := int64(block) * s.block
-			adviseNeeded(g.file.pages(s, start, min(start+s.block, s.length)))
-		}
-	}
-}
+// Verified reports whether a row has been found good.
+func (g *Guard) Verified(row uint32) bool { return g.section.isVerified(row >> g.shift) }
 
-// Verify verifies the blocks of some rows, each block once, and leaves any damage to Err.
-func (g *Guard) Verify(rows []uint32) {
-	for _, row := range rows {
-		if block := row >> g.shift; !g.section.isVerified(block) {
-			g.file.verify(g.section, block)
-		}
+// Verify verifies the block of a row unless that was done, and leaves any damage to Err.
+func (g *Guard) Verify(row uint32) {
+	if !g.Verified(row) {
+		g.file.verify(g.section, row>>g.shift)
 	}
-}
-
-// pages returns a part of a section of a mapped file from the start of its first page, and otherwise nil.
-func (f *File) pages(s *section, start, end int64) []byte {
-	if f.mapping == nil {
-		return nil
-	}
-	return f.mapping[(s.offset+start)&^int64(os.Getpagesize()-1) : s.offset+end]
 }

@@ -87,7 +87,10 @@ func Unknown(name string, sp *space.Space) error {
 }
 
 // Rows checks a matrix of dim columns that is to be stored.
-func Rows(s *space.Schema, dim int, data []float32) error {
+func Rows(s *space.Schema, dim int, data []float32) error { return RowsFrom(0, s, dim, data) }
+
+// RowsFrom is Rows for the part of a matrix that starts at the row first.
+func RowsFrom(first int, s *space.Schema, dim int, data []float32) error {
 	switch {
 	case len(data) == 0:
 		return nil
@@ -97,12 +100,34 @@ func Rows(s *space.Schema, dim int, data []float32) error {
 		return fmt.Errorf("%w: %s has %d values, which are no whole rows of %d", ErrShape, s.Name, len(data), dim)
 	}
 	for i := range len(data) / dim {
-		row := data[i*dim:][:dim]
-		if err := values(s.Metric, row); err != nil && (!s.Optional || !Absent(s.Metric, row)) {
-			return fmt.Errorf("%s row %d: %w", s.Name, i, err)
+		if err := Row(s, data[i*dim:][:dim]); err != nil {
+			return fmt.Errorf("%s row %d: %w", s.Name, first+i, err)
 		}
 	}
 	return nil
+}
+
+// Row checks the values of one vector that is to be stored.
+func Row(s *space.Schema, row []float32) error {
+	err := values(s.Metric, row)
+	switch {
+	case err != nil && s.Optional && Absent(s.Metric, row):
+		return nil
+	case err == nil && s.Format().Half && s.Metric != space.Cosine:
+		return fitsHalves(row)
+	}
+	return err
+}
+
+// fitsHalves lets small values lose their digits as long as the row has a larger one, beside which they hardly count.
+func fitsHalves(row []float32) error {
+	peak := kernel.MaxAbs(row)
+	if peak == 0 || peak >= kernel.MinNormalHalf && peak <= kernel.MaxHalf {
+		return nil
+	}
+	column := slices.IndexFunc(row, func(x float32) bool { return x == peak || x == -peak })
+	return fmt.Errorf("%w: its largest value, in column %d, is %g, but float16 holds magnitudes from %.2g to %d; scale the vectors, or store float32",
+		ErrValue, column, row[column], kernel.MinNormalHalf, kernel.MaxHalf)
 }
 
 // Absent reports whether a row of an optional vector stands for none. Under Cosine a zero row does too.
@@ -146,6 +171,12 @@ func values(metric space.Metric, v []float32) error {
 
 // Repeat returns the first row whose value an earlier row has, and that earlier row.
 func Repeat[T uint64 | string](values []T) (earlier, row int, ok bool) {
+	// Sorting takes a fraction of a map's memory.
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
+	if len(slices.Compact(sorted)) == len(values) {
+		return 0, 0, false
+	}
 	rowOf := make(map[T]int, len(values))
 	for row, value := range values {
 		if earlier, ok := rowOf[value]; ok {

@@ -1,70 +1,87 @@
 package objects
 
 import (
+	"cmp"
+
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/memory"
 	"github.com/hvq/hvq/internal/par"
 	"github.com/hvq/hvq/internal/space"
 )
 
-// MakeWritable copies the arrays that belong to the caller or to a mapped file.
-func (s *Store) MakeWritable() error { return s.reserve(s.Len()) }
+// MakeWritable copies what belongs to the caller or to a mapped file, except for exact rows on disk. It also moves the
+// arrays that have become far too large.
+func (s *Store) MakeWritable() error {
+	if err := s.checkWritable(); err != nil {
+		return err
+	}
+	if err := s.fitArrays(s.Len(), s.graph.Cap); err != nil {
+		return err
+	}
+	return s.changeRows(func(all []exact.Rows) error { return s.fitRows(all, s.Len(), nil) })
+}
 
-// Unmap is MakeWritable for a mapped store. Any other's edges are writable already, and its vectors may stay borrowed.
-func (s *Store) Unmap() error {
+// MakeEdgesWritable is MakeWritable for a mapped store. Any other's edges are writable, and its vectors may stay borrowed.
+func (s *Store) MakeEdgesWritable() error {
 	if s.file == nil {
 		return nil
 	}
 	return s.MakeWritable()
 }
 
-// reserve is MakeWritable, and gives the arrays room for n nodes without changing their lengths.
-func (s *Store) reserve(n int) error {
-	if s.closed {
-		return ErrClosed
+func (s *Store) checkWritable() error {
+	if err := s.Err(); err != nil || s.file == nil {
+		return err
 	}
-	file := s.file
-	if file != nil {
-		if err := file.verifyAll(); err != nil {
-			return err
-		}
-	}
-	s.fitArrays(n)
-	s.borrowed = false
-	if file == nil {
-		return nil
-	}
-	s.publish(s.dropFile)
-	return file.close()
+	return s.file.checkNames()
 }
 
-// fitArrays moves each array that is not writable, too small for n nodes, or over twice too large.
-func (s *Store) fitArrays(n int) {
-	mapped := s.file != nil
+// fitArrays moves each array that is not writable, too small for n nodes, or over twice too large. It gives the nodes room
+// for so many edges, and changes no length.
+func (s *Store) fitArrays(n, capacity int) (err error) {
+	if capacity == s.graph.Cap {
+		err = fitArray(s, &s.graph.Words, n*s.graph.Stride())
+	} else {
+		err = s.copyGraph(n, capacity)
+	}
 	for _, m := range s.space.Modalities {
-		fitArray(s, &m.Rows, n*m.Dim, mapped || s.borrowed)
 		if m.Metric == space.Dot {
-			fitArray(s, &m.Lengths, n, mapped)
+			err = cmp.Or(err, fitArray(s, &m.Lengths, n))
 		}
 		if c := m.Codes; c != nil {
-			fitArray(s, &c.Rows, n*c.Stride(), mapped)
+			err = cmp.Or(err, fitArray(s, &c.Rows, n*c.Stride()))
 		}
 	}
 	if k := s.space.Sketches; k != nil {
-		fitArray(s, &k.Rows, n*kernel.SketchBytes, mapped)
+		err = cmp.Or(err, fitArray(s, &k.Rows, n*kernel.SketchBytes))
 	}
-	fitArray(s, &s.graph.Words, n*s.graph.Stride(), mapped)
-	fitArray(s, &s.ids, n, mapped)
+	if err = cmp.Or(err, fitArray(s, &s.ids, n)); err != nil {
+		s.Narrow()
+		return err
+	}
+	s.viewed = false
+	return nil
 }
 
 // fitArray moves one array, if it must, while searches go on reading the old one.
-func fitArray[T kernel.Plain](s *Store, array *[]T, size int, readOnly bool) {
+func fitArray[T kernel.Plain](s *Store, array *[]T, size int) error {
 	old := *array
-	if !readOnly && size <= cap(old) && cap(old)/2 <= size {
-		return
+	if !s.viewed && size <= cap(old) && cap(old)/2 <= size {
+		return nil
+	}
+	if err := checkArray[T](size); err != nil {
+		return err
 	}
 	moved := kernel.AllocWithRoom[T](size)[:len(old)]
 	copyInPieces(moved, old)
 	s.publish(func() { *array = moved })
+	return nil
+}
+
+func checkArray[T kernel.Plain](size int) error {
+	var one [1]T
+	return memory.Check("the graph and codes", withRoom(int64(size)*int64(len(kernel.Bytes(one[:])))))
 }
 
 // copyInPieces is copy for large arrays. One copy cannot be preempted, so a garbage collection that began
@@ -83,8 +100,20 @@ func (s *Store) setLen(n int) {
 	s.ids = s.ids[:n]
 }
 
-// SetCap sets how many edges a node's row can hold.
-func (s *Store) SetCap(capacity int) {
-	g := s.graph.WithCap(capacity)
+// copyGraph moves the graph to one with room for n nodes of so many edges.
+func (s *Store) copyGraph(n, capacity int) error {
+	if err := checkArray[uint32](n * (1 + (1+s.graph.MaskWords)*capacity)); err != nil {
+		return err
+	}
+	g := s.graph.WithCap(capacity, n)
 	s.publish(func() { *s.graph = *g })
+	return nil
+}
+
+// Narrow takes back the room for edges that Intake.Commit has added. It does so in place unless that would keep searches
+// waiting, and there is memory for a copy.
+func (s *Store) Narrow() {
+	if s.graph.Cap > s.m && (s.unshared || s.copyGraph(s.Len(), s.m) != nil) {
+		s.publish(func() { s.graph.Narrow(s.m) })
+	}
 }

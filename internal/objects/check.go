@@ -15,14 +15,25 @@ func (s *Store) Check() error {
 	if err := s.Err(); err != nil {
 		return err
 	}
+	hashes := s.checkHashes() // first, since it reads ahead
 	if s.file != nil {
 		if err := s.file.verifyAll(); err != nil {
 			return err
 		}
 	}
-	for _, check := range []func() error{s.checkArrays, s.checkNames, s.checkEdges} {
+	for _, check := range []func() error{s.checkArrays, s.checkNames, s.checkEdges, func() error { return hashes }} {
 		if err := check(); err != nil {
 			return indexfile.Damaged(err.Error())
+		}
+	}
+	return nil
+}
+
+func (s *Store) checkHashes() error {
+	for _, m := range s.space.Modalities {
+		hashes := m.Rows.ComputeHashes(m.Rows.From(0))
+		if kept := m.Rows.Hashes(); kept != nil && !slices.Equal(kept, hashes) {
+			return fmt.Errorf("the hashes of %s are not those of its vectors", m.Name)
 		}
 	}
 	return nil

@@ -30,7 +30,7 @@ func (s *Store) Compact() {
 		whole.Set(uint32(node), nil) // later nodes start without edges
 	}
 	room := cap(s.ids)
-	s.fitArrays(n)
+	_ = s.MakeWritable() // where there is no room for a smaller copy, the larger stays
 	if cap(s.ids) < room {
 		s.shrinkKeysAndMaps()
 	}

@@ -1,6 +1,7 @@
 package objects
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
@@ -50,13 +51,17 @@ func look(t *testing.T, s *Store) visible {
 func randomStore(t *testing.T, rng *rand.Rand, n, deleted int) *Store {
 	t.Helper()
 	const m = 5
-	s, b := New(slices.Repeat([]space.Schema{{InputDim: 1}}, 4), m), Batch{Len: n}
+	s, b := New(slices.Repeat([]space.Schema{{InputDim: 1}}, 4), m), Batch{Labels: Labels{Len: n}}
 	values := make([]float32, n)
 	for i := range values {
 		values[i], b.Keys = rng.Float32(), append(b.Keys, fmt.Sprint("key ", i))
 	}
 	b.Vectors = slices.Repeat([][]float32{values}, 4)
-	if err := s.Append(b); err != nil {
+	in, err := s.Intake(n)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(in.Add(b), in.Commit(m)); err != nil {
 		t.Fatal(err)
 	}
 	for node := range uint32(n) {

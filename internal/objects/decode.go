@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/indexfile"
 	"github.com/hvq/hvq/internal/input"
 	"github.com/hvq/hvq/internal/kernel"
@@ -44,7 +45,8 @@ func decode(f *indexfile.File, accept func(Settings, []space.Schema) error) (*St
 	s.seeds = d.seeds(n)
 	for i, m := range s.space.Modalities {
 		m.Codes = d.codes(i, n, m.Dim, records[i], details[i].ResidualShare)
-		d.rows(tagOf(tagRows, i), n, m)
+		d.rows(tagOfRows(m, i), n, m)
+		d.hashes(tagOf(tagHashes, i), n, m)
 		d.lengths(tagOf(tagLengths, i), n, m)
 		s.columns[i] = d.columnNames(tagOf(tagColumns, i), m.InputDim)
 	}
@@ -89,13 +91,14 @@ func (d *decoder) details(modalities int) []detailRecord {
 }
 
 func (d *decoder) schemas(records []modalityRecord, details []detailRecord) (schemas []space.Schema) {
+	half := len(array[byte](d, tagHalves, "marks of float16", len(d.section(tagHalves)), 1)) > 0
 	for i, r := range records {
 		if int(r.Metric) >= len(space.Metrics) {
 			d.check(fmt.Errorf("no metric has the number %d", r.Metric))
 			return nil
 		}
 		name, metric := unpadded(details[i].Name[:]), space.Metrics[r.Metric]
-		schemas = append(schemas, space.Schema{Name: name, InputDim: int(r.Dim), Metric: metric, Max: r.Max, Optional: details[i].Optional})
+		schemas = append(schemas, space.Schema{Name: name, InputDim: int(r.Dim), Metric: metric, Max: r.Max, Optional: details[i].Optional, Half: half})
 	}
 	return schemas
 }
@@ -194,24 +197,40 @@ func (d *decoder) projection(axesTag, stepsTag string, dim int) space.Projection
 	return p
 }
 
-// rows gives m its float32 rows, and the guard that verifies them.
+// rows gives m its exact rows. Only those that can stay on disk are left to be verified as they are read.
 func (d *decoder) rows(tag string, n int, m *space.Modality) {
-	m.Rows = unverifiedArray[float32](d, tag, "vectors", n, m.Dim)
-	if len(m.Rows) == 0 {
+	format := m.Format()
+	stored := unverifiedArray[byte](d, tag, "vectors", n, format.RowBytes())
+	if len(stored) == 0 {
 		return
 	}
-	guard, err := d.file.Guard(d.places[tag], 4*m.Dim, func(block []byte) bool {
-		values, ok := kernel.View[float32](block)
-		for row := range slices.Chunk(values, m.Dim) {
-			ok = ok && (inRange(row) || m.Optional && input.AllNaN(row))
-		}
-		return ok
-	})
-	if err != nil {
+	guard, err := d.file.Guard(d.places[tag], format.RowBytes(), func(block []byte) bool { return validRows(m.Optional, format, block) })
+	switch {
+	case err != nil:
 		d.err = err
-		return
+	case !d.file.Mapped():
+		m.Rows, d.err = exact.Adopt(format, stored), d.file.Verify(d.places[tag])
+	case m.Small():
+		m.Rows = exact.Borrow(m.Dim, array[float32](d, tag, "vectors", n, m.Dim))
+	default:
+		m.Rows = exact.Mapped(format, stored, guard)
 	}
-	m.Guard = guard
+}
+
+func validRows(optional bool, format exact.Format, block []byte) bool {
+	var buffer []float32
+	for row := range slices.Chunk(format.Values(block, &buffer), format.Dim) {
+		if !inRange(row) && (!optional || !input.AllNaN(row)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *decoder) hashes(tag string, n int, m *space.Modality) {
+	if len(d.section(tag)) > 0 && !m.Small() {
+		m.Rows.SetHashes(array[uint64](d, tag, "hashes", n, 1))
+	}
 }
 
 func (d *decoder) lengths(tag string, n int, m *space.Modality) {

@@ -73,13 +73,14 @@ func (s *Store) sections(set Settings) ([]indexfile.Section, error) {
 	sections := append([]indexfile.Section{
 		{Tag: tagSettings, Data: settings},
 		{Tag: tagDetails, Data: named},
+		{Tag: tagHalves, Data: []byte{1}[:kernel.Bit(s.space.Modalities[0].Half)]},
 		{Tag: tagSeeds, Data: kernel.Bytes(s.seeds)},
 		{Tag: tagIDs, Data: kernel.Bytes(s.ids)},
 		{Tag: tagKeyEnds, Data: ends},
 		{Tag: tagKeys, Data: keys},
 		{Tag: tagGraph, Data: kernel.Bytes(s.graph.Words)},
 	}, slices.Concat(sectionsOfSketches(s.space.Sketches), ofModalities)...)
-	sections = slices.DeleteFunc(sections, func(s indexfile.Section) bool { return len(s.Data) == 0 })
+	sections = slices.DeleteFunc(sections, func(s indexfile.Section) bool { return s.Len() == 0 })
 	return sections, errors.Join(errHeader, errRecords, errDetails)
 }
 
@@ -107,7 +108,8 @@ func (s *Store) sectionsOf(modality int) []indexfile.Section {
 		{Tag: tagOf(tagAxisSteps, modality), Data: kernel.Bytes(c.AxisSteps)},
 		{Tag: tagOf(tagCodes, modality), Data: c.Rows},
 		{Tag: tagOf(tagLengths, modality), Data: kernel.Bytes(m.Lengths)},
-		{Tag: tagOf(tagRows, modality), Data: kernel.Bytes(m.Rows), RowBytes: 4 * m.Dim},
+		{Tag: tagOf(tagHashes, modality), Data: kernel.Bytes(m.Rows.Hashes()), Optional: true},
+		{Tag: tagOfRows(m, modality), Content: &m.Rows, RowBytes: m.Rows.RowBytes()},
 	}
 }
 

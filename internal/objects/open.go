@@ -4,17 +4,21 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
+	"runtime"
 	"slices"
 
 	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/memory"
 	"github.com/hvq/hvq/internal/space"
 )
 
-// Open reads a file and verifies all of it, or maps it and leaves the float32 rows to be verified as they are
-// read. accept must refuse any settings and schemas that New could not be given.
+// Open reads a file and verifies all of it. If it is asked to, or if memory is short, it maps the file instead and leaves the
+// exact rows to be verified as they are read. accept must refuse any settings and schemas that New could not be given.
 func Open(path string, mapped bool, accept func(Settings, []space.Schema) error) (*Store, error) {
 	read := indexfile.Read
-	if mapped {
+	if info, err := os.Stat(path); mapped || err == nil && !memory.Ample(withRoom(info.Size())) {
 		read = indexfile.Map
 	}
 	f, err := read(path)
@@ -27,13 +31,19 @@ func Open(path string, mapped bool, accept func(Settings, []space.Schema) error)
 		return nil, fmt.Errorf("open %s: %w", path, err)
 	}
 	s.file = &openFile{file: f, path: path, ids: s.ids, keys: s.keys, nextID: s.nextID}
-	s.version = f.Version
+	s.version, s.viewed, s.disk.Dir = f.Version, f.Mapped(), filepath.Dir(indexfile.Canonical(path))
 	s.files.see(path, f.Digest)
-	if !mapped {
+	if f.Mapped() {
+		runtime.AddCleanup(s, func(f *indexfile.File) { _ = f.Close() }, f)
+	} else {
 		if err := s.file.verifyAll(); err != nil {
 			return nil, err
 		}
-		s.dropFile()
+		s.file = nil
+	}
+	// Rows that pass through the system's cache must not push graph and codes out of it.
+	if s.viewed && !mapped && memory.Ample(withRoom(s.graph.Bytes()+s.space.CodeBytes())) {
+		_ = s.fitArrays(s.Len(), s.m) // what does not fit stays mapped
 	}
 	return s, s.fitSketches(context.Background(), s.Len(), true, 0)
 }
@@ -54,11 +64,15 @@ func (f *openFile) err() error { return f.named(f.file.Err()) }
 
 func (f *openFile) close() error { return f.named(f.file.Close()) }
 
-// verifyAll also checks what writes rely on: that no id or key is there twice, and that counting on gives new ids.
 func (f *openFile) verifyAll() error {
 	if err := f.file.VerifyAll(); err != nil {
 		return f.named(err)
 	}
+	return f.checkNames()
+}
+
+// checkNames checks once what writes rely on: that no id or key is there twice, and that counting on gives new ids.
+func (f *openFile) checkNames() error {
 	if id, ok := repeated(f.ids); ok {
 		return f.named(indexfile.Damaged(fmt.Sprintf("id %d is there twice", id)))
 	}
@@ -68,6 +82,7 @@ func (f *openFile) verifyAll() error {
 	if key, ok := repeated(f.keys); ok {
 		return f.named(indexfile.Damaged(fmt.Sprintf("the key %q is there twice", key)))
 	}
+	f.ids, f.keys = nil, nil
 	return nil
 }
 

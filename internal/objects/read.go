@@ -5,7 +5,7 @@ import "github.com/hvq/hvq/internal/space"
 // Vector returns a copy of one vector of a node, or nil if it is absent. Err tells whether it can be trusted.
 func (s *Store) Vector(node uint32, modality int) []float32 {
 	m := s.space.Modalities[modality]
-	if m.Verify([]uint32{node}); m.Absent(node) {
+	if m.Absent(node) {
 		return nil
 	}
 	return m.AppendVector(nil, node)

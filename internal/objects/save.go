@@ -1,15 +1,19 @@
 package objects
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
 	"runtime"
 
 	"github.com/hvq/hvq/internal/atomicfile"
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 // ErrConflict means that Save would have overwritten what another writer saved in the meantime.
@@ -50,10 +54,17 @@ func (s *Store) Save(path string, set Settings) error {
 	if err != nil {
 		return err
 	}
+	var size int64
+	for _, section := range sections {
+		size += section.Len()
+	}
+	if err := memory.CheckDisk(fmt.Sprint(s.Len(), " objects"), filepath.Dir(indexfile.Canonical(path)), size); err != nil {
+		return fmt.Errorf("save %s: %w", path, err)
+	}
 	var digest indexfile.Digest
 	err = atomicfile.Write(path, func(w io.Writer) (err error) {
 		digest, err = indexfile.Write(w, sections)
-		return err
+		return cmp.Or(s.Err(), err) // rows are verified as they are read, and damaged ones must not get fresh checksums
 	})
 	if err == nil {
 		s.files.see(path, digest)
@@ -73,12 +84,11 @@ func (s *Store) prepareSave(path string) error {
 	case known && now != seen:
 		return fmt.Errorf("%w since this index read or wrote it; open it again, or make changes with Update", ErrConflict)
 	}
-	switch {
-	case s.file == nil:
-		return nil
-	case known && runtime.GOOS == "windows": // it cannot replace a mapped file
-		return s.MakeWritable()
+	if known && s.file != nil && runtime.GOOS == "windows" { // it cannot replace a mapped file
+		return s.detach()
 	}
-	// Otherwise damaged rows would get fresh checksums.
-	return s.file.verifyAll()
+	if err := s.checkWritable(); err != nil {
+		return err
+	}
+	return s.changeRows(func([]exact.Rows) error { return nil }) // which gives the rows of an older file their hashes
 }

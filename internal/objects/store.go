@@ -37,14 +37,16 @@ type Store struct {
 	hiddenCount int
 	nodeOf      lazyMap[uint64, uint32]
 	idOf        lazyMap[string, uint64]
-	file        *openFile // under a mapped store, whose arrays are read-only views of it
+	file        *openFile // under a mapped store
 	closed      bool
 
 	// The rest belongs to the writer.
 
 	unshared  bool // no search can be waiting
 	untrained int  // objects added since the codecs were fitted
-	borrowed  bool // some float32 rows are the caller's
+	viewed    bool // the arrays are read-only views of the file
+	m         int  // edges that a node has room for between writes
+	disk      Disk
 	files     files
 	version   int // of the file that it was opened from
 }
@@ -52,7 +54,7 @@ type Store struct {
 // New returns an empty store whose nodes have room for m edges. The schemas are valid.
 func New(schemas []space.Schema, m int) *Store {
 	anchors := anchor.For(len(schemas))
-	return &Store{space: space.New(schemas...), anchors: anchors, graph: graph.New(0, m, anchors.MaskWords())}
+	return &Store{space: space.New(schemas...), anchors: anchors, m: m, graph: graph.New(0, m, anchors.MaskWords())}
 }
 
 // View calls read while the store does not change. Calls of View overlap, and must not be nested.
@@ -100,28 +102,22 @@ func (s *Store) Err() error {
 	return nil
 }
 
-// Close releases the store's memory and its mapped file, if it has one.
+// Close releases the store's memory and its files.
 func (s *Store) Close() (err error) {
 	s.publish(func() {
 		if s.file != nil {
 			err = s.file.close()
 		}
 		for i, m := range s.space.Modalities {
-			m.Rows, m.Lengths = nil, nil
+			m.Rows.Close()
+			m.Lengths = nil
 			s.space.SetCodes(i, nil)
 		}
-		s.dropFile()
+		s.file = nil
 		s.graph.Words, s.seeds, s.ids, s.keys, s.hidden, s.hiddenCount = nil, nil, nil, nil, nil, 0
 		s.nodeOf, s.idOf, s.closed = lazyMap[uint64, uint32]{}, lazyMap[string, uint64]{}, true
 	})
 	return err
-}
-
-func (s *Store) dropFile() {
-	s.file = nil
-	for _, m := range s.space.Modalities {
-		m.Guard = nil
-	}
 }
 
 // KeyBytes returns the length of all keys.

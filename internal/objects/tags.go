@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hvq/hvq/internal/indexfile"
+	"github.com/hvq/hvq/internal/space"
 )
 
 // The tags of an index file's sections. An empty section is left out. What a tag means never changes, nor do the
@@ -18,6 +19,8 @@ const (
 	tagGraph    = "graph"
 	tagKeyEnds  = "key-ends"
 	tagKeys     = "keys"
+	// tagHalves is there, with one byte, if the rows that are not small are float16.
+	tagHalves = "float16"
 	// Like the tags of their axes, these are optional: Open makes sketches for a file without.
 	tagSketches   = "sketches"
 	tagSketchBits = "sketch-bits"
@@ -30,6 +33,8 @@ const (
 	tagAxisSteps = "axis-steps"
 	tagCodes     = "codes"
 	tagRows      = "rows"
+	tagHalfRows  = "half-rows"
+	tagHashes    = "hashes"
 	tagLengths   = "lengths"
 	tagColumns   = "columns"
 
@@ -38,12 +43,19 @@ const (
 )
 
 var knownTags = []string{
-	tagSettings, tagDetails, tagSeeds, tagIDs, tagGraph, tagKeyEnds, tagKeys,
-	tagMean, tagAxes, tagAxisSteps, tagCodes, tagRows, tagLengths, tagColumns,
+	tagSettings, tagDetails, tagSeeds, tagIDs, tagGraph, tagKeyEnds, tagKeys, tagHalves,
+	tagMean, tagAxes, tagAxisSteps, tagCodes, tagRows, tagHalfRows, tagHashes, tagLengths, tagColumns,
 	tagSketches, tagSketchBits, tagSketchAxes, tagSketchSteps,
 }
 
 func tagOf(kind string, modality int) string { return fmt.Sprintf("%s/%d", kind, modality) }
+
+func tagOfRows(m *space.Modality, modality int) string {
+	if m.Format().Half {
+		return tagOf(tagHalfRows, modality)
+	}
+	return tagOf(tagRows, modality)
+}
 
 func isKnown(tag string) bool {
 	kind, _, _ := strings.Cut(tag, "/")

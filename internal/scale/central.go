@@ -16,10 +16,12 @@ func (r ranking) central() (rows []int) {
 	if outer < 10*nearest || outer == len(r.rows) {
 		return nil
 	}
-	votes, squares := make([]int, len(r.rows)), make([]float32, len(r.rows))
+	votes, squares, byRow := make([]int, len(r.rows)), make([]float32, len(r.rows)), make([]float32, len(r.rows))
 	for _, probe := range space.Spread(outer, probes) {
-		for place := range r.rows {
-			squares[place] = kernel.L2(r.vector(int(probe)), r.vector(place))
+		from := r.vector(int(probe))
+		r.data.each(func(i int, row []float32) { byRow[i] = kernel.L2(from, row) })
+		for place, ranked := range r.rows {
+			squares[place] = byRow[ranked.row]
 		}
 		limit := nthPositive(squares[:outer], nearest)
 		for place := outer; place < len(r.rows); place++ {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/scale"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -89,9 +90,16 @@ func diameter(dim int, rows []float32) (longest float64) {
 	return math.Sqrt(longest)
 }
 
+// alone returns the Data of a batch that starts an index.
+func alone(dim int, batch []float32, normaliser float64) scale.Data {
+	rows := exact.Borrow(dim, batch)
+	return scale.Data{Rows: &rows, Batch: rows.From(0), Normaliser: normaliser}
+}
+
 // joining returns the Data of a batch that joins an index of the stored rows.
 func joining(dim int, stored, batch []float32, normaliser float64) scale.Data {
-	d := scale.Data{Dim: dim, Batch: batch, Stored: len(stored) / dim, Normaliser: normaliser}
+	d := alone(dim, batch, normaliser)
+	d.Stored = len(stored) / dim
 	for _, i := range space.Spread(d.Stored, scale.SampleSize(len(batch)/dim)) {
 		d.Sample = append(d.Sample, stored[int(i)*dim:][:dim]...)
 	}

@@ -2,6 +2,7 @@ package scale
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hvq/hvq/internal/space"
 )
@@ -45,11 +46,15 @@ func split(d *Data) (all ranking, far int) {
 // differs most. It returns nil unless a third of the rows have the centre's value there, and the others vary.
 func (r ranking) withoutCommonValue() (others []int) {
 	column, _ := r.farthestCell(int(r.rows[0].row))
-	for i := range r.data.len() {
-		if r.data.row(i)[column] != r.centre[column] {
+	isCommon := func(i uint32) bool { return r.data.row(int(i))[column] == r.centre[column] }
+	if sample := space.Spread(r.data.len(), 256); 8*len(slices.DeleteFunc(sample, isCommon)) > 7*len(sample) { // which spares most data a pass
+		return nil
+	}
+	r.data.each(func(i int, row []float32) {
+		if row[column] != r.centre[column] {
 			others = append(others, i)
 		}
-	}
+	})
 	if len(others) < leastWithin || len(others) > r.data.len()*2/3 {
 		return nil
 	}

@@ -24,9 +24,7 @@ type rankedRow struct {
 
 func rank(d *Data, centre []float32) ranking {
 	rows := make([]rankedRow, d.len())
-	for i := range rows {
-		rows[i] = rankedRow{uint32(i), kernel.L2(centre, d.row(i))}
-	}
+	d.each(func(i int, row []float32) { rows[i] = rankedRow{uint32(i), kernel.L2(centre, row)} })
 	slices.SortFunc(rows, func(a, b rankedRow) int {
 		return cmp.Or(cmp.Compare(b.square, a.square), cmp.Compare(a.row, b.row))
 	})
@@ -36,11 +34,14 @@ func rank(d *Data, centre []float32) ranking {
 // median returns each column's median in a sample of n rows. Unlike the mean, it ignores outliers.
 func (d *Data) median(n int, row func(i int) []float32) []float32 {
 	// Sorting costs more than all else, so the sample shrinks with the batch and as rows get longer.
-	drawn := space.Spread(n, max(31, min(1<<14/d.Dim, d.batchLen(), 1023)))
-	centre, column := make([]float32, d.Dim), make([]float32, len(drawn))
+	var drawn [][]float32
+	for _, i := range space.Spread(n, max(31, min(1<<14/d.Rows.Dim, d.batchLen(), 1023))) {
+		drawn = append(drawn, row(int(i)))
+	}
+	centre, column := make([]float32, d.Rows.Dim), make([]float32, len(drawn))
 	for j := range centre {
-		for at, i := range drawn {
-			column[at] = row(int(i))[j]
+		for at, v := range drawn {
+			column[at] = v[j]
 		}
 		slices.Sort(column)
 		centre[j] = column[len(column)/2]
@@ -97,13 +98,14 @@ func (r ranking) farthestCell(row int) (column int, value float32) {
 }
 
 // extent estimates the diameter by going from the outermost row to the row farthest from it, and on from
-// there. The result is at least half the diameter.
+// there. It looks at the outermost rows and at a sample of the others, since it reads them out of order.
 func (r ranking) extent() float64 {
+	const outermost, sampled = 1 << 13, 1 << 12
 	var longest float32
-	from := 0
+	from, stride := 0, 1+len(r.rows)/sampled
 	for range 2 {
 		v := r.vector(from)
-		for place := range r.rows {
+		for place := 0; place < len(r.rows); place += 1 + (stride-1)*kernel.Bit(place >= outermost) {
 			// No row from here on is far enough out to lengthen the pair.
 			if r.radius(0)+r.radius(place) <= math.Sqrt(float64(longest)) {
 				break

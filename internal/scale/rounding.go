@@ -8,11 +8,11 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// Rounding describes a column whose values lie so far from 0 that float32 blurs their differences.
+// Rounding describes a column whose values lie so far from 0 that storing them blurs their differences.
 type Rounding struct {
 	Column int
 	Offset float32 // a usual value
-	Step   float64 // between two float32 values there
+	Step   float64 // between two stored values there
 }
 
 const (
@@ -27,7 +27,7 @@ const (
 func (r ranking) rounded(extent float64) (columns []Rounding) {
 	for j, offset := range r.centre {
 		size := float32(math.Abs(float64(offset)))
-		step := float64(math.Nextafter32(size, math.MaxFloat32) - size)
+		step := float64(math.Nextafter32(size, math.MaxFloat32)-size) * float64(r.data.lastBit())
 		if r.isBlurred(j, step, extent) {
 			columns = append(columns, Rounding{j, offset, step})
 		}
@@ -51,7 +51,15 @@ func (r ranking) isBlurred(column int, step, extent float64) bool {
 func (r ranking) usesLastBit(column int) bool {
 	var seen [2]bool
 	for _, place := range space.Spread(len(r.rows), 256) {
-		seen[math.Float32bits(r.vector(int(place))[column])&1] = true
+		seen[math.Float32bits(r.vector(int(place))[column])/r.data.lastBit()%2] = true
 	}
 	return seen[0] && seen[1]
+}
+
+// lastBit returns the last of the bits of a float32 that is stored.
+func (d *Data) lastBit() uint32 {
+	if d.Half {
+		return 1 << 13
+	}
+	return 1
 }

@@ -2,10 +2,13 @@
 // normaliser that does not suit the data, and offsets that float32 cannot hold beside the differences.
 package scale
 
+import "github.com/hvq/hvq/internal/exact"
+
 // Data is one vector of a batch of objects, and of the index that they are to join.
 type Data struct {
-	Dim   int
-	Batch []float32 // row after row
+	// The batch is those of the Rows that it lists, in rising order.
+	Rows  *exact.Rows
+	Batch []uint32
 	// Sample holds rows drawn evenly from the index's objects, of which there are Stored.
 	Sample []float32
 	Stored int
@@ -13,6 +16,8 @@ type Data struct {
 	Normaliser float64
 	// Central asks for the central rows too, which takes some more passes.
 	Central bool
+	// Half says that the rows are going to be stored as float16.
+	Half bool
 }
 
 // SampleSize returns how many rows Data.Sample should have beside a batch of this many.
@@ -49,7 +54,7 @@ const (
 	tooSmall = 5
 )
 
-// Check passes over the rows a few times. The batch is not empty.
+// Check passes over the rows once, or a few times if they are odd. The batch is not empty.
 func Check(d Data) Report {
 	all, far := split(&d)
 	rest := all.from(far)
@@ -69,7 +74,7 @@ func Check(d Data) Report {
 		r.OutlierColumn, r.OutlierValue = all.farthestCell(outliers[0])
 	}
 	// A sample lacks the tails that may have set the normaliser.
-	seenAll := d.Normaliser == 0 || len(d.Sample) == d.Stored*d.Dim
+	seenAll := d.Normaliser == 0 || len(d.Sample) == d.Stored*d.Rows.Dim
 	r.TooLarge = large && r.Outliers == nil && seenAll && d.batchLeads()
 
 	if beyond := rest.countBeyond(tooSmall * r.Normaliser); rest.objects(beyond) > fewShare*all.objects(len(all.rows)) {
@@ -85,16 +90,30 @@ func Check(d Data) Report {
 
 // Rows are numbered through the batch and on through the sample.
 func (d *Data) row(i int) []float32 {
-	start, rows := i*d.Dim, d.Batch
-	if start >= len(rows) {
-		start, rows = start-len(rows), d.Sample
+	if i < len(d.Batch) {
+		return d.Rows.Row(d.Batch[i])
 	}
-	return rows[start : start+d.Dim]
+	return d.Sample[(i-len(d.Batch))*d.Rows.Dim:][:d.Rows.Dim]
 }
 
-func (d *Data) batchLen() int { return len(d.Batch) / d.Dim }
+// each visits all rows in order, and reads ahead of that.
+func (d *Data) each(visit func(i int, row []float32)) {
+	i := 0
+	var buffer []float32
+	for slab := range d.Rows.Slabs(d.Batch) {
+		for _, id := range slab {
+			visit(i, d.Rows.RowIn(&buffer, id))
+			i++
+		}
+	}
+	for ; i < d.len(); i++ {
+		visit(i, d.row(i))
+	}
+}
 
-func (d *Data) len() int { return (len(d.Batch) + len(d.Sample)) / d.Dim }
+func (d *Data) batchLen() int { return len(d.Batch) }
+
+func (d *Data) len() int { return len(d.Batch) + len(d.Sample)/d.Rows.Dim }
 
 // batchLeads says whether the batch rather than the index decides what is usual.
 func (d *Data) batchLeads() bool { return d.batchLen() > d.Stored || d.Normaliser == 0 }

@@ -36,7 +36,7 @@ func TestOrdinaryDataIsClean(t *testing.T) {
 		for seed := range 12 {
 			r, n := seeded(seed), []int{100, 400, 2000}[seed%3]
 			rows := k.draw(r, n)
-			built := scale.Check(scale.Data{Dim: k.dim, Batch: rows})
+			built := scale.Check(alone(k.dim, rows, 0))
 			if !isClean(built) {
 				t.Errorf("%s, seed %d: %+v", name, seed, built)
 			}
@@ -98,13 +98,13 @@ func TestPlaceholdersAreFoundAndTheSuggestedNormaliserCuresThem(t *testing.T) {
 				r := seeded(seed)
 				rows := c.kind.draw(r, 400)
 				spoilt := spoil(r, rows, dim, c.counts[seed%len(c.counts)], c.value, c.columns...)
-				got := scale.Check(scale.Data{Dim: dim, Batch: rows})
+				got := scale.Check(alone(dim, rows, 0))
 				wantOutliers(t, got, spoilt)
 				want := diameter(dim, without(rows, dim, spoilt))
 				if !got.Stretched || got.Extent < 0.85*want || got.Extent > 1.001*want || got.OutlierValue != c.value || !slices.Contains(c.columns, got.OutlierColumn) {
 					t.Errorf("seed %d: extent %g of %g, value %g in column %d", seed, got.Extent, want, got.OutlierValue, got.OutlierColumn)
 				}
-				if !isClean(scale.Check(scale.Data{Dim: dim, Batch: rows, Normaliser: got.Extent})) {
+				if !isClean(scale.Check(alone(dim, rows, got.Extent))) {
 					t.Errorf("seed %d: the cure is not accepted", seed)
 				}
 			}
@@ -116,7 +116,7 @@ func TestAPlaceholderInAConstantColumnIsBlamedAndNotTheConstant(t *testing.T) {
 	r := seeded(1)
 	rows := box(0, 1, 0, 1, 12, 12).draw(r, 400)
 	spoilt := spoil(r, rows, 3, 40, -999, 2)
-	wantOutliers(t, scale.Check(scale.Data{Dim: 3, Batch: rows}), spoilt)
+	wantOutliers(t, scale.Check(alone(3, rows, 0)), spoilt)
 }
 
 func TestAWildOutlierDoesNotHideMilderOnes(t *testing.T) {
@@ -127,7 +127,7 @@ func TestAWildOutlierDoesNotHideMilderOnes(t *testing.T) {
 		for i := range outliers {
 			outliers[i] = i
 		}
-		wantOutliers(t, scale.Check(scale.Data{Dim: 2, Batch: rows}), outliers)
+		wantOutliers(t, scale.Check(alone(2, rows, 0)), outliers)
 	}
 }
 
@@ -148,7 +148,7 @@ func TestANormaliserMustBeWithinAboutTenTimesTheDiameter(t *testing.T) {
 		rows := k.draw(seeded(1), 300)
 		right := diameter(k.dim, rows)
 		for _, factor := range []float64{1e-9, 0.02, 0.2, 1, 5, 20, 1e9} {
-			got := scale.Check(scale.Data{Dim: k.dim, Batch: rows, Normaliser: factor * right})
+			got := scale.Check(alone(k.dim, rows, factor*right))
 			if got.TooSmall != (factor < 0.1) || got.TooLarge != (factor > 10) {
 				t.Errorf("dimension %d, factor %g: too small %v, too large %v", k.dim, factor, got.TooSmall, got.TooLarge)
 			}
@@ -192,7 +192,7 @@ func TestOffsetsThatCostPrecisionAreFoundInAnyColumn(t *testing.T) {
 		"every column":             {normal(3, 1e6), []int{0, 1, 2}},
 	} {
 		var columns []int
-		for _, got := range scale.Check(scale.Data{Dim: c.kind.dim, Batch: c.kind.draw(seeded(1), 300)}).Rounded {
+		for _, got := range scale.Check(alone(c.kind.dim, c.kind.draw(seeded(1), 300), 0)).Rounded {
 			columns = append(columns, got.Column)
 			if _, exponent := math.Frexp(float64(got.Offset)); got.Step != math.Ldexp(1, exponent-24) {
 				t.Errorf("%s: got %+v", name, got)
@@ -206,7 +206,7 @@ func TestOffsetsThatCostPrecisionAreFoundInAnyColumn(t *testing.T) {
 
 func BenchmarkCheck(b *testing.B) {
 	k := normal(256, 0)
-	d := scale.Data{Dim: k.dim, Batch: k.draw(seeded(1), 100_000)}
+	d := alone(k.dim, k.draw(seeded(1), 100_000), 0)
 	for b.Loop() {
 		scale.Check(d)
 	}

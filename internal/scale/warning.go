@@ -26,7 +26,7 @@ type Warning struct {
 }
 
 // warningsOf words a report. outlier says what is odd about its first outlier.
-func warningsOf(vector string, r Report, outlier string) (warnings []Warning) {
+func warningsOf(vector string, r Report, outlier string, half bool) (warnings []Warning) {
 	if r.Outliers != nil {
 		warnings = append(warnings, outlierWarning(vector, r, outlier))
 	}
@@ -34,7 +34,7 @@ func warningsOf(vector string, r Report, outlier string) (warnings []Warning) {
 		warnings = append(warnings, normaliserWarning(vector, r))
 	}
 	if r.Rounded != nil {
-		warnings = append(warnings, precisionWarning(vector, r))
+		warnings = append(warnings, precisionWarning(vector, r, half))
 	}
 	if r.Central != nil {
 		warnings = append(warnings, centralWarning(vector, r))
@@ -81,15 +81,18 @@ func normaliserWarning(vector string, r Report) Warning {
 	return w
 }
 
-func precisionWarning(vector string, r Report) Warning {
+func precisionWarning(vector string, r Report, half bool) Warning {
 	w := Warning{Kind: KindPrecision}
 	for _, c := range r.Rounded {
 		w.Columns = append(w.Columns, c.Column)
 	}
-	worst := r.Rounded[0]
-	w.Message = fmt.Sprintf("%[1]s column %[2]d (counting from 0) lies near %[3]s, where float32 rounds to steps of %.3[4]g, and the objects span only %[5]g; "+
-		"to keep the precision, subtract %[3]s from the column in objects and queries while they are float64, and build again",
-		vector, worst.Column, strconv.FormatFloat(float64(worst.Offset), 'f', -1, 32), worst.Step, roughly(r.Extent))
+	worst, format, cure := r.Rounded[0], "float32", " while they are float64"
+	if half {
+		format, cure = "float16", ", or store float32"
+	}
+	w.Message = fmt.Sprintf("%[1]s column %[2]d (counting from 0) lies near %[3]s, where %[6]s rounds to steps of %.3[4]g, and the objects span only %[5]g; "+
+		"to keep the precision, subtract %[3]s from the column in objects and queries%[7]s, and build again",
+		vector, worst.Column, strconv.FormatFloat(float64(worst.Offset), 'f', -1, 32), worst.Step, roughly(r.Extent), format, cure)
 	if len(w.Columns) > 1 {
 		w.Message += "; centre " + listed("column", w.Columns[1:]) + " likewise"
 	}

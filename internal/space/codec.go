@@ -137,16 +137,21 @@ func (c *Codes) row(id uint32) []byte {
 // Encode writes the codes of m's rows from the given one on, until ctx is done.
 func (c *Codes) Encode(ctx context.Context, m *Modality, from, threads int) error {
 	scratch := make([]transformer, par.Threads(threads))
-	return par.For(ctx, threads, m.Len()-from, func(worker, i int) {
-		id := uint32(from + i)
-		if m.Absent(id) {
-			encodeAbsent(c.row(id))
-			return
+	for slab := range m.Rows.Slabs(m.Rows.From(from)) {
+		if err := par.For(ctx, threads, len(slab), func(worker, i int) { c.encodeRow(m, slab[i], &scratch[worker]) }); err != nil {
+			return err
 		}
-		t := &scratch[worker]
-		values, residual := t.apply(&c.Codec, m.coded(id, &t.direction))
-		c.encode(c.row(id), values, residual, t)
-	})
+	}
+	return nil
+}
+
+func (c *Codes) encodeRow(m *Modality, id uint32, t *transformer) {
+	if m.Absent(id) {
+		encodeAbsent(c.row(id))
+		return
+	}
+	values, residual := t.apply(&c.Codec, m.coded(id, &t.direction))
+	c.encode(c.row(id), values, residual, t)
 }
 
 // encodeAbsent marks a code by a bias that is not a number.

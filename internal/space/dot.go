@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -24,15 +25,17 @@ func length(row []float32) float32 {
 	return float32(math.Sqrt(squaredLength(row)))
 }
 
-// WriteLengths measures some rows that start at the node first, into the room behind Lengths. Under other metrics than
-// Dot it does nothing.
-func (m *Modality) WriteLengths(first int, rows []float32) {
+// WriteLengths measures the rows from first on, into the room behind Lengths. Under other metrics than Dot it does nothing.
+func (m *Modality) WriteLengths(rows *exact.Rows, first int) {
 	if m.Metric != Dot {
 		return
 	}
-	lengths := m.Lengths[first : first+len(rows)/m.Dim]
-	for i := range lengths {
-		lengths[i] = length(rows[i*m.Dim:][:m.Dim])
+	lengths := m.Lengths[:rows.Len()]
+	var buffer []float32
+	for slab := range rows.Slabs(rows.From(first)) {
+		for _, id := range slab {
+			lengths[id] = length(rows.RowIn(&buffer, id))
+		}
 	}
 }
 
@@ -93,25 +96,26 @@ func (m *Modality) inverted(id uint32) float32 {
 
 // coded returns what the code of a present row stands for. It may use the scratch space.
 func (m *Modality) coded(id uint32, scratch *[]float32) []float32 {
+	row := m.Rows.RowIn(scratch, id)
 	if m.Metric != Dot || m.Lengths[id] == 0 {
-		return m.Row(id)
+		return row
 	}
 	*scratch = kernel.Resize(*scratch, m.Dim)
-	normalise(*scratch, m.Row(id))
+	normalise(*scratch, row)
 	return *scratch
 }
 
 // directions returns a modality of some rows of m at unit length, to fit codes on.
 func (m *Modality) directions(rows []uint32) *Modality {
-	d := NewModality(Schema{InputDim: m.Dim, Metric: Cosine, Max: 2})
-	d.Rows = make([]float32, 0, len(rows)*m.Dim)
+	m.Rows.Fetch(rows)
+	units := make([]float32, 0, len(rows)*m.Dim)
 	var scratch []float32
 	for _, row := range rows {
 		if m.Lengths[row] > 0 {
-			d.Rows = append(d.Rows, m.coded(row, &scratch)...)
+			units = append(units, m.coded(row, &scratch)...)
 		}
 	}
-	return d
+	return Over(m.Dim, units, 2)
 }
 
 // least returns a distance that no row falls below.
@@ -126,12 +130,13 @@ func (p *Probe) least() float32 {
 func (p *Probe) exactProducts(v []float32, ids []uint32, out []float32) {
 	m := p.m
 	if !p.stored {
-		for i, id := range ids {
-			out[i] = float32((m.Max - float64(kernel.Dot(v, m.Row(id)))) * float64(p.unit) / 2)
+		m.Rows.Dot(v, ids, out)
+		for i, product := range out {
+			out[i] = float32((m.Max - float64(product)) * float64(p.unit) / 2)
 		}
 		return
 	}
-	kernel.L2Batch(v, m.Rows, ids, out)
+	m.Rows.L2(v, ids, out)
 	for i, square := range out {
 		if isNaN(square) {
 			continue // absent

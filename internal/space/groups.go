@@ -3,10 +3,7 @@ package space
 import (
 	"cmp"
 	"iter"
-	"math"
 	"slices"
-
-	"github.com/hvq/hvq/internal/kernel"
 )
 
 // Groups is a division of some rows into those with equal vectors. Each group is in rising order.
@@ -36,26 +33,13 @@ func (g *Groups) All() iter.Seq[[]uint32] {
 }
 
 // Equal reports whether two rows hold the same vector.
-func (m *Modality) Equal(a, b uint32) bool {
-	return slices.Equal(m.Row(a), m.Row(b)) || m.Absent(a) && m.Absent(b)
-}
+func (m *Modality) Equal(a, b uint32) bool { return m.Rows.Equal(a, b) }
 
 // Groups divides distinct rows by their vectors. The order of the groups is arbitrary.
 func (m *Modality) Groups(rows []uint32) *Groups {
-	m.expect(rows[:min(len(rows), 512)])
-	m.Verify(rows)
-	// Rows are sorted by a projection, which unlike a hash of their bytes takes -0 for 0.
-	direction := make([]float32, m.Dim)
-	for j := range direction {
-		direction[j] = float32(int32(kernel.Hash(uint64(j)))) / math.MaxInt32
-	}
-	keyed := make([]uint64, len(rows))
+	keyed := m.Rows.HashesOf(rows)
 	for i, row := range rows {
-		key := math.Float32bits(kernel.Dot(m.Row(row), direction))
-		if m.Absent(row) {
-			key = 0
-		}
-		keyed[i] = uint64(key<<1)<<32 | uint64(row) // without its sign
+		keyed[i] = keyed[i]>>32<<32 | uint64(row)
 	}
 	slices.Sort(keyed)
 
@@ -71,10 +55,10 @@ func (m *Modality) Groups(rows []uint32) *Groups {
 	return g
 }
 
-// divide adds the groups among some rows whose projections are equal.
+// divide adds the groups among some rows whose hashes start alike.
 func (g *Groups) divide(m *Modality, start, end int) {
 	slices.SortFunc(g.rows[start:end], func(a, b uint32) int {
-		return cmp.Or(slices.Compare(m.Row(a), m.Row(b)), cmp.Compare(a, b))
+		return cmp.Or(cmp.Compare(m.Rows.Hash(a), m.Rows.Hash(b)), cmp.Compare(a, b))
 	})
 	for i := start + 1; i <= end; i++ {
 		if i == end || !m.Equal(g.rows[i-1], g.rows[i]) {

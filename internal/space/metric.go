@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -55,14 +56,23 @@ func (m *Modality) Embedded(vectors []float32) []float32 {
 	return rows
 }
 
-// SetRows gives a modality without rows some valid vectors, as Embedded returns them.
-func (m *Modality) SetRows(vectors []float32) {
-	m.Rows = m.Embedded(vectors)
+// SetRows gives a modality without rows some valid vectors in float32, and borrows them if they are stored as given. With
+// mapped set, they lie in a mapped file.
+func (m *Modality) SetRows(vectors []float32, mapped bool) {
+	m.Rows = m.Borrow(m.Embedded(vectors), mapped && m.StoresAsGiven(vectors))
 	if m.Metric == Dot {
 		m.Lengths = make([]float32, m.Len())
-		m.WriteLengths(0, m.Rows)
+		m.WriteLengths(&m.Rows, 0)
 		m.NoteLengths(0)
 	}
+}
+
+// Borrow returns stored rows in float32 as exact rows, without a copy. With mapped set, they lie in a mapped file.
+func (m *Modality) Borrow(rows []float32, mapped bool) exact.Rows {
+	if mapped && !m.Small() {
+		return exact.Mapped(exact.Format{Dim: m.Dim}, kernel.Bytes(rows), nil)
+	}
+	return exact.Borrow(m.Dim, rows)
 }
 
 // AppendVector appends an object's vector as it was given, except that one under Cosine has unit length.
@@ -131,6 +141,6 @@ func (m *Modality) span(v []float32, id uint32) float64 {
 		return math.Sqrt(float64(kernel.L2(v, m.Row(id))))
 	}
 	var d [1]float32
-	greatCircles(v, m.Rows, []uint32{id}, 1, d[:])
+	greatCircles(v, m.Rows.Flat(), []uint32{id}, 1, d[:])
 	return float64(d[0])
 }

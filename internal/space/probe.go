@@ -16,15 +16,27 @@ type Probe struct {
 	v      []float32
 	row    uint32
 	stored bool
+	absent bool // the stored row is
 
 	estimator   kernel.Estimator
 	transformer transformer
 	zeros       []float32
-	escapes     int // estimates that were replaced by float32 since the probe was aimed
+	widened     []float32 // the stored row, if that holds halves
+	escaped     escaped
+
+	// Since the probe was aimed: the estimates that were too doubtful to use, and the exact rows that were read.
+	escapes, reads int
+}
+
+// escaped lists the rows of a batch whose estimates are replaced.
+type escaped struct {
+	places, ids []uint32
+	distances   []float32
 }
 
 func (p *Probe) reset(m *Modality, v []float32, codes *Codes) {
-	p.m, p.v, p.codes, p.stored, p.unit, p.escapes = m, v, codes, false, 0, 0
+	p.m, p.v, p.codes, p.stored, p.absent = m, v, codes, false, false
+	p.unit, p.escapes, p.reads = 0, 0, 0
 	if m.Max > 0 {
 		p.unit = float32(1 / m.Max)
 	}
@@ -75,12 +87,12 @@ func (p *Probe) Aim(m *Modality, v []float32, coded bool) {
 
 // AimAtRow points the probe at a stored row, by way of its code if it has one.
 func (p *Probe) AimAtRow(m *Modality, id uint32) {
-	c := m.Codes
-	if c != nil && (m.Absent(id) || m.Metric == Dot && m.Lengths[id] == 0) {
+	c, absent := m.Codes, m.Absent(id)
+	if c != nil && (absent || m.Metric == Dot && m.Lengths[id] == 0) {
 		c = nil
 	}
 	p.reset(m, nil, c)
-	p.row, p.stored = id, true
+	p.row, p.stored, p.absent = id, true, absent
 	if c == nil {
 		return
 	}
@@ -94,9 +106,9 @@ func (p *Probe) AimAtRow(m *Modality, id uint32) {
 	e.Bias, e.Step, e.Floor = kernel.ReadTrailer(row)
 }
 
-// How much of a float32 row is asked for ahead; the batch kernel fetches the rest. A walk may not need the row at
+// How many bytes of an exact row are asked for ahead; the batch kernel fetches the rest. A walk may not need the row at
 // all, while a rerank reads few rows and all of each.
-const headInWalk, headInRerank = 32, 64
+const headInWalk, headInRerank = 128, 256
 
 // Prefetch starts loading what Score will read.
 func (p *Probe) Prefetch(ids []uint32) {
@@ -111,8 +123,9 @@ func (p *Probe) Prefetch(ids []uint32) {
 }
 
 func (p *Probe) prefetchExact(ids []uint32, head int) {
-	p.m.expect(ids)
-	kernel.Prefetch(p.m.Rows, p.m.Dim, ids, min(p.m.Dim, head))
+	if !p.absent {
+		p.m.Rows.Prefetch(ids, head)
+	}
 }
 
 // Score sets out[i] to the distance, or its estimate, to row ids[i].
@@ -140,38 +153,55 @@ func (p *Probe) AddScore(ids []uint32, weight float32, prior, out []float32) {
 		p.estimator.Scale = weight * p.unit
 		unsure = kernel.Estimate(&p.estimator, c.Rows, c.Stride(), ids, prior, out)
 	}
-	if !unsure {
+	if unsure {
+		p.escape(ids, weight, prior, out)
+	}
+}
+
+// escape completes AddScore where the estimates are NaN. It reads all the rows that this takes at once.
+func (p *Probe) escape(ids []uint32, weight float32, prior, out []float32) {
+	e := &p.escaped
+	e.places, e.ids = e.places[:0], e.ids[:0]
+	for i, d := range out {
+		switch {
+		case !isNaN(d):
+		case p.codes.absent(ids[i]):
+			out[i] = prior[i] + weight
+		case p.stored && p.m.Equal(p.row, ids[i]):
+			out[i] = prior[i]
+		default:
+			e.places, e.ids = append(e.places, uint32(i)), append(e.ids, ids[i])
+		}
+	}
+	if len(e.ids) == 0 {
 		return
 	}
-	for i, d := range out {
-		if !isNaN(d) {
-			continue
-		}
-		if c.absent(ids[i]) {
-			out[i] = 1
-		} else {
-			p.escapes++
-			p.Exact(ids[i:i+1], out[i:i+1])
-		}
-		out[i] = prior[i] + weight*out[i]
+	p.escapes += len(e.ids)
+	e.distances = kernel.Resize(e.distances, len(e.ids))
+	p.m.Rows.Expect(e.ids)
+	p.Exact(e.ids, e.distances)
+	for i, place := range e.places {
+		out[place] = prior[place] + weight*e.distances[i]
 	}
 }
 
 // Exact sets out[i] to the float32 distance to row ids[i].
 func (p *Probe) Exact(ids []uint32, out []float32) {
-	m, v, out := p.m, p.vector(), out[:len(ids)]
-	m.Verify(ids)
-	switch {
-	case m.Optional && isNaN(v[0]):
+	m, out := p.m, out[:len(ids)]
+	if p.absent {
 		for i, id := range ids {
 			out[i] = float32(kernel.Bit(!m.Absent(id)))
 		}
+		return
+	}
+	p.reads += len(ids)
+	switch v := p.vector(); {
 	case m.Metric == Geo:
-		greatCircles(v, m.Rows, ids, p.unit, out)
+		greatCircles(v, m.Rows.Flat(), ids, p.unit, out)
 	case m.Metric == Dot:
 		p.exactProducts(v, ids, out)
 	default:
-		kernel.L2Batch(v, m.Rows, ids, out)
+		m.Rows.L2(v, ids, out)
 		for i, square := range out {
 			out[i] = sqrt(square) * p.unit
 		}
@@ -191,7 +221,7 @@ func (p *Probe) aimed() bool { return p.stored || p.v != nil }
 // vector returns what the probe is aimed at.
 func (p *Probe) vector() []float32 {
 	if p.stored {
-		return p.m.Row(p.row)
+		return p.m.Rows.RowIn(&p.widened, p.row)
 	}
 	return p.v
 }

@@ -11,7 +11,7 @@ import (
 func withoutOutliers(m *Modality, rows []uint32) []uint32 {
 	mean := Mean(m, rows)
 	squares := make([]float32, len(rows))
-	kernel.L2Batch(mean, m.Rows, rows, squares)
+	m.Rows.L2(mean, rows, squares)
 	slices.Sort(squares)
 	limit := 16 * squares[len(squares)/2]
 	return slices.DeleteFunc(rows, func(id uint32) bool { return kernel.L2(mean, m.Row(id)) > limit })
@@ -20,9 +20,12 @@ func withoutOutliers(m *Modality, rows []uint32) []uint32 {
 // Mean returns the centroid of the given rows, which are present.
 func Mean(m *Modality, rows []uint32) []float32 {
 	sum := make([]float64, m.Dim)
-	for _, id := range rows {
-		for j, x := range m.Row(id) {
-			sum[j] += float64(x)
+	var buffer []float32
+	for slab := range m.Rows.Slabs(rows) {
+		for _, id := range slab {
+			for j, x := range m.Rows.RowIn(&buffer, id) {
+				sum[j] += float64(x)
+			}
 		}
 	}
 	mean := make([]float32, m.Dim)
@@ -30,6 +33,14 @@ func Mean(m *Modality, rows []uint32) []float32 {
 		mean[j] = float32(sum[j] / float64(max(1, len(rows))))
 	}
 	return mean
+}
+
+func (m *Modality) rowsOf(ids []uint32) [][]float32 {
+	rows := make([][]float32, len(ids))
+	for i, id := range ids {
+		rows[i] = m.Row(id)
+	}
+	return rows
 }
 
 // sample is spread over the present rows.

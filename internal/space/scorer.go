@@ -149,12 +149,35 @@ func (sc *Scorer) Copies(a, b uint32) bool {
 // RowBytes returns how much of an object Score reads at least and at most, from codes or else from float32.
 func (sc *Scorer) RowBytes(coded bool) (least, most int) {
 	for _, t := range slices.Backward(sc.terms) {
-		if least = 4 * t.m.Dim; coded && t.codes != nil {
+		least = t.m.Rows.RowBytes()
+		if coded && t.codes != nil {
 			least = t.codes.Stride()
 		}
 		most += least
 	}
 	return least, most
+}
+
+// Reads returns of how many objects the exact rows were read since the scorer was aimed. Small rows do not count.
+func (sc *Scorer) Reads() (objects int) {
+	for i := range sc.probes {
+		if p := &sc.probes[i]; !p.m.Small() {
+			objects = max(objects, p.reads)
+		}
+	}
+	return objects
+}
+
+// OnDisk reports whether some exact rows that have weight are in a file.
+func (sc *Scorer) OnDisk() bool {
+	return slices.ContainsFunc(sc.terms, func(t term) bool { return t.m.Rows.OnDisk() })
+}
+
+// Expect announces the exact rows of some objects to the disk, in the modalities that have weight.
+func (sc *Scorer) Expect(ids []uint32) {
+	for _, t := range sc.terms {
+		t.m.Rows.Expect(ids)
+	}
 }
 
 // Prefetch starts loading what Score will read first.
@@ -246,7 +269,7 @@ func (sc *Scorer) MeasureExactly(t *Table, ids []uint32, weighted bool) {
 	for i, column := range t.extend(ids) {
 		if out := column[len(column)-len(ids):]; wanted(i) {
 			sc.probes[i].Exact(ids, out)
-			sc.Lines += len(ids) * linesOf(4*sc.probes[i].m.Dim)
+			sc.Lines += len(ids) * linesOf(sc.probes[i].m.Rows.RowBytes())
 		} else {
 			clear(out)
 		}

@@ -119,7 +119,6 @@ func (p *SketchPart) encode(sketch []byte, m *Modality, id uint32, probe *Probe)
 		return
 	}
 	if p.Bits == 0 {
-		m.Verify([]uint32{id})
 		copy(lanes, kernel.Bytes(m.Row(id)))
 		return
 	}

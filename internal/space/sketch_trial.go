@@ -85,15 +85,14 @@ func (p *SketchPart) choose(ctx context.Context, m *Modality, threads int) (leas
 // codesAsRows returns a modality whose rows are the places of some codes.
 func codesAsRows(m *Modality, ids []uint32) *Modality {
 	var p Probe
-	sample := &Modality{Dim: m.Codes.Places()}
-	sample.Rows = make([]float32, 0, len(ids)*sample.Dim)
+	values := make([]float32, 0, len(ids)*m.Codes.Places())
 	for _, id := range ids {
 		p.AimAtRow(m, id)
 		for _, x := range p.estimator.Code {
-			sample.Rows = append(sample.Rows, float32(x)*p.estimator.Step)
+			values = append(values, float32(x)*p.estimator.Step)
 		}
 	}
-	return sample
+	return Over(m.Codes.Places(), values, 0)
 }
 
 // A neighbourhood is a row with its nearest rows in order, by their codes.

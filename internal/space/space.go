@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -47,7 +48,8 @@ func (s *Space) Find(name string) int {
 	return slices.IndexFunc(s.Modalities, func(m *Modality) bool { return m.Name == name })
 }
 
-// SetLen sets the number of objects, within the capacity of the arrays. New rows hold whatever was there.
+// SetLen sets the number of objects, within the capacity of the arrays. New objects have their exact rows already, and
+// otherwise hold whatever was there.
 func (s *Space) SetLen(n int) {
 	for _, m := range s.Modalities {
 		m.setLen(n)
@@ -93,6 +95,18 @@ type Schema struct {
 	Metric   Metric
 	Max      float64 // the normaliser; when it is 0, so is every distance between two present vectors
 	Optional bool    // a row of NaN stands for an absent vector
+	Half     bool    // rows are stored as float16, unless they are Small
+}
+
+// Small reports whether the vector is a place, or has as few values. Such rows are always float32 and in memory.
+func (s *Schema) Small() bool { return s.Metric == Geo || s.InputDim <= maxPlain }
+
+// Format returns how the rows are stored.
+func (s *Schema) Format() exact.Format {
+	if s.Metric == Geo {
+		return exact.Format{Dim: geoDim}
+	}
+	return exact.Format{Dim: s.InputDim, Half: s.Half && !s.Small()}
 }
 
 // NormaliserName returns what messages call the normaliser of a vector.
@@ -107,37 +121,33 @@ func NormaliserName(vector string) string {
 type Modality struct {
 	Schema
 	Dim   int // of a stored row
-	Rows  []float32
+	Rows  exact.Rows
 	Codes *Codes // nil when the modality is walked in float32
 
 	// Under Dot, Lengths holds that of each row. None is above longest, and typical is about their median.
 	Lengths          []float32
 	longest, typical float32
-
-	// Guard, if set, sees the ids of float32 rows before they are read.
-	Guard Guard
 }
 
 // NewModality returns a modality without rows.
 func NewModality(s Schema) *Modality {
-	if s.Metric == Geo {
-		return &Modality{Schema: s, Dim: geoDim}
-	}
-	return &Modality{Schema: s, Dim: s.InputDim}
+	return &Modality{Schema: s, Dim: s.Format().Dim, Rows: exact.Adopt(s.Format(), nil)}
+}
+
+// Over returns a Euclidean modality that borrows some rows.
+func Over(dim int, rows []float32, normaliser float64) *Modality {
+	return &Modality{Schema: Schema{InputDim: dim, Max: normaliser}, Dim: dim, Rows: exact.Borrow(dim, rows)}
 }
 
 // Len returns the number of rows.
-func (m *Modality) Len() int { return len(m.Rows) / m.Dim }
+func (m *Modality) Len() int { return m.Rows.Len() }
 
-// Row returns one stored row without copying it.
-func (m *Modality) Row(id uint32) []float32 {
-	start := int(id) * m.Dim
-	return m.Rows[start : start+m.Dim : start+m.Dim]
-}
+// Row returns one stored row, for reading.
+func (m *Modality) Row(id uint32) []float32 { return m.Rows.Row(id) }
 
 // Absent reports whether an object lacks this vector. It is then at distance 1 from every vector, and at
 // distance 0 from the other objects that lack it, since no query can tell those apart.
-func (m *Modality) Absent(id uint32) bool { return m.Optional && isNaN(m.Rows[int(id)*m.Dim]) }
+func (m *Modality) Absent(id uint32) bool { return m.Optional && m.Rows.Absent(id) }
 
 func isNaN(x float32) bool { return math.IsNaN(float64(x)) }
 
@@ -146,36 +156,15 @@ func (m *Modality) Present(rows []uint32) []uint32 {
 	if !m.Optional {
 		return rows
 	}
-	if m.Guard != nil && m.Codes != nil { // the codes are in memory, and the rows may not be
-		return slices.DeleteFunc(slices.Clone(rows), m.Codes.absent)
+	absent := m.Absent
+	if m.Rows.OnDisk() && m.Rows.Hashes() == nil && m.Codes != nil { // as in a file of version 1 or 2
+		absent = m.Codes.absent
 	}
-	m.Verify(rows)
-	return slices.DeleteFunc(slices.Clone(rows), m.Absent)
-}
-
-// A Guard stands between the rows of a mapped file and their readers.
-type Guard interface {
-	// Expect announces rows that will be read soon.
-	Expect(ids []uint32)
-	// Verify checks rows against their checksums.
-	Verify(ids []uint32)
-}
-
-// Verify shows rows to the Guard, if there is one.
-func (m *Modality) Verify(rows []uint32) {
-	if m.Guard != nil {
-		m.Guard.Verify(rows)
-	}
-}
-
-func (m *Modality) expect(rows []uint32) {
-	if m.Guard != nil {
-		m.Guard.Expect(rows)
-	}
+	return slices.DeleteFunc(slices.Clone(rows), absent)
 }
 
 func (m *Modality) setLen(n int) {
-	m.Rows = m.Rows[:n*m.Dim]
+	m.Rows.Truncate(n)
 	if m.Metric == Dot {
 		m.Lengths = m.Lengths[:n]
 	}
@@ -185,7 +174,7 @@ func (m *Modality) setLen(n int) {
 }
 
 func (m *Modality) move(to, from uint32) {
-	copy(m.Row(to), m.Row(from))
+	m.Rows.Move(to, from)
 	if m.Metric == Dot {
 		m.Lengths[to] = m.Lengths[from]
 	}
@@ -199,5 +188,5 @@ func (m *Modality) walkBytes() int {
 	if m.Codes != nil {
 		return m.Codes.Stride()
 	}
-	return 4 * m.Dim
+	return m.Rows.RowBytes()
 }

@@ -19,8 +19,8 @@ func embedded(seed uint64, n, dim, rank int, noise float64) *Modality {
 	for i := range axes {
 		axes[i] = rng.NormFloat64()
 	}
-	m := &Modality{Schema: Schema{Max: 100}, Dim: dim, Rows: make([]float32, n*dim)}
-	for row := range slices.Chunk(m.Rows, dim) {
+	m := Over(dim, make([]float32, n*dim), 100)
+	for row := range slices.Chunk(m.Rows.Flat(), dim) {
 		for j := range row {
 			row[j] = float32(3 + noise*rng.NormFloat64())
 		}
@@ -84,8 +84,8 @@ func TestEveryCodecEstimatesDistancesClosely(t *testing.T) {
 
 func TestCompressChoosesByTheData(t *testing.T) {
 	tight := embedded(4, 1000, 64, 0, 1e-4)
-	for i := range tight.Rows {
-		tight.Rows[i] += float32(kernel.Hash(uint64(i%(5*64))) % 100) // five clusters
+	for i := range tight.Rows.Flat() {
+		tight.Rows.Flat()[i] += float32(kernel.Hash(uint64(i%(5*64))) % 100) // five clusters
 	}
 	for want, m := range map[string]*Modality{
 		"7-bit on 56 principal axes":  embedded(2, 1000, 300, 16, 0.05),
@@ -103,10 +103,10 @@ func TestRowsThatCodesCannotResolveAreMeasuredExactly(t *testing.T) {
 	m := embedded(5, 600, 300, 16, 0.05)
 	m.Codes = compress(t, m)
 	strange, near := embedded(6, 50, 300, 16, 0), embedded(7, 50, 300, 0, 1e-3)
-	for name, rows := range map[string][]float32{"another subspace": strange.Rows, "a tight cluster": near.Rows} {
-		copy(m.Rows, rows)
+	for name, rows := range map[string][]float32{"another subspace": strange.Rows.Flat(), "a tight cluster": near.Rows.Flat()} {
+		copy(m.Rows.Flat(), rows)
 		for i := range rows {
-			m.Rows[i] += m.Row(599)[i%m.Dim]
+			m.Rows.Flat()[i] += m.Row(599)[i%m.Dim]
 		}
 		must(t, m.Codes.Encode(t.Context(), m, 0, 1))
 		var p Probe
@@ -151,13 +151,14 @@ func TestEarlyStopCutsShortOnlyObjectsBeyondTheBound(t *testing.T) {
 func TestGroupsAgreeWithComparingAllPairs(t *testing.T) {
 	for seed := range uint64(50) {
 		rng := rand.New(rand.NewPCG(seed, 2))
-		m := &Modality{Schema: Schema{Max: 1}, Dim: 1 + rng.IntN(4)}
-		// A huge offset gives different rows one projection, and rounding makes both zeros.
-		for i := range m.Dim * (1 + rng.IntN(100)) {
-			m.Rows = append(m.Rows, float32(math.Round(rng.NormFloat64())))
-			if seed%2 == 0 && i%m.Dim == 0 {
-				m.Rows[i] = 1e12
-			}
+		dim := 1 + rng.IntN(4)
+		values := make([]float32, dim*(1+rng.IntN(100)))
+		for i := range values {
+			values[i] = float32(math.Round(rng.NormFloat64())) // makes both zeros
+		}
+		m := Over(dim, values, 1)
+		if seed%2 == 0 {
+			m.Rows.SetHashes(m.Rows.ComputeHashes(m.Rows.From(0)))
 		}
 		g, total := m.Groups(firstRows(m.Len())), 0
 		for i := range g.Len() {
@@ -177,7 +178,7 @@ func TestAQueryFarFromTheAxesIsMeasuredExactly(t *testing.T) {
 	m := embedded(11, 600, 300, 16, 0.05)
 	m.Codes = compress(t, m)
 	var p Probe
-	for far, v := range map[bool][]float32{false: m.Row(0), true: embedded(12, 1, 300, 16, 0).Rows} {
+	for far, v := range map[bool][]float32{false: m.Row(0), true: embedded(12, 1, 300, 16, 0).Row(0)} {
 		if p.Aim(m, v, true); (p.codes == nil) != far {
 			t.Errorf("a query that is far: %t; is measured exactly: %t", far, p.codes == nil)
 		}
@@ -207,7 +208,7 @@ func TestRowsAreFoundPastFourGigabytes(t *testing.T) {
 	var p Probe
 	var got [1]float32
 
-	big := &Modality{Schema: Schema{Max: 1}, Dim: 256, Rows: sparse[float32](t, rows*1024)}
+	big := Over(256, sparse[float32](t, rows*1024), 1)
 	copy(big.Row(last), small.Row(1))
 	p.Aim(big, v[:256], false)
 	if p.Score([]uint32{last}, got[:]); math.Abs(float64(got[0])/plainDistance(big, v[:256], last)-1) > 1e-5 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 const (
@@ -27,10 +28,14 @@ func Compress(ctx context.Context, m *Modality, threads int) (*Codes, error) {
 	}
 	coded := m
 	if m.Metric == Dot {
-		coded = m.directions(m.sample(trialRows))
+		// The copy must stay small beside an index whose rows are on disk.
+		coded = m.directions(m.sample(min(trialRows, max(trainingRows, m.Len()/16))))
 	}
 	best, err := chooseCodec(ctx, coded, threads)
 	if best == nil {
+		return nil, err
+	}
+	if err := memory.Check("the codes of "+m.Name, int64(m.Len())*int64(best.Stride())*9/8); err != nil {
 		return nil, err
 	}
 	c := &Codes{Codec: *best, Rows: kernel.AllocWithRoom[byte](m.Len() * best.Stride())}

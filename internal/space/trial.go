@@ -30,12 +30,13 @@ func newTrial(ctx context.Context, m *Modality, threads int) (*trial, error) {
 	// A small index, which builds in a moment, gets a small trial.
 	rows := m.sample(trialRows)
 	queries := SpreadOver(rows, min(trialQueries, len(rows)/16))
-	squares := table(len(queries), len(rows))
+	m.Rows.Fetch(rows)
+	squares, points := table(len(queries), len(rows)), m.rowsOf(queries)
 	const slab = 16
 	err := par.For(ctx, threads, (len(rows)+slab-1)/slab, func(_, i int) {
 		part := rows[i*slab : min(len(rows), (i+1)*slab)]
-		for q, id := range queries {
-			kernel.L2Batch(m.Row(id), m.Rows, part, squares[q][i*slab:][:len(part)])
+		for q, point := range points {
+			m.Rows.L2(point, part, squares[q][i*slab:][:len(part)])
 		}
 	})
 	if err != nil {
@@ -78,20 +79,20 @@ func (t *trial) run(ctx context.Context, c Codec) (mean outcome, err error) {
 }
 
 func (t *trial) judge(ctx context.Context, c Codec, group []uint32, room *[]float32) outcome {
-	m := Modality{Schema: Schema{Max: 1}, Dim: t.m.Dim, Rows: (*room)[:0]}
+	*room = (*room)[:0]
 	for _, id := range group[1:] {
-		m.Rows = append(m.Rows, t.m.Row(id)...)
+		*room = append(*room, t.m.Row(id)...)
 	}
-	*room = m.Rows
+	m := Over(t.m.Dim, *room, 1)
 	m.Codes = &Codes{Codec: c, Rows: make([]byte, m.Len()*c.Stride())}
-	if m.Codes.Encode(ctx, &m, 0, 1) != nil {
+	if m.Codes.Encode(ctx, m, 0, 1) != nil {
 		return outcome{} // run fails too
 	}
 
 	var p Probe
 	var exact, estimates [trialNeighbours]float32
 	ids := m.sample(trialNeighbours)
-	if p.Aim(&m, t.m.Row(group[0]), true); p.codes == nil {
+	if p.Aim(m, t.m.Row(group[0]), true); p.codes == nil {
 		return outcome{escapes: 1}
 	}
 	p.Exact(ids, exact[:])

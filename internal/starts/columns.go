@@ -17,7 +17,7 @@ type columns [][]uint32
 
 // isSparse reports whether the rows use at most one column in 16. Zero rows do not count.
 func isSparse(m *space.Modality, rows []uint32) bool {
-	m.Verify(rows)
+	m.Rows.Fetch(rows)
 	used, all := 0, 0
 	for _, row := range rows {
 		before := used
@@ -30,12 +30,14 @@ func isSparse(m *space.Modality, rows []uint32) bool {
 }
 
 func byColumn(m *space.Modality, nodes []uint32) columns {
-	m.Verify(nodes)
 	c := make(columns, m.Dim)
-	for _, node := range nodes {
-		for column, x := range m.Row(node) {
-			if x != 0 {
-				c[column] = append(c[column], node)
+	var buffer []float32
+	for slab := range m.Rows.Slabs(nodes) {
+		for _, node := range slab {
+			for column, x := range m.Rows.RowIn(&buffer, node) {
+				if x != 0 {
+					c[column] = append(c[column], node)
+				}
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package starts
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -28,7 +29,11 @@ func storeOf(t *testing.T, dim int, rows []float32) *objects.Store {
 	t.Helper()
 	n := len(rows) / dim
 	s := objects.New([]space.Schema{{Name: "v", InputDim: dim, Metric: space.Euclidean, Max: 1, Optional: true}}, 4)
-	if err := s.Append(objects.Batch{Len: n, Vectors: [][]float32{rows}}); err != nil {
+	in, err := s.Intake(n)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(in.Add(objects.Batch{Labels: objects.Labels{Len: n}, Vectors: [][]float32{rows}}), in.Commit(4)); err != nil {
 		t.Fatal(err)
 	}
 	for node := range uint32(n) {

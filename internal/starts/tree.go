@@ -26,7 +26,7 @@ type cut struct {
 func byTree(m *space.Modality, nodes []uint32) *tree {
 	nodes = slices.DeleteFunc(nodes, func(node uint32) bool { return kernel.Hash(uint64(node))%sampleShare != 0 })
 	t := &tree{nodes: slices.Clone(nodes), cuts: make([]cut, 2*len(nodes)/maxLeaf+1)}
-	m.Verify(t.nodes)
+	m.Rows.Fetch(t.nodes)
 	t.divide(m, t.nodes, 0)
 	return t
 }

@@ -30,7 +30,8 @@ type Method struct {
 	BuildAlpha     *BuildAlpha `toml:"-"`       // external: default 0.5
 	Params         []Param     `toml:"-"`       // external: its own, in the order of their keys
 
-	IDsOnly bool `toml:"ids_only"` // on codes: measure in float32 only what may or may not be a hit
+	IDsOnly bool   `toml:"ids_only"` // on codes: measure in float32 only what may or may not be a hit
+	Store   string `toml:"store"`    // of the exact vectors: float32 or float16
 
 	Ef      []int `toml:"ef"`      // default: the config's
 	Threads int   `toml:"threads"` // default: the config's

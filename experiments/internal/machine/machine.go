@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/klauspost/cpuid/v2"
 
@@ -21,20 +22,46 @@ func CPU() string {
 	return fmt.Sprintf("%s (%s)", cmp.Or(name, runtime.GOARCH), kernel.Name())
 }
 
-// Memory returns the bytes that this process may use: those of the machine, or of its control group
-// if that has fewer. It is 0 when neither is known.
+// Memory returns the bytes that this process may use, or 0 if that is not known.
 func Memory() int64 { return memory.Limit() }
 
 // WatchGrowth returns a function that reports how far resident memory has risen, at its highest, since
-// the call. That function returns false where the system does not tell, which is outside Linux.
-func WatchGrowth() func() (int64, bool) {
+// the call. That function returns false where the system does not tell, which is outside Linux. With withoutFiles set,
+// the pages of mapped files do not count.
+func WatchGrowth(withoutFiles bool) func() (int64, bool) {
 	debug.FreeOSMemory()
+	if withoutFiles {
+		return watchAnonymous()
+	}
 	// Writing 5 resets the high-water mark of this process.
 	err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
 	before, known := status("VmRSS")
 	return func() (int64, bool) {
 		peak, ok := status("VmHWM")
 		return max(0, peak-before), err == nil && known && ok
+	}
+}
+
+// watchAnonymous looks ten times a second, since the system keeps no high-water mark of that memory alone.
+func watchAnonymous() func() (int64, bool) {
+	before, known := status("RssAnon")
+	stop, grown := make(chan struct{}), make(chan int64)
+	go func() {
+		peak := before
+		for tick, watching := time.Tick(100*time.Millisecond), true; watching; {
+			select {
+			case <-tick:
+			case <-stop:
+				watching = false
+			}
+			now, _ := status("RssAnon")
+			peak = max(peak, now)
+		}
+		grown <- peak - before
+	}()
+	return func() (int64, bool) {
+		close(stop)
+		return <-grown, known
 	}
 }
 

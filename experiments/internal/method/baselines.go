@@ -32,7 +32,7 @@ var (
 
 var baselineSources = []string{
 	"baselines", "deg/vectors.go", "experiments/internal/method/baselines.go",
-	"internal/graph", "internal/input", "internal/kernel", "internal/par", "internal/space",
+	"internal/exact", "internal/graph", "internal/input", "internal/kernel", "internal/memory", "internal/par", "internal/space",
 }
 
 var paperHNSW = config.Method{M: input.PaperM, EfConstruction: input.DefaultEfConstruction}
@@ -132,7 +132,7 @@ type constructor func(context.Context, baselines.Data, baselines.Options) (basel
 func baseline(construct constructor) func(context.Context, Job) (Index, error) {
 	return func(ctx context.Context, job Job) (Index, error) {
 		m := job.Method
-		var data baselines.Data
+		data := baselines.Data{OnDisk: job.Set.OnDisk()}
 		for _, v := range job.Set.Vectors() {
 			data.Fields, data.Vectors = append(data.Fields, v.Field), append(data.Vectors, v.Base)
 		}
@@ -144,13 +144,16 @@ func baseline(construct constructor) func(context.Context, Job) (Index, error) {
 		if err != nil {
 			return Index{}, err
 		}
-		return Index{Stats: index.Stats(), Runner: sweep.InProcess(func() sweep.Search {
-			searcher := index.NewSearcher()
-			return func(q baselines.Query) ([]uint32, int, error) {
-				q.IDsOnly = m.IDsOnly
-				rows, scored := searcher.Search(q)
-				return rows, scored, nil
-			}
-		})}, nil
+		runner := sweep.InProcess(func() sweep.Search { return baselineSearch(index.NewSearcher(), m.IDsOnly) })
+		return Index{Stats: index.Stats(), Runner: runner, OnDisk: data.OnDisk && WalksOnCodes(m)}, nil
+	}
+}
+
+func baselineSearch(searcher baselines.Searcher, idsOnly bool) sweep.Search {
+	counter := searcher.(interface{ Reads() int }) // as every searcher of that package is
+	return func(q baselines.Query) ([]uint32, sweep.Work, error) {
+		q.IDsOnly = idsOnly
+		rows, scored := searcher.Search(q)
+		return rows, sweep.Work{Scored: scored, Reads: counter.Reads()}, nil
 	}
 }

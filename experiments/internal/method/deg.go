@@ -3,6 +3,7 @@ package method
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -22,14 +23,14 @@ const (
 )
 
 var degKind = kind{
-	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes", "ids_only"},
+	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes", "ids_only", "store"},
 	defaults: config.Method{Preset: string(deg.PresetPaper), EfConstruction: input.DefaultEfConstruction},
 	sources:  []string{"deg", "experiments/internal/method/deg.go", "internal"},
 	fit:      fitDEG,
 	complete: completeDEG,
 	memory: func(m config.Method, shape datasets.Shape) int64 {
-		// The end of a build holds two graphs of 8 bytes an edge, one with half as much room again.
-		return int64(shape.Objects) * int64(20*m.M+128)
+		// A build has half as much room again for its edges of 8 bytes, and an eighth more of that.
+		return int64(shape.Objects) * int64(14*m.M+128)
 	},
 	width: func(m config.Method) float64 {
 		if m.Preset == string(deg.PresetFast) {
@@ -66,6 +67,9 @@ func completeDEG(m *config.Method) error {
 		m.Codes = cmp.Or(m.Codes, codesAuto)
 	}
 	m.Codes = cmp.Or(m.Codes, codesOff)
+	if m.Store == string(deg.StoreFloat32) {
+		m.Store = "" // the default is no part of a description or a key
+	}
 	if m.Th != nil && (*m.Th < 0 || *m.Th > 1) {
 		return fmt.Errorf("th = %v is out of range; use a number from 0 to 1", *m.Th)
 	}
@@ -79,7 +83,7 @@ func completeDEG(m *config.Method) error {
 func degOptions(m config.Method) deg.Options {
 	o := deg.Options{
 		Preset: deg.Preset(m.Preset), Variant: deg.Variant(m.Variant), Codes: deg.Codes(m.Codes),
-		M: m.M, EfConstruction: m.EfConstruction, Borrow: true,
+		M: m.M, EfConstruction: m.EfConstruction, Store: deg.Store(m.Store), Borrow: true,
 	}
 	if m.Th != nil {
 		o.Threshold = cmp.Or(*m.Th, -1) // the library reads 0 as its default
@@ -97,7 +101,7 @@ func buildDEG(ctx context.Context, job Job) (Index, error) {
 	}
 	o := degOptions(job.Method)
 	o.Fields = job.Set.Layout().Fields
-	o.Threads, o.Seed, o.Progress = job.Threads, job.Seed, job.Progress
+	o.Threads, o.Seed, o.Progress, o.OnDisk = job.Threads, job.Seed, job.Progress, job.Set.OnDisk()
 	start := time.Now()
 	index, err := deg.Build(ctx, job.Set.Batch(), o)
 	if err != nil {
@@ -107,6 +111,9 @@ func buildDEG(ctx context.Context, job Job) (Index, error) {
 	if job.Checkpoint {
 		err = index.Save(checkpoint)
 	}
+	if errors.Is(err, deg.ErrTooLarge) {
+		_, err = fmt.Fprintf(job.Log, "warning: an interrupted run will have to build this index again: %v\n", err)
+	}
 	return built, err
 }
 
@@ -115,18 +122,19 @@ func fromDEG(index *deg.Index, m config.Method, buildTime time.Duration) Index {
 	return Index{
 		Runner: sweep.InProcess(func() sweep.Search { return degSearch(index.NewSearcher(), m.IDsOnly) }),
 		Stats:  baselines.Stats{BuildTime: buildTime, Bytes: info.GraphBytes + info.CodeBytes, AvgDegree: info.AvgDegree},
+		OnDisk: index.OnDisk() && WalksOnCodes(m),
 	}
 }
 
 // degSearch relies on the default ids, which are the row numbers.
 func degSearch(searcher *deg.Searcher, idsOnly bool) sweep.Search {
 	var rows []uint32
-	return func(q baselines.Query) ([]uint32, int, error) {
+	return func(q baselines.Query) ([]uint32, sweep.Work, error) {
 		hits, err := searcher.Search(deg.Query{Terms: q.Terms, K: q.K, Ef: q.Ef, IDsOnly: idsOnly})
 		rows = rows[:0]
 		for _, hit := range hits {
 			rows = append(rows, uint32(hit.ID))
 		}
-		return rows, searcher.Scored(), err
+		return rows, sweep.Work{Scored: searcher.Scored(), Reads: searcher.Reads()}, err
 	}
 }

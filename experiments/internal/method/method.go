@@ -10,6 +10,7 @@ import (
 	"github.com/hvq/hvq/deg"
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/sweep"
+	"github.com/hvq/hvq/internal/kernel"
 )
 
 var table = map[string]kind{
@@ -68,6 +69,8 @@ type Index struct {
 	// Process is the id of the process that holds the index, if that is another. Close then ends it.
 	Process int
 	Close   func() error
+	// OnDisk says that its searches read a few exact vectors from a mapped file.
+	OnDisk bool
 }
 
 // Build builds the index of a job, or reopens it.
@@ -84,16 +87,25 @@ func BuildWidth(m config.Method, vectors int) float64 {
 	return float64(k.graphCount(vectors)) * k.width(m)
 }
 
+// longestProjectedCode is in bytes. Only vectors without any structure get longer ones.
+const longestProjectedCode = 256
+
+// WalksOnCodes reports whether m reads so few exact vectors that those can stay on disk.
+func WalksOnCodes(m config.Method) bool { return m.Codes == codesAuto }
+
 // Memory estimates the peak bytes of building m, without the data set.
 func Memory(m config.Method, layout datasets.Layout) int64 {
 	k, shape := table[m.Name], layout.Shape()
 	bytes := int64(k.graphCount(len(layout.Fields))) * k.memory(m, shape)
 	if m.Codes == codesAuto {
-		bytes += shape.Bytes() / 4
+		bytes += int64(layout.Objects) * kernel.SketchBytes
 	}
-	// Under a metric other than the Euclidean, an index may keep the vectors in another form.
 	for _, f := range layout.Fields {
-		if f.Metric != deg.MetricEuclidean {
+		if m.Codes == codesAuto {
+			bytes += int64(layout.Objects) * int64(min(f.Dim, longestProjectedCode))
+		}
+		// As float16, or under a metric other than the Euclidean, an index may keep the vectors in another form.
+		if f.Metric != deg.MetricEuclidean || m.Store != "" {
 			bytes += datasets.Shape{Objects: layout.Objects, DimE: max(f.Dim, 8)}.Bytes()
 		}
 	}

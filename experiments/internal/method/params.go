@@ -112,6 +112,7 @@ func params(m config.Method) []config.Param {
 		{Key: "engine", Value: m.Engine},
 		{Key: "codes", Value: m.Codes},
 		{Key: "ids_only", Value: textIf(m.IDsOnly, true)},
+		{Key: "store", Value: m.Store},
 		{Key: "m", Value: textIf(m.M != 0, m.M)},
 		{Key: "ef_construction", Value: textIf(m.EfConstruction != 0, m.EfConstruction)},
 		{Key: "th", Value: pointedTo(m.Th)},
@@ -161,7 +162,7 @@ func defaultLabel(m config.Method, all []config.Method) string {
 			if differs && other.Table == m.Table {
 				return true
 			}
-			advantage := p == config.Param{Key: "codes", Value: codesAuto} || p.Key == "ids_only" || (p.Key == "threads" && m.Threads > other.Threads)
+			advantage := p == config.Param{Key: "codes", Value: codesAuto} || p.Key == "ids_only" || p.Key == "store" || (p.Key == "threads" && m.Threads > other.Threads)
 			tells = tells || differs && (other.Name == m.Name || advantage)
 		}
 		return !tells

@@ -2,10 +2,12 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/hvq/hvq/experiments/internal/method"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 // processBytes covers the runtime, the ground truth and the buffers of a sweep.
@@ -13,6 +15,22 @@ const processBytes = 128 << 20
 
 // Memory estimates the bytes of a process that holds d and no index.
 func (d *Data) Memory() int64 { return processBytes + d.Layout.Shape().Bytes() }
+
+// OnDisk reports whether this process would keep the vectors of d in a file, and its methods could do with that.
+func (d *Data) OnDisk() bool {
+	return memory.Crowds(d.Layout.Shape().Bytes()) && !slices.ContainsFunc(d.Indexes, func(i *Index) bool { return !method.WalksOnCodes(i.Method) })
+}
+
+// MemoryHere is Memory for this process, without the vectors if those stay on disk.
+func (d *Data) MemoryHere() int64 {
+	if d.OnDisk() {
+		return processBytes
+	}
+	return d.Memory()
+}
+
+// LeastMemoryHere is LeastMemory likewise.
+func (d *Data) LeastMemoryHere() int64 { return d.LeastMemory() - d.Memory() + d.MemoryHere() }
 
 // IndexMemory estimates the bytes that building i adds to Memory.
 func (d *Data) IndexMemory(i *Index) int64 { return method.Memory(i.Method, d.Layout) }
@@ -28,7 +46,7 @@ func (d *Data) LeastMemory() int64 {
 
 // fitsAtOnce reports whether all the indexes with sweeps can be in memory together.
 func (d *Data) fitsAtOnce(available int64) bool {
-	need := d.Memory()
+	need := d.MemoryHere()
 	for _, i := range d.Indexes {
 		if len(i.Sweeps) > 0 {
 			need += d.IndexMemory(i)
@@ -41,14 +59,14 @@ func (d *Data) fitsAtOnce(available int64) bool {
 func CheckFit(data []*Data, available int64) error {
 	var tooLarge string
 	for _, d := range data {
-		if need := d.LeastMemory(); need > available {
+		if need := d.LeastMemoryHere(); need > available {
 			tooLarge += fmt.Sprintf("%s needs about %s, ", d.Spec.Name, Bytes(need))
 		}
 	}
 	if tooLarge == "" {
 		return nil
 	}
-	return fmt.Errorf("not enough memory: %sbut %s is available; set a smaller size, or use a larger machine or --executor slurm",
+	return fmt.Errorf("not enough memory: %sbut %s is available; set a smaller size, keep to methods on codes, or use a larger machine or --executor slurm",
 		tooLarge, Bytes(available))
 }
 
@@ -68,7 +86,7 @@ func (d *Data) Groups(available int64, extra func(*Index) int64) [][]*Index {
 			alone = append(alone, []*Index{i})
 		case len(shared) == 0 || need > free:
 			shared = append(shared, []*Index{i})
-			free = available - d.Memory() - need
+			free = available - d.MemoryHere() - need
 		default:
 			shared[len(shared)-1] = append(shared[len(shared)-1], i)
 			free -= need

@@ -42,6 +42,8 @@ type Sample struct {
 	DisturbedRounds int       `json:"disturbed_rounds"`
 	RecallGroups    []float64 `json:"recall_groups"`
 	DistsGroups     []float64 `json:"dists_groups"`
+	Reads           float64   `json:"reads"`
+	ColdQPS         float64   `json:"qps_cold"`
 }
 
 // Samples are those of one sweep, from any number of turns.

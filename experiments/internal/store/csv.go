@@ -30,6 +30,7 @@ func optionalCells(p *Point) []cell {
 		listCell("recall_seeds", &p.RecallSeeds), listCell("dists_seeds", &p.DistsSeeds),
 		textCell("build_run", &p.BuildRun), floatCell("build_cpu_s", &p.BuildCPU), boolCell("build_disturbed", &p.BuildDisturbed),
 		textCell("weights", &p.Weights), listCell("build_seeds", &p.BuildSeeds),
+		floatCell("reads", &p.Reads), floatCell("qps_cold", &p.ColdQPS),
 	}
 }
 

@@ -49,6 +49,8 @@ func (p Point) WithSamples(samples []Sample) Point {
 	}
 	p.P50 = round(mean(samples, func(s Sample) float64 { return s.P50 }), 3)
 	p.P99 = round(mean(samples, func(s Sample) float64 { return s.P99 }), 3)
+	p.Reads = round(mean(samples, func(s Sample) float64 { return s.Reads }), 3)
+	p.ColdQPS = round(mean(samples, func(s Sample) float64 { return s.ColdQPS }), 3)
 	p.Share50 = round(mean(samples, func(s Sample) float64 { return s.Share50 }), 6)
 	p.Share90 = round(mean(samples, func(s Sample) float64 { return s.Share90 }), 6)
 	p.RecallGroups = across(samples, stat.Mean, func(s Sample) []float64 { return s.RecallGroups })

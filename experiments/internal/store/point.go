@@ -29,7 +29,7 @@ type Point struct {
 	BuildSeconds float64
 	IndexBytes   int64 // without the float32 vectors
 	AvgDegree    float64
-	PeakBytes    int64 // peak resident memory of the build, vectors included; 0 if unknown
+	PeakBytes    int64 // peak resident memory of the build, with the vectors unless they are on disk; 0 if unknown
 
 	Objects      int
 	Queries      int
@@ -56,9 +56,11 @@ type Point struct {
 
 	Weights string // "uniform", or a number for each vector with spaces between; empty for an α interval
 
-	// Results of release 1d9219b lack this too.
+	// Results of release 1d9219b lack these too.
 
 	BuildSeeds []float64 // the build time with each seed, if there are several
+	Reads      float64   // mean objects whose exact vectors a query reads; 0 for an external method
+	ColdQPS    float64   // with those vectors on disk and not cached; 0 if they are in memory
 }
 
 // Swept reports whether queries were run for p.

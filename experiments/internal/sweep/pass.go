@@ -25,10 +25,14 @@ type Pass struct {
 	Latencies []time.Duration // by query
 	Rows      [][]uint32      // by query, nearest first
 	Scored    []int           // by query
+	Reads     []int           // by query; nil where they are not counted
 }
 
 // Search answers one query. The rows are valid until its next call.
-type Search func(q baselines.Query) (rows []uint32, scored int, err error)
+type Search func(q baselines.Query) (rows []uint32, work Work, err error)
+
+// Work counts the objects that a query has scored, and those whose exact vectors it has read.
+type Work struct{ Scored, Reads int }
 
 // InProcess times an index of this process. Each thread gets its own Search from newSearch.
 func InProcess(newSearch func() Search) Runner { return &inProcess{newSearch: newSearch} }
@@ -62,7 +66,7 @@ func (r *inProcess) Run(ctx context.Context, _ int, queries []baselines.Query, t
 		}
 	})
 	n := len(queries)
-	pass := Pass{time.Since(start), r.pass.Latencies[:n], r.pass.Rows[:n], r.pass.Scored[:n]}
+	pass := Pass{time.Since(start), r.pass.Latencies[:n], r.pass.Rows[:n], r.pass.Scored[:n], r.pass.Reads[:n]}
 	return pass, cmp.Or(cmp.Or(errs...), ctx.Err())
 }
 
@@ -75,7 +79,7 @@ func (r *inProcess) prepare(queries []baselines.Query, threads int) {
 	if len(r.pass.Rows) >= n && cap(r.pass.Rows[0]) >= k {
 		return
 	}
-	r.pass = Pass{Latencies: make([]time.Duration, n), Rows: make([][]uint32, n), Scored: make([]int, n)}
+	r.pass = Pass{Latencies: make([]time.Duration, n), Rows: make([][]uint32, n), Scored: make([]int, n), Reads: make([]int, n)}
 	flat := make([]uint32, n*k)
 	for i := range n {
 		r.pass.Rows[i] = flat[i*k : i*k : (i+1)*k]
@@ -86,11 +90,11 @@ func (r *inProcess) prepare(queries []baselines.Query, threads int) {
 func (r *inProcess) answer(search Search, queries []baselines.Query, from, to int) error {
 	start, before := time.Now(), time.Duration(0)
 	for i := from; i < to; i++ {
-		rows, n, err := search(queries[i])
+		rows, work, err := search(queries[i])
 		if err != nil {
 			return err
 		}
-		r.pass.Rows[i], r.pass.Scored[i] = append(r.pass.Rows[i][:0], rows...), n
+		r.pass.Rows[i], r.pass.Scored[i], r.pass.Reads[i] = append(r.pass.Rows[i][:0], rows...), work.Scored, work.Reads
 		now := time.Since(start)
 		r.pass.Latencies[i], before = now-before, now
 	}

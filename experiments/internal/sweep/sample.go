@@ -14,6 +14,8 @@ import (
 // point is what an entry has given at one ef.
 type point struct {
 	recalls, scored []float64 // by query, from the first repeat
+	reads           int       // of all those
+	coldQPS         float64
 	latencies       []time.Duration
 	timings         []timing
 }
@@ -60,6 +62,9 @@ func (e *entry) record(p *point, round, from int, pass Pass) {
 		p.recalls[from+i] = e.Recall(from+i, rows[:min(len(rows), e.Queries[from+i].K)])
 		p.scored[from+i] = float64(pass.Scored[i])
 	}
+	for _, reads := range pass.Reads {
+		p.reads += reads
+	}
 }
 
 func (e *entry) samples() []store.Sample {
@@ -71,6 +76,7 @@ func (e *entry) samples() []store.Sample {
 			Share50: shareReaching(0.5, p.recalls), Share90: shareReaching(0.9, p.recalls),
 			RecallGroups: groupMeans(p.recalls), DistsGroups: groupMeans(p.scored),
 			P50: percentile(p.latencies, 0.5), P99: percentile(p.latencies, 0.99),
+			Reads: float64(p.reads) / float64(len(e.Queries)), ColdQPS: p.coldQPS,
 			QPSRounds: make([]float64, p.timings[len(p.timings)-1].round+1),
 		}
 		for _, t := range p.timings {

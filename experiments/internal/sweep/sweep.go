@@ -29,6 +29,8 @@ type Entry struct {
 	Efs     []int // rising
 	Threads int
 	Repeats int // passes over all the queries
+	// OnDisk says that the exact vectors lie in a file that this process has mapped.
+	OnDisk bool
 }
 
 // Session holds what the rounds so far have measured.
@@ -61,6 +63,9 @@ func (s *Session) Samples(i int) []store.Sample { return s.entries[i].samples() 
 
 // Sweep runs the repeats of every entry at each of its efs. progress is told how many turns of all have ended.
 func (s *Session) Sweep(ctx context.Context, progress func(done, total int)) error {
+	if err := s.coldPasses(ctx); err != nil {
+		return err
+	}
 	done, total, rounds := 0, 0, 0
 	for _, e := range s.entries {
 		total, rounds = total+e.sweepRounds(), max(rounds, e.sweepRounds())

@@ -144,10 +144,10 @@ func TestThreadsShareTheQueriesAndTheWallTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		runner := InProcess(func() Search {
 			rows := make([]uint32, 1)
-			return func(q baselines.Query) ([]uint32, int, error) {
+			return func(q baselines.Query) ([]uint32, Work, error) {
 				rows[0] = uint32(q.Alpha)
 				time.Sleep(time.Second)
-				return rows, int(q.Alpha), nil
+				return rows, Work{Scored: int(q.Alpha), Reads: 2}, nil
 			}
 		})
 		const n = 12 * chunk
@@ -156,7 +156,7 @@ func TestThreadsShareTheQueriesAndTheWallTime(t *testing.T) {
 			t.Errorf("%d answers in %v: %v", len(pass.Rows), pass.Wall, err)
 		}
 		for i, rows := range pass.Rows {
-			if !slices.Equal(rows, []uint32{uint32(i)}) || pass.Scored[i] != i || pass.Latencies[i] != time.Second {
+			if !slices.Equal(rows, []uint32{uint32(i)}) || pass.Scored[i] != i || pass.Reads[i] != 2 || pass.Latencies[i] != time.Second {
 				t.Errorf("query %d has the rows %v, scored %d and took %v", i, rows, pass.Scored[i], pass.Latencies[i])
 			}
 		}
@@ -168,13 +168,13 @@ func TestAFailedOrCancelledSweepNamesItsEntry(t *testing.T) {
 	for _, want := range []error{broken, context.Canceled} {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0
-		var search Search = func(baselines.Query) ([]uint32, int, error) {
+		var search Search = func(baselines.Query) ([]uint32, Work, error) {
 			if calls++; calls == 2500 && errors.Is(want, broken) {
-				return nil, 0, broken
+				return nil, Work{}, broken
 			} else if calls == 2500 {
 				cancel()
 			}
-			return nil, 0, nil
+			return nil, Work{}, nil
 		}
 		err := New([]Entry{entryOn(InProcess(func() Search { return search }), 3, 10)}).Sweep(ctx, func(int, int) {})
 		if !errors.Is(err, want) || !strings.HasPrefix(err.Error(), "deg: ") {

@@ -1,0 +1,106 @@
+package deg
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+
+	"github.com/hvq/hvq/internal/objects"
+)
+
+// Stream is a set of objects that comes in batches, so that its vectors need never be in memory together. It gives the
+// same index as one batch of all the objects would. Errors and warnings count the rows through all batches.
+type Stream struct {
+	// Batches is read once. A batch is copied before the next is asked for, so the next may reuse its memory. Either all
+	// batches have IDs or none has, and likewise Keys. An error ends the write. It may read the index, but not write to it.
+	Batches iter.Seq2[Batch, error]
+	// Len is about how many objects there are, or 0 if that is not known. With it, a write that cannot fit fails at its
+	// start with ErrTooLarge, and no vector is moved twice.
+	Len int
+	// Warn, if set, is told what [CheckScales] would find, once all batches are read and before the graph is built.
+	Warn func(Warning)
+}
+
+func (s Stream) validate() error {
+	if s.Batches == nil || s.Len < 0 || s.Len > MaxObjects {
+		return fmt.Errorf("%w: a stream needs Batches, and a Len from 0 to %d", ErrOption, MaxObjects)
+	}
+	return nil
+}
+
+// BuildStream is [Build] for a stream. Its first batch names the vectors, and Options.Borrow does not apply.
+func BuildStream(ctx context.Context, s Stream, o Options) (*Index, error) {
+	if err := cmp.Or(s.validate(), o.Validate()); err != nil {
+		return nil, err
+	}
+	next, stop := iter.Pull2(s.Batches)
+	defer stop()
+	b, err, more := next()
+	if err != nil {
+		return nil, err
+	}
+	ix, err := newIndex(b.columnsToBuild(o), o)
+	if err != nil {
+		return nil, err
+	}
+	s.Batches = func(yield func(Batch, error) bool) {
+		for more && yield(b, err) {
+			b, err, more = next()
+		}
+	}
+	return ix.build(ctx, func() error { return ix.addStream(ctx, s) })
+}
+
+// AddStream is [Index.Add] for a stream. The index changes only once all batches have been read and found valid.
+func (ix *Index) AddStream(ctx context.Context, s Stream) error {
+	if err := s.validate(); err != nil {
+		return err
+	}
+	ix.writer.Lock()
+	defer ix.writer.Unlock()
+	if err := ix.addStream(ctx, s); err != nil {
+		return err
+	}
+	return ix.settleIfDue(ctx)
+}
+
+func (ix *Index) addStream(ctx context.Context, s Stream) error {
+	in, err := ix.store.Intake(s.Len)
+	if err != nil {
+		return err
+	}
+	defer in.Discard()
+	for b, err := range s.Batches {
+		if err = cmp.Or(err, ctx.Err()); err == nil {
+			err = ix.takeIn(in, b)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := ix.checkLabels(in.Labels); err != nil || in.Len == 0 {
+		return err
+	}
+	for i := 0; s.Warn != nil && i < len(ix.store.Space().Modalities); i++ {
+		warnings, err := ix.warningsOf(i, in.Modality(i), ix.store.Len())
+		if err != nil {
+			return err
+		}
+		for _, w := range warnings {
+			s.Warn(w)
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return ix.admit(ctx, in)
+}
+
+func (ix *Index) takeIn(in *objects.Intake, b Batch) error {
+	checked, err := ix.checkRows(b, in.Len)
+	if err != nil {
+		return err
+	}
+	return in.Add(checked)
+}

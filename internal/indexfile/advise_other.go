@@ -1,7 +1,0 @@
-//go:build !unix
-
-package indexfile
-
-func adviseRandom([]byte, bool) {}
-
-func adviseNeeded([]byte) {}
