@@ -22,8 +22,9 @@ func inBatches(b deg.Batch, size int) deg.Stream {
 		for first, n := 0, b.Columns[0].Vectors.Len(); first < n; first += size {
 			end := min(first+size, n)
 			for i, c := range b.Columns {
-				data := append(part.Columns[i].Vectors.Data[:0], c.Vectors.Data[first*c.Vectors.Dim:end*c.Vectors.Dim]...)
-				part.Columns[i] = deg.Column{Name: c.Name, Vectors: deg.Vectors{Dim: c.Vectors.Dim, Data: data}}
+				v := &part.Columns[i].Vectors
+				part.Columns[i].Name, v.Dim = c.Name, c.Vectors.Dim
+				v.Data = append(v.Data[:0], c.Vectors.Data[first*v.Dim:end*v.Dim]...)
 			}
 			part.Keys = append(part.Keys[:0], b.Keys[first:end]...)
 			if !yield(part, nil) {

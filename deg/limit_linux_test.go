@@ -73,7 +73,8 @@ func TestAllWorksUnaskedWithLessMemoryThanTheVectorsTake(t *testing.T) {
 		return errors.Join(err, ix.AddStream(t.Context(), wideStream(n, 100)))
 	}))
 	ix = opener(deg.Open).must(t, path)
-	for b := range wideStream(n, 50).Batches {
+	for b, err := range wideStream(n, 50).Batches {
+		must(t, err)
 		hits, err := ix.Search(deg.Query{K: 1, Terms: []deg.Term{{Name: "v", Vector: b.Columns[0].Vectors.Row(7), Weight: 1}}})
 		if err != nil || hits[0].ID != n+7 || !ix.OnDisk() || ix.Len() != n-300 {
 			t.Errorf("among %d objects, found %v, %v", ix.Len(), hits, err)

@@ -2,14 +2,15 @@ package deg
 
 import (
 	"fmt"
-	"github.com/hvq/hvq/internal/exact"
-	"github.com/hvq/hvq/internal/kernel"
 	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/hvq/hvq/internal/exact"
+	"github.com/hvq/hvq/internal/kernel"
 )
 
 // A writeBench is a saved index, of which each benchmark opens its own copy.

@@ -34,7 +34,8 @@ func (r *Rows) Hashes() []uint64 { return r.hashes }
 
 // SetHashes makes the rows keep these hashes, one for each, and those of later rows.
 func (r *Rows) SetHashes(hashes []uint64) {
-	r.hashes = append(kernel.AllocWithRoom[uint64](len(hashes))[:0], hashes...)
+	r.hashes = kernel.AllocWithRoom[uint64](len(hashes))
+	copy(r.hashes, hashes)
 }
 
 // ComputeHashes reads some rows, and returns their hashes.

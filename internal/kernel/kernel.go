@@ -1,5 +1,5 @@
 // Package kernel holds the inner loops of search and construction, and every
-// use of unsafe and assembly in the module.
+// use of unsafe and assembly in the library.
 //
 // Each kernel has a pure-Go twin and, where it pays, an assembly version that
 // is chosen once at start-up. The exported functions check their arguments and

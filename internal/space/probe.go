@@ -195,10 +195,10 @@ func (p *Probe) Exact(ids []uint32, out []float32) {
 		return
 	}
 	p.reads += len(ids)
-	switch v := p.vector(); {
-	case m.Metric == Geo:
+	switch v := p.vector(); m.Metric {
+	case Geo:
 		greatCircles(v, m.Rows.Flat(), ids, p.unit, out)
-	case m.Metric == Dot:
+	case Dot:
 		p.exactProducts(v, ids, out)
 	default:
 		m.Rows.L2(v, ids, out)

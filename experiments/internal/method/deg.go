@@ -26,6 +26,7 @@ var degKind = kind{
 	keys:     []string{"preset", "m", "ef_construction", "th", "variant", "codes", "ids_only", "store"},
 	defaults: config.Method{Preset: string(deg.PresetPaper), EfConstruction: input.DefaultEfConstruction},
 	sources:  []string{"deg", "experiments/internal/method/deg.go", "internal"},
+	spills:   true,
 	fit:      fitDEG,
 	complete: completeDEG,
 	memory: func(m config.Method, shape datasets.Shape) int64 {

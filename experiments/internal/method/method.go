@@ -11,6 +11,7 @@ import (
 	"github.com/hvq/hvq/experiments/internal/config"
 	"github.com/hvq/hvq/experiments/internal/sweep"
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/memory"
 )
 
 var table = map[string]kind{
@@ -29,6 +30,7 @@ type kind struct {
 	keys     []string      // that a config may set, besides name, label, ef, threads, queries and datasets
 	defaults config.Method // for the keys that it leaves out
 	noEf     bool          // the search has no setting to sweep
+	spills   bool          // its own copy of a data set on disk goes to disk too
 	// sources are the files and folders of the code that builds and searches it. None means all of them.
 	sources []string
 
@@ -97,6 +99,7 @@ func WalksOnCodes(m config.Method) bool { return m.Codes == codesAuto }
 func Memory(m config.Method, layout datasets.Layout) int64 {
 	k, shape := table[m.Name], layout.Shape()
 	bytes := int64(k.graphCount(len(layout.Fields))) * k.memory(m, shape)
+	copiesToDisk := k.spills && memory.Crowds(shape.Bytes())
 	if m.Codes == codesAuto {
 		bytes += int64(layout.Objects) * kernel.SketchBytes
 	}
@@ -105,7 +108,7 @@ func Memory(m config.Method, layout datasets.Layout) int64 {
 			bytes += int64(layout.Objects) * int64(min(f.Dim, longestProjectedCode))
 		}
 		// As float16, or under a metric other than the Euclidean, an index may keep the vectors in another form.
-		if f.Metric != deg.MetricEuclidean || m.Store != "" {
+		if (f.Metric != deg.MetricEuclidean || m.Store != "") && !copiesToDisk {
 			bytes += datasets.Shape{Objects: layout.Objects, DimE: max(f.Dim, 8)}.Bytes()
 		}
 	}
