@@ -106,8 +106,8 @@ func (s *source) checkRoom(index string, otherBytes int64, o deg.Options) error 
 	if o.OnDisk || !size.InMemory() {
 		need, what = need+size.Rows, "the index and a scratch copy"
 	}
-	if size.Building > 64<<20 {
-		debug.SetGCPercent(10) // by default the garbage may grow as large as the index, which has few pointers to follow
+	if size.Building > 32<<20 {
+		debug.SetGCPercent(5) // by default the garbage may grow as large as the index, which has few pointers to follow
 	}
 	return memory.CheckDisk(fmt.Sprintf("%s of the %d rows of %s", what, s.len(), s.files[0].spec), folderOf(index), need)
 }

@@ -3,6 +3,8 @@ package kernel
 import (
 	"encoding/binary"
 	"unsafe"
+
+	"github.com/hvq/hvq/internal/memory"
 )
 
 // Plain lists the element types that hold no pointer and have no invalid bit
@@ -26,9 +28,8 @@ func Alloc[T Plain](n int) []T {
 	return s
 }
 
-// AllocWithRoom is Alloc with capacity for an eighth more. Fresh pages of the
-// room take no memory until they are written.
-func AllocWithRoom[T Plain](n int) []T { return Alloc[T](n + n/8)[:n] }
+// AllocWithRoom is Alloc with the capacity of memory.WithRoom.
+func AllocWithRoom[T Plain](n int) []T { return Alloc[T](memory.WithRoom(n))[:n] }
 
 // Release clears s, which comes from Alloc. On Linux it then takes no memory until it is written again.
 func Release[T Plain](s []T) {

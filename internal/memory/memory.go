@@ -62,7 +62,8 @@ func availableFor(wanted int64) int64 {
 	if wanted < negligible {
 		return wanted
 	}
-	if bytes := available(); bytes >= wanted {
+	// RLIMIT_DATA counts the heap's greatest size for ever, so there the garbage should make way for any large array.
+	if bytes := available(); bytes >= wanted && least(dataLimit) == 0 {
 		return bytes
 	}
 	runtime.GC()
@@ -72,6 +73,15 @@ func availableFor(wanted int64) int64 {
 // Ample reports whether so many more bytes would leave a third of the remaining memory for garbage, for other work and
 // for the system's cache.
 func Ample(bytes int64) bool { return availableFor(bytes+bytes/2) >= bytes+bytes/2 }
+
+// WithRoom returns the capacity for an array of this size that may grow: an eighth more, which takes no memory until it is
+// written. RLIMIT_DATA counts it all the same, so under that the room is a 64th.
+func WithRoom[T int | int64](size T) T {
+	if least(dataLimit) > 0 {
+		return size + size/64
+	}
+	return size + size/8
+}
 
 // Crowds reports whether so many bytes are over three quarters of the Limit, whatever is in use.
 func Crowds(bytes int64) bool { return bytes > cmp.Or(Limit(), math.MaxInt64)/4*3 }

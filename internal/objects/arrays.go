@@ -81,7 +81,7 @@ func fitArray[T kernel.Plain](s *Store, array *[]T, size int) error {
 
 func checkArray[T kernel.Plain](size int) error {
 	var one [1]T
-	return memory.Check("the graph and codes", withRoom(int64(size)*int64(len(kernel.Bytes(one[:])))))
+	return memory.Check("the graph and codes", memory.WithRoom(int64(size)*int64(len(kernel.Bytes(one[:])))))
 }
 
 // copyInPieces is copy for large arrays. One copy cannot be preempted, so a garbage collection that began

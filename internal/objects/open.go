@@ -18,7 +18,7 @@ import (
 // exact rows to be verified as they are read. accept must refuse any settings and schemas that New could not be given.
 func Open(path string, mapped bool, accept func(Settings, []space.Schema) error) (*Store, error) {
 	read := indexfile.Read
-	if info, err := os.Stat(path); mapped || err == nil && !memory.Ample(withRoom(info.Size())) {
+	if info, err := os.Stat(path); mapped || err == nil && !memory.Ample(memory.WithRoom(info.Size())) {
 		read = indexfile.Map
 	}
 	f, err := read(path)
@@ -42,7 +42,7 @@ func Open(path string, mapped bool, accept func(Settings, []space.Schema) error)
 		s.file = nil
 	}
 	// Rows that pass through the system's cache must not push graph and codes out of it.
-	if s.viewed && !mapped && memory.Ample(withRoom(s.graph.Bytes()+s.space.CodeBytes())) {
+	if s.viewed && !mapped && memory.Ample(memory.WithRoom(s.graph.Bytes()+s.space.CodeBytes())) {
 		_ = s.fitArrays(s.Len(), s.m) // what does not fit stays mapped
 	}
 	return s, s.fitSketches(context.Background(), s.Len(), true, 0)

@@ -55,17 +55,14 @@ func FootprintOf(schemas []space.Schema, m, objects int) Footprint {
 		return 4 * (&graph.Graph{Cap: capacity, MaskWords: anchor.For(len(schemas)).MaskWords()}).Stride()
 	}
 	n := int64(objects)
-	return Footprint{n * int64(rows), n * int64(rest+edgeBytes(m)), withRoom(n * int64(rest+edgeBytes(BuildingCap(m))+workBytes))}
+	return Footprint{n * int64(rows), n * int64(rest+edgeBytes(m)), memory.WithRoom(n * int64(rest+edgeBytes(BuildingCap(m))+workBytes))}
 }
 
 // BuildingCap is the room for edges that each node has while many are added.
 func BuildingCap(m int) int { return m + m/2 }
 
-// withRoom is what kernel.AllocWithRoom takes.
-func withRoom(bytes int64) int64 { return bytes + bytes/8 }
-
 // InMemory reports whether a write would keep the rows in memory.
-func (f Footprint) InMemory() bool { return memory.Ample(withRoom(f.Rows) + f.Building) }
+func (f Footprint) InMemory() bool { return memory.Ample(memory.WithRoom(f.Rows) + f.Building) }
 
 // growth estimates the memory that all but the exact rows will take, beyond what they have, on the way to n objects.
 func (s *Store) growth(n int) int64 {
@@ -81,7 +78,9 @@ func (s *Store) growth(n int) int64 {
 }
 
 func (s *Store) checkGrowth(n int) error {
-	return memory.Check(fmt.Sprintf("the graph and codes of %d objects", n), s.growth(n))
+	const scratch = 8 << 20 // for fitting codes, and for the gaps in the heap
+	bytes := s.growth(n)
+	return memory.Check(fmt.Sprintf("the graph and codes of %d objects", n), bytes+min(bytes, scratch))
 }
 
 // rowsToChange returns copies of the rows of each modality, for setRows or discardRows.
@@ -150,7 +149,7 @@ func (s *Store) fitRows(all []exact.Rows, n int, skip func(modality int) bool) e
 
 // dirFor returns the folder for some bytes of rows of a store that grows to n objects, or "" if they stay in memory.
 func (s *Store) dirFor(bytes int64, n int) (dir string, err error) {
-	if bytes == 0 || !s.disk.Always && memory.Ample(withRoom(bytes)+s.growth(n)) {
+	if bytes == 0 || !s.disk.Always && memory.Ample(memory.WithRoom(bytes)+s.growth(n)) {
 		return "", nil
 	}
 	dir = cmp.Or(s.disk.Dir, exact.TempDir())

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hvq/hvq/internal/kernel"
+	"github.com/hvq/hvq/internal/memory"
 	"github.com/hvq/hvq/internal/par"
 )
 
@@ -41,6 +42,9 @@ func (s *Space) Sketch(ctx context.Context, threads int) (*Sketches, error) {
 	}
 	if least > mostPassing {
 		return nil, nil
+	}
+	if err := memory.Check("the sketches", memory.WithRoom(int64(s.Len())*kernel.SketchBytes)); err != nil {
+		return nil, err
 	}
 	k := &Sketches{Rows: kernel.AllocWithRoom[byte](s.Len() * kernel.SketchBytes), Parts: parts}
 	if err := k.Encode(ctx, s, 0, threads); err != nil {

@@ -35,7 +35,7 @@ func Compress(ctx context.Context, m *Modality, threads int) (*Codes, error) {
 	if best == nil {
 		return nil, err
 	}
-	if err := memory.Check("the codes of "+m.Name, int64(m.Len())*int64(best.Stride())*9/8); err != nil {
+	if err := memory.Check("the codes of "+m.Name, memory.WithRoom(int64(m.Len())*int64(best.Stride()))); err != nil {
 		return nil, err
 	}
 	c := &Codes{Codec: *best, Rows: kernel.AllocWithRoom[byte](m.Len() * best.Stride())}

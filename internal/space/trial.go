@@ -30,27 +30,45 @@ func newTrial(ctx context.Context, m *Modality, threads int) (*trial, error) {
 	// A small index, which builds in a moment, gets a small trial.
 	rows := m.sample(trialRows)
 	queries := SpreadOver(rows, min(trialQueries, len(rows)/16))
-	m.Rows.Fetch(rows)
-	squares, points := table(len(queries), len(rows)), m.rowsOf(queries)
-	const slab = 16
-	err := par.For(ctx, threads, (len(rows)+slab-1)/slab, func(_, i int) {
-		part := rows[i*slab : min(len(rows), (i+1)*slab)]
-		for q, point := range points {
-			m.Rows.L2(point, part, squares[q][i*slab:][:len(part)])
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
 	t := &trial{m: m, threads: threads, copies: make([][]float32, par.Threads(threads))}
-	for q, id := range queries {
-		group := []uint32{id}
-		for _, i := range smallest(squares[q], trialNeighbours+1)[1:] {
-			group = append(group, rows[i])
-		}
-		t.groups = append(t.groups, group)
+	nearest, err := nearestRows(ctx, m, queries, rows, threads)
+	for q, rows := range nearest {
+		t.groups = append(t.groups, append([]uint32{queries[q]}, rows[1:]...))
 	}
-	return t, nil
+	return t, err
+}
+
+// nearestRows returns the rows that are nearest to each query, its own among them. It passes over the rows once, and holds
+// the distances of few at a time, since a large array would leave a hole in a heap that is short of room.
+func nearestRows(ctx context.Context, m *Modality, queries, rows []uint32, threads int) ([][]uint32, error) {
+	const chunk, slab, count = 2048, 16, trialNeighbours + 1
+	points, nearest, squares := m.rowsOf(queries), make([][]uint32, len(queries)), table(len(queries), count+chunk)
+	kept := 0 // each query's squares start with those of its nearest so far
+	for part := range slices.Chunk(rows, chunk) {
+		m.Rows.Fetch(part)
+		err := par.For(ctx, threads, (len(part)+slab-1)/slab, func(_, i int) {
+			some := part[i*slab : min(len(part), (i+1)*slab)]
+			for q, point := range points {
+				m.Rows.L2(point, some, squares[q][kept+i*slab:][:len(some)])
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		for q, all := range squares {
+			var rows [count]uint32
+			var least [count]float32
+			nearest[q] = append(nearest[q], part...)
+			best := smallest(all[:kept+len(part)], count)
+			for i, at := range best {
+				rows[i], least[i] = nearest[q][at], all[at]
+			}
+			nearest[q] = append(nearest[q][:0], rows[:len(best)]...)
+			copy(all, least[:len(best)])
+		}
+		kept = len(nearest[0])
+	}
+	return nearest, nil
 }
 
 // smallest returns the positions of the count smallest values, in rising order of value.
