@@ -6,6 +6,7 @@ BENCH     ?= .
 TRIALS    ?= 20
 DIST      ?= dist
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+PYTHON    ?= $(firstword $(wildcard /usr/bin/python3) python3)
 CXXFLAGS  ?= -O3 -march=native
 VERSION   ?= $(patsubst v%,%,$(shell git describe --tags --always --dirty 2>/dev/null || echo dev))
 COMMIT    ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null || echo unknown)
@@ -21,11 +22,11 @@ CONCURRENT := ./deg/... ./baselines/... ./datasets ./experiments/internal/sweep 
 	$(addprefix ./internal/,atomicfile exact filelock indexfile objects par progress scale)
 PORTABLE   := ./internal/kernel ./deg
 
-export DATA REV
+export DATA REV PYTHON
 # One setting for every target also lets them share Go's build cache.
 export CGO_ENABLED := 0
 
-.PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-peers test-install \
+.PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-peers test-install test-python lint-python wheel bench-python venv \
 	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-disk bench-peers bench-million bench-vectors dist clean
 # Timings must not share the machine with another target.
 .NOTPARALLEL:
@@ -77,6 +78,16 @@ test-peers: bin/hnswlib-peer ## the programs in peers/ under the protocol (needs
 test-install: ## the archive, `go install` of the last commit, and the library, outside the checkout
 	go test -tags e2e -count=1 -timeout 20m -run '^TestInstall' ./internal/e2e
 
+test-python: build venv ## the Python package, on the installed wheel
+	bin/venv/bin/python -m pytest -q -p no:cacheprovider python/tests
+
+lint-python: ## flake8 on all Python, mypy on its source, and go vet and golangci-lint on the cgo library
+	@scripts/need.sh cc python-checks
+	$(PYTHON) -m flake8 python peers
+	$(PYTHON) -m mypy --config-file python/pyproject.toml --cache-dir bin/mypy python/src/hvq python/bench/overhead.py peers/faiss
+	CGO_ENABLED=1 go vet ./python/libhvq
+	CGO_ENABLED=1 scripts/golangci-lint.sh run ./python/libhvq
+
 vet: ## go build and go vet; the library also for Windows
 	go build ./...
 	GOOS=windows go build ./deg
@@ -111,7 +122,7 @@ bench-calibrate: build ## check the timing itself: equal methods must draw, and 
 	go build -trimpath -buildvcs=false -o bin/deg-peer ./peers/deg
 	scripts/calibrate.sh $(TRIALS)
 
-bench-peers: build bin/hnswlib-peer ## DEG against C++ hnswlib (needs g++ and libhnswlib-dev)
+bench-peers: build bin/hnswlib-peer venv ## DEG against C++ hnswlib and faiss (needs g++, libhnswlib-dev and python3-faiss)
 	bin/hvq run configs/bench/peers.toml $(ARGS)
 
 bench-disk: build ## the commands under a limit on memory, and builds and searches from disk (Linux)
@@ -119,11 +130,21 @@ bench-disk: build ## the commands under a limit on memory, and builds and search
 	go test ./deg -run '^$$' -bench DiskBuild -benchtime 2x
 	go test ./deg -run '^$$' -bench DiskSearch -benchtime 50x
 
+bench-python: build venv ## searches from Python against the same from Go
+	go build -o bin/searchloop ./python/bench/searchloop
+	bin/venv/bin/python python/bench/overhead.py
+
 bench-million: build ## the paper's shapes with up to a million objects
 	bin/hvq run configs/bench/million.toml $(ARGS)
 
 bench-vectors: build ## one to eight vectors against Fusion, Merging and Oracle
 	bin/hvq run configs/bench/many-vectors.toml $(ARGS)
+
+# The system's NumPy, faiss and pytest, with this tree's wheel.
+venv: wheel
+	@scripts/need.sh python-checks faiss
+	$(PYTHON) -m venv --without-pip --system-site-packages bin/venv
+	bin/venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall "$(DIST)"/hvq-*.whl
 
 bin/hnswlib-peer: $(wildcard peers/hnswlib/*.cpp peers/hnswlib/*.h)
 	@CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' scripts/need.sh hnswlib
@@ -141,5 +162,10 @@ generate: ## rewrite the generated assembly
 dist: ## static binaries with checksums in dist/; PLATFORMS='linux/amd64 ...' chooses
 	scripts/dist.sh "$(DIST)" "$(VERSION)" "$(STAMP)" $(PLATFORMS)
 
+wheel: ## the Python package in dist/ (needs a C compiler and Python's build)
+	@scripts/need.sh cc python-build
+	rm -rf python/build "$(DIST)"/hvq-*.whl
+	$(PYTHON) -m build --wheel --no-isolation --outdir "$(DIST)" python >/dev/null
+
 clean: ## remove bin/ and dist/; measured results stay
-	rm -rf bin dist
+	rm -rf bin dist python/build

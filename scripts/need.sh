@@ -11,11 +11,16 @@ have_hnswlib() {
 	${CXX:-g++} ${CPPFLAGS:-} -E -x c++ - <<<'#include <hnswlib/hnswlib.h>' &>/dev/null
 }
 
+have_modules() { "${PYTHON:-python3}" -c "import $1" &>/dev/null; }
+
 packages=()
 for tool; do
 	case $tool in
 	cc) have cc || packages+=(gcc libc6-dev) ;;
 	hnswlib) have_hnswlib || packages+=(g++ libhnswlib-dev) ;;
+	faiss) have_modules faiss || packages+=(python3-faiss) ;;
+	python-build) have_modules 'build.env, setuptools, wheel' || packages+=(python3-build python3-setuptools python3-wheel) ;;
+	python-checks) have_modules 'flake8, mypy, numpy, pip, pytest' || packages+=(python3-{flake8,mypy,numpy,pip,pytest}) ;;
 	qemu) have qemu-aarch64 || packages+=(qemu-user) ;;
 	slurm) have slurmctld slurmd sbatch munged || packages+=(slurmctld slurmd slurm-client munge) ;;
 	git | make | zip) have "$tool" || packages+=("$tool") ;;

@@ -30,6 +30,8 @@ jobs:
             tools: slurm
           - targets: test-peers
             tools: hnswlib
+          - targets: lint-python test-python
+            tools: cc python-build python-checks faiss
           - targets: dist test-install
             tools: zip
     steps:

@@ -1,0 +1,16 @@
+"""Search objects that have several vectors, with weights chosen by each query.
+
+>>> ix = hvq.build({"image": images, "where": places}, metrics={"where": "geo"})
+>>> hits = ix.search({"image": photo, "where": here}, weights={"image": 0.7, "where": 0.3})
+"""
+
+from ._batches import Batch
+from ._errors import (
+    ClosedError, ConflictError, DamagedError, Error, ForkError, InputError, NotFoundError, ScaleWarning, TooLargeError)
+from ._index import Field, Index, Info, Object, build, open, update
+from ._search import NO_ID, Filter, Hits
+
+__all__ = [
+    "NO_ID", "Batch", "ClosedError", "ConflictError", "DamagedError", "Error", "Field", "Filter", "ForkError", "Hits", "Index",
+    "Info", "InputError", "NotFoundError", "Object", "ScaleWarning", "TooLargeError", "build", "open", "update",
+]
