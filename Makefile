@@ -18,7 +18,7 @@ STAMP := -X main.version=$(VERSION) -X main.commit=$(COMMIT)
 # The shell reads DATA from the environment, so spaces and quotes in it stay text.
 REPRODUCE = bin/hvq reproduce --profile $(PROFILE) $(if $(DATA),--data "$$DATA") $(ARGS)
 # Packages that start goroutines or are called from several.
-CONCURRENT := ./deg/... ./baselines/... ./datasets ./experiments/internal/sweep ./experiments/internal/external ./peers/deg \
+CONCURRENT := ./deg/... ./baselines/... ./datasets ./experiments/internal/sweep ./experiments/internal/external ./peers/deg ./python/internal/bridge \
 	$(addprefix ./internal/,atomicfile exact filelock indexfile objects par progress scale)
 PORTABLE   := ./internal/kernel ./deg
 
@@ -84,7 +84,7 @@ test-python: build venv ## the Python package, on the installed wheel
 lint-python: ## flake8 on all Python, mypy on its source, and go vet and golangci-lint on the cgo library
 	@scripts/need.sh cc python-checks
 	$(PYTHON) -m flake8 python peers
-	$(PYTHON) -m mypy --config-file python/pyproject.toml --cache-dir bin/mypy python/src/hvq python/bench/overhead.py peers/faiss
+	$(PYTHON) -m mypy --config-file python/pyproject.toml --cache-dir bin/mypy python/src/hvq python/backend python/bench/overhead.py peers/faiss
 	CGO_ENABLED=1 go vet ./python/libhvq
 	CGO_ENABLED=1 scripts/golangci-lint.sh run ./python/libhvq
 
@@ -164,8 +164,8 @@ dist: ## static binaries with checksums in dist/; PLATFORMS='linux/amd64 ...' ch
 
 wheel: ## the Python package in dist/ (needs a C compiler and Python's build)
 	@scripts/need.sh cc python-build
-	rm -rf python/build "$(DIST)"/hvq-*.whl
+	rm -f "$(DIST)"/hvq-*.whl
 	$(PYTHON) -m build --wheel --no-isolation --outdir "$(DIST)" python >/dev/null
 
 clean: ## remove bin/ and dist/; measured results stay
-	rm -rf bin dist python/build
+	rm -rf bin dist

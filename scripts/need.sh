@@ -19,7 +19,7 @@ for tool; do
 	cc) have cc || packages+=(gcc libc6-dev) ;;
 	hnswlib) have_hnswlib || packages+=(g++ libhnswlib-dev) ;;
 	faiss) have_modules faiss || packages+=(python3-faiss) ;;
-	python-build) have_modules 'build.env, setuptools, wheel' || packages+=(python3-build python3-setuptools python3-wheel) ;;
+	python-build) have_modules build.env || packages+=(python3-build) ;;
 	python-checks) have_modules 'flake8, mypy, numpy, pip, pytest' || packages+=(python3-{flake8,mypy,numpy,pip,pytest}) ;;
 	qemu) have qemu-aarch64 || packages+=(qemu-user) ;;
 	slurm) have slurmctld slurmd sbatch munged || packages+=(slurmctld slurmd slurm-client munge) ;;
