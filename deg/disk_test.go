@@ -45,6 +45,7 @@ func wantSameFile(t *testing.T, when string, indexes map[string]*deg.Index) {
 }
 
 func TestAnIndexIsTheSameWhereverItsVectorsAre(t *testing.T) {
+	slow(t)
 	for _, store := range []deg.Store{deg.StoreFloat32, deg.StoreFloat16} {
 		t.Run(string(store), func(t *testing.T) {
 			c, scratch := newCatalogue(t, allKinds[:5]), t.TempDir()

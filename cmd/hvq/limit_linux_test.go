@@ -10,6 +10,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/hvq/hvq/internal/memory"
 )
 
 const beyondMemory = `ef = [40]
@@ -63,7 +65,7 @@ func TestADataSetBeyondMemoryGivesTheSamePoints(t *testing.T) {
 			t.Errorf("in memory, the point is %v", free)
 		}
 		child := exec.CommandContext(t.Context(), program, "-test.run=^"+t.Name()+"$")
-		child.Env = append(os.Environ(), wantVariable+"="+counts(free))
+		child.Env = append(os.Environ(), wantVariable+"="+counts(free), "GOMAXPROCS=2", "TMPDIR="+t.TempDir())
 		if out, err := child.CombinedOutput(); err != nil {
 			t.Errorf("under the limit: %v\n%s", err, out)
 		}
@@ -72,6 +74,7 @@ func TestADataSetBeyondMemoryGivesTheSamePoints(t *testing.T) {
 	if err := syscall.Setrlimit(syscall.RLIMIT_DATA, &syscall.Rlimit{Cur: limit, Max: limit}); err != nil {
 		t.Fatal(err)
 	}
+	memory.Restrain()
 	if got := counts(onlyPoint(t, "capped")); got != want {
 		t.Errorf("recall, scored and read are %s, but in memory %s", got, want)
 	}

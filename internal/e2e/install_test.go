@@ -77,7 +77,8 @@ func TestInstalledLibraryLinksNoPlottingOrDataCode(t *testing.T) {
 	// A list of what is allowed also catches a heavy dependency that nobody has thought of.
 	allowed := []string{
 		"example.com/user", module + "/deg", module + "/internal/",
-		"golang.org/x/sys/", "github.com/edsrzf/mmap-go", "github.com/gofrs/flock",
+		"golang.org/x/sys/", "github.com/edsrzf/mmap-go", "github.com/gofrs/flock", "github.com/x448/float16",
+		"github.com/KimMachineGun/automemlimit/memlimit", "github.com/pbnjay/memory", "github.com/dustin/go-humanize",
 	}
 	linked := strings.Fields(run(t, dir, "go", "list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}", "."))
 	if !slices.Contains(linked, module+"/deg") {

@@ -131,6 +131,7 @@ def test_ctrl_c_stops_long_work_while_other_threads_run(work):
     assert "stopped" in run_python(f"""
 import os, signal, threading, numpy as np, hvq
 rows = np.random.default_rng(0).normal(size=(100_000, 16))
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background inherits that it is ignored
 threading.Timer(1.5, os.kill, [os.getpid(), signal.SIGINT]).start()
 try:
     {work}
