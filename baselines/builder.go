@@ -32,6 +32,8 @@ type builder struct {
 	cache *cache // nil without a CacheDir
 	total Stats
 
+	landmarks space.Landmarks
+
 	parts, finished int
 }
 
@@ -56,6 +58,7 @@ func newBuilder(ctx context.Context, d Data, o Options) (*builder, error) {
 		if sp.Sketches, err = sp.Sketch(ctx, o.Threads); err != nil {
 			return nil, err
 		}
+		b.landmarks = sp.Landmarks(graph.Range(0, sp.Len()))
 		b.total = Stats{BuildTime: time.Since(start), Bytes: b.space.CodeBytes()}
 	}
 	if o.CacheDir == "" || o.Engine == EngineCoder {
@@ -81,6 +84,7 @@ func (b *builder) graph(ctx context.Context, weights space.Weights) (p part, err
 
 func (b *builder) native(ctx context.Context, weights space.Weights) (*hnsw, error) {
 	h := newHNSW(b.space.Len(), b.opts.M, b.opts.Seed)
+	h.landmarks = b.landmarks
 	if b.cache != nil && b.cache.load(weights, h) {
 		return h, nil
 	}

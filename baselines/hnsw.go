@@ -17,6 +17,7 @@ type hnsw struct {
 	// layers share one RowOf, which numbers objects by falling level.
 	layers    []*graph.Graph
 	entry     [1]uint32 // an object of the top layer
+	landmarks space.Landmarks
 	buildTime time.Duration
 }
 
@@ -96,8 +97,14 @@ func (h *hnsw) descend(b *graph.Beam, l int) []uint32 {
 	return from
 }
 
+// walk starts from the landmarks where DEG would, since they are a quicker way than the upper layers.
 func (h *hnsw) walk(b *graph.Beam, _ *space.Query, q Query) {
-	h.searchLayer(b, h.layers[0], h.descend(b, 0), q.Ef)
+	near, ok := b.Near(&h.landmarks)
+	if ok {
+		h.searchLayer(b, h.layers[0], near[:], q.Ef)
+	} else {
+		h.searchLayer(b, h.layers[0], h.descend(b, 0), q.Ef)
+	}
 }
 
 // widen goes on from where the last walk ended, so no object is scored twice.

@@ -32,7 +32,11 @@ func (w *worker) sharedBeams() {
 // objects than GPS.
 func (w *worker) beamAtEachWeight() {
 	s, b := w.ix.store, &w.beam
-	width := max(1, w.ix.opts.EfConstruction/max(min(len(w.spread), 4), len(w.spread)/3))
+	ef := w.ix.opts.EfConstruction
+	width := ef
+	if len(w.spread) > 1 { // a wider beam costs more in the build than it saves a search
+		width = max(1, ef/max(4, len(w.spread)/3))
+	}
 	w.startLog(width)
 	w.ranks.bounds = w.ranks.bounds[:0]
 	for i := range w.spread {
@@ -44,7 +48,7 @@ func (w *worker) beamAtEachWeight() {
 			w.noteCrowds()
 		}
 	}
-	w.keepWithinBounds()
+	w.keepWithinBounds(ef - ef/3) // the last third would seldom give an edge
 }
 
 // noteCrowds looks whether central rows have filled the beam. If they do so at any weights, they do under their vector alone.
@@ -62,7 +66,7 @@ func (w *worker) oneBeam() {
 	w.startLog(w.ix.opts.EfConstruction)
 	w.beam.Walk(w.ix.store.Graph(), graph.Always)
 	w.ranks.bounds = append(w.ranks.bounds[:0], w.beam.Bound())
-	w.keepWithinBounds()
+	w.keepWithinBounds(w.ix.opts.EfConstruction)
 }
 
 func (w *worker) startLog(width int) {
@@ -84,8 +88,8 @@ type ranks struct {
 	kept      []float32 // negative for the candidates that stay
 }
 
-// keepWithinBounds leaves in the table, in order, the scored objects that are within the bound of some beam.
-func (w *worker) keepWithinBounds() {
+// keepWithinBounds leaves in the table, in order, about size of the scored objects that are within the bound of some beam.
+func (w *worker) keepWithinBounds(size int) {
 	r := &w.ranks
 	r.kept = kernel.Resize(r.kept, w.table.Len())
 	clear(r.kept)
@@ -98,10 +102,6 @@ func (w *worker) keepWithinBounds() {
 	}
 	r.places = kernel.Below(r.places, r.kept, 0)
 	w.table.Keep(r.places)
-	size := w.ix.opts.EfConstruction
-	if len(w.table.Columns) > 2 {
-		size -= size / 3 // the last third would seldom give an edge, and pruning it costs more with each vector
-	}
 	w.ix.method.order(w, size)
 }
 

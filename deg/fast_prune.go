@@ -16,7 +16,7 @@ import (
 // pruneEvenly is prune, except in how it gets down to M edges.
 func (p *pruner) pruneEvenly(candidates *space.Table, edges []graph.Edge) []graph.Edge {
 	p.load(candidates)
-	return p.thin(p.accept(edges, 2*p.m, 1))
+	return p.thin(p.accept(edges, p.m+p.m/2, 1))
 }
 
 // pruneBothWays is pruneEvenly with a second pass, in which later edges prune earlier ones. No order of the
@@ -28,9 +28,9 @@ func (p *pruner) pruneBothWays(candidates *space.Table, edges []graph.Edge) []gr
 	p.load(candidates)
 	edges = p.accept(edges, 2*p.m, stretch)
 
-	p.places = p.places[:len(edges)]
-	for i, e := range edges {
-		p.places[len(edges)-1-i], p.masks[len(edges)-1-i] = p.accepted[i], e.Mask
+	p.contest.Clear()
+	for i, e := range slices.Backward(edges) {
+		p.contest.Enter(kernel.Candidate{Mask: e.Mask, Place: p.accepted[i], ID: e.To})
 	}
 	edges = p.accept(edges[:0], len(edges), stretch)
 	slices.Reverse(edges)
@@ -78,8 +78,8 @@ func (p *pruner) thin(edges []graph.Edge) []graph.Edge {
 	}
 	// An edge is worth more for each anchor that it serves, and the fewer edges came before it there.
 	var rank [64]float32
-	p.deltas = kernel.Resize(p.deltas, len(edges))
-	worth := p.deltas
+	p.worth = kernel.Resize(p.worth, len(edges))
+	worth := p.worth
 	for i, e := range edges {
 		worth[i] = 0
 		for mask := e.Mask; mask != 0; mask &= mask - 1 {

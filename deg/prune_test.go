@@ -201,8 +201,7 @@ func TestThresholdDropsNarrowEdgesExceptAtTheEnds(t *testing.T) {
 	narrowEnds := 0
 	for seed := range uint64(20) {
 		sp := randomSpace(seed, 200, 12, 2)
-		p := uncapped(sp)
-		p.threshold = 0.1
+		p := newPruner(sp, sp.Len(), 0.1)
 		for _, e := range p.prune(allCandidates(sp, 0), nil) {
 			if anchor.Width(e.Mask) < 0.1 {
 				if e.Mask&p.anchors.Vertices == 0 {

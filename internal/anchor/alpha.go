@@ -2,7 +2,9 @@ package anchor
 
 import (
 	"math"
+	"math/bits"
 
+	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
 
@@ -45,19 +47,29 @@ func cellOf(alpha float32) (i int) {
 	return i
 }
 
-// byteWidths holds the share of [0, 1] that each value of each byte of a mask stands for.
-var byteWidths = func() (widths [gridPoints / 8][256]float32) {
-	for i := range gridPoints {
-		for value := range 256 {
-			if value>>(i%8)&1 != 0 {
-				widths[i/8][value] += cellEnd(i) - cellEnd(i-1)
-			}
+// Width returns the share of [0, 1] that a mask for two modalities stands for: the paper's |u|.
+func Width(mask uint64) (share float32) {
+	for ; mask != 0; mask &= mask - 1 {
+		i := bits.TrailingZeros64(mask)
+		share += cellEnd(i) - cellEnd(i-1)
+	}
+	return share
+}
+
+// Rules returns how candidates compete for edges at the anchors. With two modalities an edge needs a range as wide as the
+// threshold, unless it is active at α = 0 or 1. Where one modality is far denser than the other, those are all narrow.
+func (s *Set) Rules(threshold float64) *kernel.Rules {
+	r := &kernel.Rules{Weights: s.Weights, Within: s.within}
+	if s.Dim != 2 {
+		return r
+	}
+	const whole = 1 << 28
+	r.Least = uint32(whole * min(max(threshold, 0), 1))
+	for part := range r.Worth {
+		for value := range r.Worth[part] {
+			mask := uint64(value) << (8 * part)
+			r.Worth[part][value] = uint32(whole*Width(mask)) + whole*uint32(kernel.Bit(mask&s.Vertices != 0))
 		}
 	}
-	return widths
-}()
-
-// Width returns the share of [0, 1] that a mask for two modalities stands for: the paper's |u|.
-func Width(mask uint64) float32 {
-	return byteWidths[0][byte(mask)] + byteWidths[1][byte(mask>>8)] + byteWidths[2][byte(mask>>16)] + byteWidths[3][byte(mask>>24)]
+	return r
 }

@@ -80,9 +80,7 @@ func Spread(modalities int) []space.Weights {
 	switch modalities {
 	case 1:
 		return centre
-	case 2:
-		return []space.Weights{space.Alpha(0.5), space.Alpha(0.25), space.Alpha(0.75), space.Alpha(0), space.Alpha(1)}
-	case 3, 4:
+	case 2, 3, 4:
 		return append(centre, vertices...)
 	}
 	// Most anchors are then pairs, whose nearest objects stand out neither at the centre nor at a vertex.

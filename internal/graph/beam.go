@@ -170,9 +170,12 @@ func (b *Beam) expand() bool {
 // together returns how many nodes a step expands. A step waits for memory about as long for many short codes as for
 // a few. And the more expanded nodes lie ahead of the next, the less a step can change which nodes are worth it.
 func (b *Beam) together() int {
-	const most = 8
+	const least, most = 2, 8
 	b.pool.peek() // moves the cursor to the next node
-	return min(most, 1+b.pool.cursor/2*kernel.Bit(b.walk.coded))
+	if !b.walk.coded {
+		return 1
+	}
+	return min(most, least+b.pool.cursor/2)
 }
 
 // prefetchEdges asks for the edges that the next step follows, unless this step finds nearer nodes.

@@ -22,13 +22,14 @@ func sampleSize(z float32) int { return max(8, int(3*z*z)) }
 // errorSample sums up by how much some estimates fell short of the next tier's distances.
 type errorSample struct{ count, sum, squares float64 }
 
-func (s *errorSample) add(err float32) {
+// with takes and returns a value, so that a loop keeps the sums in registers.
+func (s errorSample) with(err float32) errorSample {
 	e := float64(err)
-	s.count, s.sum, s.squares = s.count+1, s.sum+e, s.squares+e*e
+	return errorSample{s.count + 1, s.sum + e, s.squares + e*e}
 }
 
 // estimateFor returns the estimate that lies z standard deviations beyond a distance.
-func (s *errorSample) estimateFor(distance, z float32) float32 {
+func (s errorSample) estimateFor(distance, z float32) float32 {
 	mean := s.sum / s.count
 	deviation := math.Sqrt(max(0, s.squares-s.sum*mean) / max(1, s.count-1))
 	return distance + z*float32(deviation) - float32(mean)

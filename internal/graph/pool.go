@@ -186,3 +186,17 @@ func (p *pool) pop() (node uint32, ok bool) {
 	}
 	return e.node(), ok
 }
+
+// mergeTail sorts entries of which the first n are in order already.
+func mergeTail(entries []entry, n int, scratch *[]entry) []entry {
+	if len(entries) > maxSorted {
+		slices.Sort(entries)
+	} else if n < len(entries) {
+		room := kernel.Resize(*scratch, kernel.MergeRoom(n, len(entries)-n))
+		fill(room[copy(room, entries[:n]):])
+		kernel.Merge(room, n, entries[n:])
+		copy(entries, room)
+		*scratch = room
+	}
+	return entries
+}

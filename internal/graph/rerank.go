@@ -25,6 +25,7 @@ type ranking struct {
 	measured      space.Table
 	errors        []float32 // of the estimates of the measured
 	best          []entry   // the measured, nearest first, each with its place in the table for a node
+	sorting       []entry
 }
 
 // spares lists all that a search has scored on codes, since more may be in doubt than the pool keeps.
@@ -58,10 +59,9 @@ func (b *Beam) startRanking(ahead int) {
 // rerank measures the candidates in doubt, outwards from the k-th estimate, and reports whether they were few enough.
 // Under IDsOnly the rule cuts both ways: a candidate z deviations ahead of the k-th is a hit.
 func (b *Beam) rerank(k int) bool {
-	// A smaller step waits for memory more often, and a larger one reads more rows in vain.
-	r, step, z := &b.ranking, max(4, k/16), deviations(b.pool.width, max(k, 1))
-	b.startRanking(max(0, k-step) * kernel.Bit(b.IDsOnly))
-	ahead, behind := 0, min(len(r.behind), max(k-len(r.ahead), 2*step, sampleSize(z)))
+	r, z := &b.ranking, deviations(b.pool.width, max(k, 1))
+	b.startRanking(max(0, k-sampleSize(z)) * kernel.Bit(b.IDsOnly))
+	ahead, behind := 0, min(len(r.behind), max(k-len(r.ahead), sampleSize(z)))
 	// Codes that leave this many in doubt cannot have led the walk either: three beams, or half of all that it has met.
 	most := min(3*max(b.pool.width, sampleSize(z)), (len(b.visited.members)+k)/2)
 	for ahead+behind > 0 {
@@ -76,14 +76,18 @@ func (b *Beam) rerank(k int) bool {
 		if len(r.behind) == 0 {
 			r.behind = b.sparesBelow(high)
 		}
+		ahead, behind = len(r.ahead)-countBelow(r.ahead, low), countBelow(r.behind, high)
 		if b.OnDisk() { // it can read all that are in doubt while the steps go through them
-			b.Expect(b.nodesOf(r.behind[:countBelow(r.behind, high)]))
+			b.Expect(b.nodesOf(r.behind[:behind]))
 		}
-		last := r.ahead[max(0, len(r.ahead)-step):]
-		ahead, behind = len(last)-countBelow(last, low), countBelow(r.behind[:min(step, len(r.behind))], high)
+		ahead, behind = nextStep(ahead), nextStep(behind)
 	}
 	return true
 }
+
+// nextStep returns how many of the candidates in doubt are measured before the rule is applied again. A smaller step
+// waits for memory more often, and a larger one reads more rows in vain.
+func nextStep(inDoubt int) int { return min(inDoubt, max(6, inDoubt/2)) }
 
 // doubtful returns the range of the estimates that are in doubt, if this many of the measured are hits. Each end is
 // learnt from the candidates that proved to be on the other side of the last hit.
@@ -101,14 +105,15 @@ func (b *Beam) doubtful(hits int, z float32) (low, high float32) {
 func (r *ranking) estimateFor(distance, z float32, best []entry) float32 {
 	var sample errorSample
 	for _, e := range best {
-		sample.add(r.errors[e.node()])
+		sample = sample.with(r.errors[e.node()])
 	}
 	return sample.estimateFor(distance, z)
 }
 
+// countBelow returns how many of some entries in order are nearer than limit.
 func countBelow(entries []entry, limit float32) (count int) {
-	for _, e := range entries {
-		count += kernel.Bit(e.distance() < limit)
+	for left := len(entries); left > 0; left /= 2 {
+		count += (left - left/2) & -kernel.Bit(entries[count+left/2].distance() < limit)
 	}
 	return count
 }
@@ -125,17 +130,7 @@ func (b *Beam) measure(entries []entry) {
 	for i, d := range b.weighed {
 		r.best, r.errors = append(r.best, newEntry(uint32(first+i), d)), append(r.errors, d-entries[i].distance())
 	}
-	if first == 0 {
-		slices.Sort(r.best)
-		return
-	}
-	for end := first; end < len(r.best); end++ {
-		e, at := r.best[end], end
-		for ; at > 0 && e < r.best[at-1]; at-- {
-			r.best[at] = r.best[at-1]
-		}
-		r.best[at] = e
-	}
+	r.best = mergeTail(r.best, first, &r.sorting)
 }
 
 // sparesBelow returns, in order, the scored nodes that the pool had no room for and whose estimates may be below limit.
@@ -156,8 +151,7 @@ func (b *Beam) sparesBelow(limit float32) []entry {
 	for i, d := range b.Score(b.nodes, infinity) { // the early stop may have left them unfinished
 		b.within = append(b.within, newEntry(b.nodes[i], d))
 	}
-	slices.Sort(b.within)
-	return b.within
+	return mergeTail(b.within, 0, &b.ranking.sorting)
 }
 
 // resume scores all visited nodes again, and walks on from them, if the walk's budget allows that.

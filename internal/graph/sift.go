@@ -2,6 +2,8 @@ package graph
 
 // How a walk turns neighbours away by their sketches.
 
+import "github.com/hvq/hvq/internal/kernel"
+
 // sifting is the state of a walk's use of the sketches.
 type sifting struct {
 	on bool
@@ -25,19 +27,21 @@ func (b *Beam) startSifting(width int) {
 }
 
 // siftNeighbours is a step of a walk on sketches. The codes of the neighbours in doubt take a while to arrive, so they are
-// scored while the next step waits for its sketches. But a walk that expands one node at a time is still getting nearer,
-// and needs them at once.
+// scored while the next step waits for its sketches.
 func (b *Beam) siftNeighbours() {
 	s := &b.sifting
 	nodes := b.visited.addAndFetch(b.neighbours, b.SketchRows())
 	b.prefetchEdges()
 	b.scorePending()
-	s.pending, s.estimates = b.Sift(s.pending, s.estimates, nodes, b.siftLimit())
+	estimates := b.Sketch(nodes)
+	b.places = kernel.Below(b.places, estimates, b.siftLimit())
+	pending, kept := kernel.Resize(s.pending, len(b.places)), kernel.Resize(s.estimates, len(b.places))
+	for at, i := range b.places {
+		pending[at], kept[at] = nodes[i], estimates[i]
+	}
+	s.pending, s.estimates = pending, kept
 	b.Scored += len(nodes) - len(s.pending)
 	b.Prefetch(s.pending)
-	if b.together() == 1 {
-		b.scorePending()
-	}
 }
 
 // siftLimit returns the estimate beyond which a node is not in doubt. The beam is to stay as wide as it would be without
@@ -58,9 +62,11 @@ func (b *Beam) scorePending() {
 	distances := b.score(s.pending, infinity) // all are near the bound, so an early stop would seldom come
 	entries := b.withinBound(s.pending, distances)
 	b.prefetchEdgesOfNearer(entries)
+	errors := s.errors
 	for _, i := range b.places {
-		s.errors.add(distances[i] - s.estimates[i])
+		errors = errors.with(distances[i] - s.estimates[i])
 	}
+	s.errors = errors
 	b.admit(entries)
 	s.pending, s.estimates = s.pending[:0], s.estimates[:0]
 }

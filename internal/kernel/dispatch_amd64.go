@@ -76,14 +76,14 @@ func (l level) fromHalves(dst []float32, halves []uint16) {
 	}
 }
 
-func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) (ok bool) {
 	switch {
 	case l >= levelVNNI:
-		dot7BatchVNNI(q, rows, stride, ids, out)
+		return dot7BatchVNNI(q, rows, stride, len(rows)-len(q), ids, out)
 	case l >= levelAVX2:
-		dot7BatchAVX2(q, rows, stride, ids, out)
+		return dot7BatchAVX2(q, rows, stride, len(rows)-len(q), ids, out)
 	default:
-		dot7BatchGo(q, rows, stride, ids, out)
+		return dot7BatchGo(q, rows, stride, ids, out)
 	}
 }
 
@@ -92,21 +92,23 @@ func (level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []in
 	dot4BatchGo(q, rows, stride, ids, out)
 }
 
-func (l level) estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) bool {
-	switch {
+func (l level) estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) (ok, unsure bool) {
+	var doubts uint32
+	switch last := len(rows) - stride; {
 	case l >= levelVNNI && e.Nibbles:
-		return estimate4VNNI(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+		ok, doubts = estimate4VNNI(&e.Offset, e.Code, rows, stride, last, ids, prior, out)
 	case l >= levelVNNI:
-		return estimate7VNNI(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+		ok, doubts = estimate7VNNI(&e.Offset, e.Code, rows, stride, last, ids, prior, out)
 	case l >= levelAVX2 && e.Nibbles && len(e.Code) <= 4*block:
-		return estimate4ShortAVX2(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+		ok, doubts = estimate4ShortAVX2(&e.Offset, e.Code, rows, stride, last, ids, prior, out)
 	case l >= levelAVX2 && e.Nibbles:
-		return estimate4AVX2(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+		ok, doubts = estimate4AVX2(&e.Offset, e.Code, rows, stride, last, ids, prior, out)
 	case l >= levelAVX2:
-		return estimate7AVX2(&e.Offset, e.Code, rows, stride, ids, prior, out) != 0
+		ok, doubts = estimate7AVX2(&e.Offset, e.Code, rows, stride, last, ids, prior, out)
 	default:
 		return l.estimateFromDots(e, rows, stride, ids, prior, out)
 	}
+	return ok, doubts != 0
 }
 
 func (l level) project(matrix []int8, x []int16, out []int32) {
@@ -186,21 +188,6 @@ func (l level) roundInt16(dst []int16, x []float32, scale float32) {
 	}
 }
 
-func (l level) negativeMasks(w *Weights, columns []float32, out []uint64) {
-	switch {
-	case l >= levelAVX512 && w.Count > 32:
-		negativeMasks64AVX512(&w.Of[0][0], w.Dim, columns, out)
-	case l >= levelAVX512:
-		negativeMasks32AVX512(&w.Of[0][0], w.Dim, columns, out)
-	case l >= levelAVX2:
-		if negativeMasksAVX2(&w.Of[0][0], w.Dim, columns, out, 0); w.Count > 32 {
-			negativeMasksAVX2(&w.Of[0][32], w.Dim, columns, out, 1)
-		}
-	default:
-		negativeMasksGo(w, columns, out)
-	}
-}
-
 // countLess sets out[i] to the number of values below values[i], and reports
 // whether the level can.
 func (l level) countLess(values, out []uint32) bool {
@@ -240,22 +227,36 @@ func (l level) selectMasked(dst, values, masks []uint32, wanted uint32) int {
 	}
 }
 
-func (l level) readSketches(s *Sieve, sketches []byte, ids []uint32) (ok bool) {
+func (l level) gatherSketches(blocks []uint32, sketches []byte, ids []uint32) (ok bool) {
 	switch {
-	case l >= levelVNNI:
-		return readSketchesVNNI(&s.masks[0][0], &s.weights[0][0][0], s.fields, &s.plain[0], &s.columns[0][0], sketches, ids)
+	case l >= levelAVX512:
+		return gatherSketchesAVX512(blocks, sketches, ids)
 	case l >= levelAVX2:
-		return readSketchesAVX2(&s.masks[0][0], &s.weights[0][0][0], s.fields, &s.plain[0], &s.columns[0][0], sketches, ids)
+		return gatherSketchesAVX2(blocks, sketches, ids)
 	default:
-		return readSketchesGo(s, sketches, ids)
+		return gatherSketchesGo(blocks, sketches, ids)
 	}
 }
 
-func (l level) sift(s *Sieve, kept []uint32, distances []float32, ids []uint32, limit float32) int {
-	if l >= levelAVX2 {
-		return siftAVX2(&s.terms[0].Offset, s.count, &s.columns[0][0], &s.point[0], kept, distances, ids, limit)
+func (l level) addSketchTerm(t *SketchTerm, distances []float32, blocks []uint32) {
+	switch weights := &t.weights[0][0]; {
+	case l < levelAVX2:
+		addSketchTermGo(t, distances, blocks)
+	case t.bits == 0:
+		addPointAVX2(&t.offset, &t.point[0], t.lanes, distances, blocks)
+	case t.bits == 1 && l >= levelVNNI:
+		addBitsVNNI(&t.offset, weights, t.lanes, distances, blocks)
+	case t.bits == 1:
+		addBitsAVX2(&t.offset, weights, t.lanes, distances, blocks)
+	case t.bits == 2 && l >= levelVNNI:
+		addPairsVNNI(&t.offset, weights, t.lanes, distances, blocks)
+	case t.bits == 2:
+		addPairsAVX2(&t.offset, weights, t.lanes, distances, blocks)
+	case l >= levelVNNI:
+		addNibblesVNNI(&t.offset, weights, t.lanes, distances, blocks)
+	default:
+		addNibblesAVX2(&t.offset, weights, t.lanes, distances, blocks)
 	}
-	return siftGo(s, kept, distances, ids, limit)
 }
 
 func (l level) rescale(dst []float32, x []int32, offset int32, steps []float32, unit float32) {
@@ -271,4 +272,12 @@ func (l level) below(places []uint32, values []float32, limit float32) int {
 		return belowAVX2(places, values, limit)
 	}
 	return belowGo(places, values, limit)
+}
+
+func (l level) least(places *[group]uint32, values []float32) {
+	if l >= levelAVX2 {
+		leastAVX2(&places[0], values)
+	} else {
+		leastGo(places, values)
+	}
 }

@@ -30,13 +30,14 @@ func TestGODEBUGLowersTheLevel(t *testing.T) {
 }
 
 // If avo runs out of the first 16 vector registers it takes the next 16. The
-// assembler then emits AVX-512 encodings that the level does not test for.
-func TestAssemblyKeepsToSixteenVectorRegisters(t *testing.T) {
+// assembler then emits AVX-512 encodings that the level does not test for,
+// unless they are ZMM registers, which only AVX-512 F kernels use.
+func TestAssemblyKeepsToSixteenNarrowVectorRegisters(t *testing.T) {
 	source, err := os.ReadFile("kernels_amd64.s")
 	if err != nil {
 		t.Fatal(err)
 	}
-	if found := regexp.MustCompile(`\b[XYZ](1[6-9]|[23]\d)\b`).FindAllString(string(source), -1); found != nil {
+	if found := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).FindAllString(string(source), -1); found != nil {
 		t.Errorf("uses %s", strings.Join(found, ", "))
 	}
 }

@@ -32,12 +32,12 @@ func (l level) l2Halves(a []float32, halves []uint16) float32 {
 	return l2HalvesNEON(a[:whole], halves) + l2HalvesGo(a[whole:], halves[whole:])
 }
 
-func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
-	if l == levelNEON {
-		dot7BatchNEON(q, rows, stride, ids, out)
-	} else {
-		dot7BatchGo(q, rows, stride, ids, out)
+func (l level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) (ok bool) {
+	if l != levelNEON || !rowsFit(ids, stride, len(q), len(rows)) {
+		return dot7BatchGo(q, rows, stride, ids, out)
 	}
+	dot7BatchNEON(q, rows, stride, ids, out)
+	return true
 }
 
 func (l level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
@@ -56,10 +56,21 @@ func (l level) project(matrix []int8, x []int16, out []int32) {
 	}
 }
 
-func (l level) readSketches(s *Sieve, sketches []byte, ids []uint32) (ok bool) {
+func (l level) gatherSketches(blocks []uint32, sketches []byte, ids []uint32) (ok bool) {
 	if l != levelNEON || !rowsFit(ids, SketchBytes, SketchBytes, len(sketches)) {
-		return readSketchesGo(s, sketches, ids)
+		return gatherSketchesGo(blocks, sketches, ids)
 	}
-	readSketchesNEON(&s.masks[0][0], &s.weights[0][0][0], s.fields, &s.plain[0], &s.columns[0][0], sketches, ids)
+	gatherSketchesNEON(blocks, sketches, ids)
 	return true
+}
+
+func (l level) addSketchTerm(t *SketchTerm, distances []float32, blocks []uint32) {
+	switch {
+	case l != levelNEON:
+		addSketchTermGo(t, distances, blocks)
+	case t.bits == 0:
+		addPointNEON(&t.offset, &t.point[0], t.lanes, distances, blocks)
+	default:
+		addWeightedNEON(&t.offset, &t.weights[0][0], t.lanes, distances, blocks, t.bits)
+	}
 }

@@ -4,7 +4,7 @@ package kernel
 
 // These kernels have assembly on amd64 only.
 
-func (l level) estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) bool {
+func (l level) estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) (ok, unsure bool) {
 	return l.estimateFromDots(e, rows, stride, ids, prior, out)
 }
 
@@ -52,8 +52,12 @@ func (level) roundInt16(dst []int16, x []float32, scale float32) {
 	roundInt16Go(dst, x, scale)
 }
 
-func (level) negativeMasks(w *Weights, columns []float32, out []uint64) {
-	negativeMasksGo(w, columns, out)
+func (level) challenge(c *Contest, z Candidate, later []Candidate) (left, risks int) {
+	return challengeGo(c, z, later)
+}
+
+func (level) cut(c *Contest, stretch float32) {
+	cutGo(c, stretch)
 }
 
 func (level) merge(keys []uint64, n int, more []uint64) (first int, tied bool) {
@@ -68,10 +72,6 @@ func (level) mark(dst []uint32, bits []uint64, ids []uint32, sketches []byte) in
 	return markGo(dst, bits, ids, sketches)
 }
 
-func (level) sift(s *Sieve, kept []uint32, distances []float32, ids []uint32, limit float32) int {
-	return siftGo(s, kept, distances, ids, limit)
-}
-
 func (level) rescale(dst []float32, x []int32, offset int32, steps []float32, unit float32) {
 	rescaleGo(dst, x, offset, steps, unit)
 }
@@ -81,3 +81,7 @@ func (level) selectMasked(dst, values, masks []uint32, wanted uint32) int {
 }
 
 func (level) countLess(_, _ []uint32) bool { return false }
+
+func (level) least(places *[group]uint32, values []float32) {
+	leastGo(places, values)
+}

@@ -22,8 +22,8 @@ func (level) l2Halves(a []float32, halves []uint16) float32 {
 	return l2HalvesGo(a, halves)
 }
 
-func (level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
-	dot7BatchGo(q, rows, stride, ids, out)
+func (level) dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) (ok bool) {
+	return dot7BatchGo(q, rows, stride, ids, out)
 }
 
 func (level) dot4Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
@@ -34,6 +34,10 @@ func (level) project(matrix []int8, x []int16, out []int32) {
 	projectGo(matrix, x, out)
 }
 
-func (level) readSketches(s *Sieve, sketches []byte, ids []uint32) (ok bool) {
-	return readSketchesGo(s, sketches, ids)
+func (level) gatherSketches(blocks []uint32, sketches []byte, ids []uint32) (ok bool) {
+	return gatherSketchesGo(blocks, sketches, ids)
+}
+
+func (level) addSketchTerm(t *SketchTerm, distances []float32, blocks []uint32) {
+	addSketchTermGo(t, distances, blocks)
 }

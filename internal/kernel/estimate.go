@@ -39,14 +39,18 @@ func Estimate(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []
 	if e.Nibbles {
 		size /= 2
 	}
-	require(len(e.Code)%block == 0 && max(size, TrailerBytes) <= stride && len(ids) == len(out) && len(ids) == len(prior),
+	require(len(e.Code)%block == 0 && max(size, TrailerBytes) <= stride && stride <= maxStride && len(ids) == len(out) && len(ids) == len(prior),
 		"kernel.Estimate: inconsistent lengths")
-	require(rowsFit(ids, stride, stride, len(rows)), "kernel.Estimate: id out of range")
-	return active.estimate(e, rows, stride, ids, prior, out)
+	ok, unsure := active.estimate(e, rows, stride, ids, prior, out)
+	require(ok, "kernel.Estimate: id out of range")
+	return unsure
 }
 
 // estimateFromDots is Estimate on top of a level's inner products.
-func (l level) estimateFromDots(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) (unsure bool) {
+func (l level) estimateFromDots(e *Estimator, rows []byte, stride int, ids []uint32, prior, out []float32) (ok, unsure bool) {
+	if !rowsFit(ids, stride, stride, len(rows)) {
+		return false, false
+	}
 	products, _ := View[int32](Bytes(out))
 	if e.Nibbles {
 		l.dot4Batch(e.Code, rows, stride, ids, products)
@@ -62,5 +66,5 @@ func (l level) estimateFromDots(e *Estimator, rows []byte, stride int, ids []uin
 			out[i], unsure = float32(math.NaN()), true
 		}
 	}
-	return unsure
+	return true, unsure
 }

@@ -12,6 +12,8 @@ package kernel
 
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg kernel
 
+import "math"
+
 const (
 	// block is the number of dimensions that the code kernels take in a step.
 	block = 64
@@ -19,14 +21,13 @@ const (
 	group = 8
 	// cacheLine is the alignment of Alloc and the step of prefetching.
 	cacheLine = 64
+	// maxStride keeps the offset of any row from wrapping, in the kernels that check it themselves.
+	maxStride = 1 << 30
 )
 
 // L2 returns the squared Euclidean distance between a and b.
 func L2(a, b []float32) float32 {
 	require(len(a) == len(b), "kernel.L2: lengths differ")
-	if len(a) == 2 {
-		return l2Plane(a[0]-b[0], a[1]-b[1])
-	}
 	return active.l2(a, b)
 }
 
@@ -47,11 +48,18 @@ func Axpy(y []float32, a float32, x []float32) {
 func L2Batch(q, rows []float32, ids []uint32, out []float32) {
 	require(len(ids) == len(out), "kernel.L2Batch: ids and out differ in length")
 	require(rowsFit(ids, len(q), len(q), len(rows)), "kernel.L2Batch: id out of range")
-	if len(q) == 2 {
-		l2BatchPlane(q, rows, ids, out)
-		return
-	}
 	active.l2Batch(q, rows, ids, out)
+}
+
+// PlaneDistances sets out[i] to unit times the distance from a point in a plane to row ids[i]. It is plain Go, since one
+// loop that does it all costs less than a call to assembly with the loops around it.
+func PlaneDistances(point, rows []float32, ids []uint32, unit float32, out []float32) {
+	x, y, out := point[0], point[1], out[:len(ids)]
+	for i, id := range ids {
+		row := rows[2*int(id):][:2]
+		dx, dy := x-row[0], y-row[1]
+		out[i] = float32(math.Sqrt(float64(float32(dx*dx)+float32(dy*dy)))) * unit
+	}
 }
 
 // Dot7Batch sets out[i] to the sum of q[j]*rows[ids[i]*stride+j] over all j.
@@ -59,8 +67,7 @@ func L2Batch(q, rows []float32, ids []uint32, out []float32) {
 // [-127, 127], and a byte is at most 127 wherever q is not zero.
 func Dot7Batch(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
 	require(len(q)%block == 0 && len(q) <= stride && len(ids) == len(out), "kernel.Dot7Batch: inconsistent lengths")
-	require(rowsFit(ids, stride, len(q), len(rows)), "kernel.Dot7Batch: id out of range")
-	active.dot7Batch(q, rows, stride, ids, out)
+	require(stride <= maxStride && active.dot7Batch(q, rows, stride, ids, out), "kernel.Dot7Batch: id out of range")
 }
 
 // Unpack7 sets dst[j] to 2*code[j]-127 and returns the sum of dst. len(dst) is
@@ -124,22 +131,6 @@ func RoundInt16(dst []int16, x []float32, scale float32) {
 func Rescale(dst []float32, x []int32, offset int32, steps []float32, unit float32) {
 	require(len(dst) == len(x) && len(x) == len(steps) && len(x)%group == 0, "kernel.Rescale: inconsistent lengths")
 	active.rescale(dst, x, offset, steps, unit)
-}
-
-// Weights holds Count weight vectors of Dim values, each at least 0. Of[v][b] is
-// value v of vector b, and 0 from Count on. If Dim is 2, the first value rises
-// from 0 to 1 along the vectors and the second falls from 1 to 0.
-type Weights struct {
-	Of         [8][64]float32
-	Dim, Count int
-}
-
-// NegativeMasks sets bit b of out[i] if the sum of w.Of[v][b]*columns[v*len(out)+i]
-// over all v is negative. The columns are finite. Each product is rounded before
-// it is added, so all machines agree bit for bit.
-func NegativeMasks(w *Weights, columns []float32, out []uint64) {
-	require(w != nil && w.Dim >= 1 && w.Dim <= len(w.Of) && len(columns) == w.Dim*len(out), "kernel.NegativeMasks: inconsistent arguments")
-	active.negativeMasks(w, columns, out)
 }
 
 func require(ok bool, message string) {

@@ -12,54 +12,55 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 	w, out := make([]int16, 128), make([]int32, 8)
 	zero := []uint32{0}
 	for name, call := range map[string]func(){
-		"L2 lengths":            func() { L2(f[:3], f[:4]) },
-		"Dot lengths":           func() { Dot(f[:4], f[:3]) },
-		"Axpy lengths":          func() { Axpy(f[:3], 1, f[:4]) },
-		"L2Batch short out":     func() { L2Batch(f[:4], f, zero, nil) },
-		"L2Batch partial row":   func() { L2Batch(f[:4], f[:11], []uint32{0, 2, 1}, f[:3]) },
-		"L2Batch plane":         func() { L2Batch(f[:2], f[:4], []uint32{2}, f[:1]) },
-		"L2Batch largest id":    func() { L2Batch(f[:4], f, []uint32{math.MaxUint32}, f[:1]) },
-		"Dot7Batch ragged":      func() { Dot7Batch(q[:32], b, 64, zero, out[:1]) },
-		"Dot7Batch stride":      func() { Dot7Batch(q[:64], b, 63, zero, out[:1]) },
-		"Dot7Batch short out":   func() { Dot7Batch(q[:64], b, 64, zero, nil) },
-		"Dot7Batch partial row": func() { Dot7Batch(q[:64], b[:135], 72, []uint32{1}, out[:1]) },
-		"Dot7Batch wraparound":  func() { Dot7Batch(q[:64], b, math.MaxInt/2+1, []uint32{4}, out[:1]) },
-		"Unpack7 ragged":        func() { Unpack7(q[:7], b) },
-		"Unpack7 short code":    func() { Unpack7(q[:8], b[:7]) },
-		"Unpack4 ragged":        func() { Unpack4(q[:32], b) },
-		"Unpack4 short code":    func() { Unpack4(q[:64], b[:31]) },
-		"Project ragged x":      func() { Project(q, w[:32], out) },
-		"Project ragged out":    func() { Project(q, w[:64], out[:4]) },
-		"Project short matrix":  func() { Project(q[:511], w[:64], out) },
-		"Center short dst":      func() { Center(f[:3], f[:4], f[:4]) },
-		"Center short mean":     func() { Center(f[:4], f[:4], f[:3]) },
-		"Mix ragged":            func() { Mix(f[:32], f[:32]) },
-		"Mix short factors":     func() { Mix(f[:128], f[:64]) },
-		"RoundInt8 ragged":      func() { RoundInt8(q[:4], f[:4], 1) },
-		"RoundInt8 short dst":   func() { RoundInt8(q[:8], f[:16], 1) },
-		"RoundInt16 ragged":     func() { RoundInt16(w[:4], f[:4], 1) },
-		"RoundInt16 short dst":  func() { RoundInt16(w[:8], f[:16], 1) },
-		"NegativeMasks columns": func() { NegativeMasks(&Weights{Dim: 2}, f[:3], make([]uint64, 2)) },
-		"NegativeMasks dim":     func() { NegativeMasks(&Weights{Dim: 9}, f[:9], make([]uint64, 1)) },
-		"NegativeMasks nil":     func() { NegativeMasks(nil, f[:2], make([]uint64, 2)) },
-		"Estimate id":           func() { Estimate(&Estimator{Code: q[:64]}, b, 72, []uint32{3}, f[:1], f[1:2]) },
-		"Estimate stride":       func() { Estimate(&Estimator{Code: q[:256], Nibbles: true}, b, 64, zero, f[:1], f[1:2]) },
-		"Estimate prior":        func() { Estimate(&Estimator{Code: q[:64]}, b, 72, zero, nil, f[:1]) },
-		"Select ragged":         func() { Select(make([]uint32, group), zero, zero, 1) },
-		"Select short dst":      func() { Select(nil, zero, zero, 1) },
-		"Select short masks":    func() { Select(make([]uint32, SelectGroup), zero, nil, 1) },
-		"Merge ragged":          func() { Merge(make([]uint64, 4), 1, []uint64{1}) },
-		"Merge no room":         func() { Merge(make([]uint64, KeyGroup), KeyGroup, []uint64{1}) },
-		"Mark short dst":        func() { Mark(nil, []uint64{0}, zero, nil) },
-		"Mark id":               func() { Mark([]uint32{0}, []uint64{0}, []uint32{64}, nil) },
-		"Rescale short steps":   func() { Rescale(f[:8], out, 0, f[:7], 1) },
-		"Sieve.Add lanes":       func() { new(Sieve).Add(SketchTerm{Step: 1, End: SketchLanes}) },
-		"Sieve.SetWeights bits": func() { new(Sieve).SetWeights(0, 1, 3, q[:4]) },
-		"Sieve.Sift no terms":   func() { new(Sieve).Sift(make([]uint32, SketchBatch), f, b, zero, 1) },
-		"Sieve.Sift short kept": func() { oneTerm().Sift(zero, f, b, zero, 1) },
-		"Sieve.Sift id":         func() { oneTerm().Sift(make([]uint32, SketchBatch), f, b[:255], []uint32{0, 3}, 1) },
-		"Prefetch negative":     func() { Prefetch(f, 128, zero, -1) },
-		"Alloc negative":        func() { Alloc[byte](-1) },
+		"L2 lengths":                  func() { L2(f[:3], f[:4]) },
+		"Dot lengths":                 func() { Dot(f[:4], f[:3]) },
+		"Axpy lengths":                func() { Axpy(f[:3], 1, f[:4]) },
+		"L2Batch short out":           func() { L2Batch(f[:4], f, zero, nil) },
+		"L2Batch partial row":         func() { L2Batch(f[:4], f[:11], []uint32{0, 2, 1}, f[:3]) },
+		"L2Batch largest id":          func() { L2Batch(f[:4], f, []uint32{math.MaxUint32}, f[:1]) },
+		"Dot7Batch ragged":            func() { Dot7Batch(q[:32], b, 64, zero, out[:1]) },
+		"Dot7Batch stride":            func() { Dot7Batch(q[:64], b, 63, zero, out[:1]) },
+		"Dot7Batch short out":         func() { Dot7Batch(q[:64], b, 64, zero, nil) },
+		"Dot7Batch partial row":       func() { Dot7Batch(q[:64], b[:135], 72, []uint32{1}, out[:1]) },
+		"Dot7Batch wraparound":        func() { Dot7Batch(q[:64], b, math.MaxInt/2+1, []uint32{4}, out[:1]) },
+		"Unpack7 ragged":              func() { Unpack7(q[:7], b) },
+		"Unpack7 short code":          func() { Unpack7(q[:8], b[:7]) },
+		"Unpack4 ragged":              func() { Unpack4(q[:32], b) },
+		"Unpack4 short code":          func() { Unpack4(q[:64], b[:31]) },
+		"Project ragged x":            func() { Project(q, w[:32], out) },
+		"Project ragged out":          func() { Project(q, w[:64], out[:4]) },
+		"Project short matrix":        func() { Project(q[:511], w[:64], out) },
+		"Center short dst":            func() { Center(f[:3], f[:4], f[:4]) },
+		"Center short mean":           func() { Center(f[:4], f[:4], f[:3]) },
+		"Mix ragged":                  func() { Mix(f[:32], f[:32]) },
+		"Mix short factors":           func() { Mix(f[:128], f[:64]) },
+		"RoundInt8 ragged":            func() { RoundInt8(q[:4], f[:4], 1) },
+		"RoundInt8 short dst":         func() { RoundInt8(q[:8], f[:16], 1) },
+		"RoundInt16 ragged":           func() { RoundInt16(w[:4], f[:4], 1) },
+		"RoundInt16 short dst":        func() { RoundInt16(w[:8], f[:16], 1) },
+		"Contest.Load columns":        func() { (&Contest{Rules: new(Rules)}).Load([][]float32{f}) },
+		"Contest.Enter place":         func() { new(Contest).Enter(Candidate{}) },
+		"Contest.Cut lengths":         func() { (&Contest{Rules: &Rules{Weights: Weights{Dim: 1}}}).Cut([][]float32{f}, 1) },
+		"Estimate id":                 func() { Estimate(&Estimator{Code: q[:64]}, b, 72, []uint32{3}, f[:1], f[1:2]) },
+		"Estimate stride":             func() { Estimate(&Estimator{Code: q[:256], Nibbles: true}, b, 64, zero, f[:1], f[1:2]) },
+		"Estimate prior":              func() { Estimate(&Estimator{Code: q[:64]}, b, 72, zero, nil, f[:1]) },
+		"Select ragged":               func() { Select(make([]uint32, group), zero, zero, 1) },
+		"Select short dst":            func() { Select(nil, zero, zero, 1) },
+		"Select short masks":          func() { Select(make([]uint32, SelectGroup), zero, nil, 1) },
+		"Least ragged":                func() { Least(f[:group+1]) },
+		"Merge ragged":                func() { Merge(make([]uint64, 4), 1, []uint64{1}) },
+		"Merge no room":               func() { Merge(make([]uint64, KeyGroup), KeyGroup, []uint64{1}) },
+		"Mark short dst":              func() { Mark(nil, []uint64{0}, zero, nil) },
+		"Mark id":                     func() { Mark([]uint32{0}, []uint64{0}, []uint32{64}, nil) },
+		"Rescale short steps":         func() { Rescale(f[:8], out, 0, f[:7], 1) },
+		"GatherSketches id":           func() { GatherSketches(nil, b[:255], []uint32{0, 3}) },
+		"SketchTerm.SetPoint lanes":   func() { new(SketchTerm).SetPoint(SketchLanes-1, f[:2]) },
+		"SketchTerm.SetWeights bits":  func() { new(SketchTerm).SetWeights(0, 1, 3, q[:4], 0) },
+		"SketchTerm.SetWeights lanes": func() { new(SketchTerm).SetWeights(SketchLanes-1, 1, 4, q[:4], 0) },
+		"SketchTerm.AddTo unset":      func() { new(SketchTerm).AddTo(nil, nil) },
+		"SketchTerm.AddTo blocks":     func() { (&SketchTerm{lanes: 1}).AddTo(f[:SketchGroup], zero) },
+		"Prefetch negative":           func() { Prefetch(f, 128, zero, -1) },
+		"Alloc negative":              func() { Alloc[byte](-1) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {
@@ -71,12 +72,6 @@ func TestInconsistentArgumentsAreRefused(t *testing.T) {
 			call()
 		})
 	}
-}
-
-func oneTerm() *Sieve {
-	var s Sieve
-	s.Add(SketchTerm{Offset: s.SetWeights(0, 1, 4, nil), Step: 1, End: 1})
-	return &s
 }
 
 func TestArgumentsStayOnTheStack(t *testing.T) {
@@ -111,10 +106,10 @@ func callAllWithLocals() {
 	PrefetchRow(x[:])
 	Merge(new([group]uint64)[:], 0, new([1]uint64)[:])
 	Mark(new([group]uint32)[:], new([1]uint64)[:], ids[:], code[:])
+	Least(x[:])
 	Rescale(x[:group], sums[:], 0, y[:group], 1)
 	Select(new([SelectGroup]uint32)[:], ids[:], ids[:], 1)
 	Estimate(&Estimator{Code: matrix[:block]}, code[:], block, ids[:], x[:group], y[:group])
-	NegativeMasks(&Weights{Dim: 1, Count: 64}, x[:group], new([group]uint64)[:])
 }
 
 func TestPrefetchNeitherFaultsNorWrites(t *testing.T) {

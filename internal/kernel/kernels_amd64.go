@@ -41,34 +41,52 @@ func dotHalvesAVX2(a []float32, halves []uint16) float32
 func fromHalvesAVX2(dst []float32, halves []uint16)
 
 //go:noescape
-func dot7BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
+func dot7BatchAVX2(q []int8, rows []byte, stride int, last int, ids []uint32, out []int32) (ok bool)
 
 //go:noescape
-func dot7BatchVNNI(q []int8, rows []byte, stride int, ids []uint32, out []int32)
+func dot7BatchVNNI(q []int8, rows []byte, stride int, last int, ids []uint32, out []int32) (ok bool)
 
 //go:noescape
-func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 
 //go:noescape
-func estimate7VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+func estimate7VNNI(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 
 //go:noescape
-func estimate4AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+func estimate4AVX2(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 
 //go:noescape
-func estimate4ShortAVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+func estimate4ShortAVX2(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 
 //go:noescape
-func estimate4VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+func estimate4VNNI(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 
 //go:noescape
-func readSketchesAVX2(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
+func gatherSketchesAVX2(blocks []uint32, sketches []byte, ids []uint32) (ok bool)
 
 //go:noescape
-func readSketchesVNNI(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
+func gatherSketchesAVX512(blocks []uint32, sketches []byte, ids []uint32) (ok bool)
 
 //go:noescape
-func siftAVX2(terms *int32, count int, columns *uint32, point *float32, kept []uint32, distances []float32, ids []uint32, limit float32) (n int)
+func addPointAVX2(term *int32, query *float32, lanes int, distances []float32, blocks []uint32)
+
+//go:noescape
+func addBitsAVX2(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+
+//go:noescape
+func addBitsVNNI(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+
+//go:noescape
+func addPairsAVX2(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+
+//go:noescape
+func addPairsVNNI(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+
+//go:noescape
+func addNibblesAVX2(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+
+//go:noescape
+func addNibblesVNNI(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
 
 //go:noescape
 func projectAVX2(matrix []int8, x []int16, out []int32)
@@ -95,13 +113,28 @@ func rescaleAVX2(dst []float32, x []int32, offset int32, steps []float32, unit f
 func mixAVX2(x []float32, factors []float32)
 
 //go:noescape
-func negativeMasksAVX2(weights *float32, modalities int, columns []float32, out []uint64, half int)
+func challengeAVX2(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
 
 //go:noescape
-func negativeMasks32AVX512(weights *float32, modalities int, columns []float32, out []uint64)
+func challengeAVX512(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
 
 //go:noescape
-func negativeMasks64AVX512(weights *float32, modalities int, columns []float32, out []uint64)
+func challengeNarrowAVX2(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
+
+//go:noescape
+func challengeNarrowAVX512(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
+
+//go:noescape
+func cutAVX2(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
+
+//go:noescape
+func cutAVX512(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
+
+//go:noescape
+func cutNarrowAVX2(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
+
+//go:noescape
+func cutNarrowAVX512(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
 
 //go:noescape
 func countLessAVX2(values []uint32, out []uint32)
@@ -117,6 +150,9 @@ func markAMD64(dst []uint32, bits []uint64, ids []uint32, sketches []byte) (n in
 
 //go:noescape
 func belowAVX2(places []uint32, values []float32, limit float32) (n int)
+
+//go:noescape
+func leastAVX2(places *uint32, values []float32)
 
 //go:noescape
 func selectAVX2(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)

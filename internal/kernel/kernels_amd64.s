@@ -194,142 +194,300 @@ done10:
 TEXT ·l2BatchAVX2(SB), NOSPLIT, $0-104
 	MOVQ    q_base+0(FP), AX
 	MOVQ    q_len+8(FP), CX
-	MOVQ    rows_base+24(FP), DX
-	MOVQ    ids_base+48(FP), BX
-	MOVQ    ids_len+56(FP), SI
-	MOVQ    out_base+72(FP), DI
-	MOVQ    CX, R8
-	SHLQ    $0x02, R8
-	MOVQ    ahead+96(FP), R9
-	CMPQ    R9, SI
-	CMOVQGT SI, R9
-	XORQ    R10, R10
-	CMPQ    R10, R9
+	MOVQ    ids_len+56(FP), DX
+	XORQ    BX, BX
+	MOVQ    CX, SI
+	SHLQ    $0x02, SI
+	XORQ    DI, DI
+	MOVQ    ahead+96(FP), R8
+	CMPQ    R8, DX
+	CMOVQGT DX, R8
+	CMPQ    DI, R8
 	JGE     done2
 
 loop1:
-	MOVL  (BX)(R10*4), R11
-	IMULQ R8, R11
-	ADDQ  DX, R11
-	XORQ  R12, R12
-	CMPQ  R12, R8
-	JGE   done4
+	LEAQ    (BX)(DI*1), R9
+	CMPQ    R9, DX
+	CMOVQGE BX, R9
+	MOVQ    rows_base+24(FP), R10
+	MOVQ    ids_base+48(FP), R11
+	MOVL    (R11)(R9*4), R9
+	IMULQ   SI, R9
+	ADDQ    R10, R9
+	LEAQ    1(BX)(DI*1), R10
+	CMPQ    R10, DX
+	CMOVQGE BX, R10
+	MOVQ    rows_base+24(FP), R11
+	MOVQ    ids_base+48(FP), R12
+	MOVL    (R12)(R10*4), R10
+	IMULQ   SI, R10
+	ADDQ    R11, R10
+	XORQ    R11, R11
+	CMPQ    R11, SI
+	JGE     done4
 
 loop3:
-	PREFETCHT0 (R11)(R12*1)
-	ADDQ       $0x00000040, R12
-	CMPQ       R12, R8
+	PREFETCHT0 (R9)(R11*1)
+	PREFETCHT0 (R10)(R11*1)
+	ADDQ       $0x00000040, R11
+	CMPQ       R11, SI
 	JLT        loop3
 
 done4:
-	PREFETCHT0 -1(R11)(R8*1)
-	ADDQ       $0x00000001, R10
-	CMPQ       R10, R9
+	PREFETCHT0 -1(R9)(SI*1)
+	PREFETCHT0 -1(R10)(SI*1)
+	ADDQ       $0x00000002, DI
+	CMPQ       DI, R8
 	JLT        loop1
 
 done2:
-	XORQ R10, R10
-	CMPQ R10, SI
+	LEAQ -1(DX), DI
+	CMPQ BX, DI
 	JGE  done6
 
 loop5:
-	CMPQ    R9, SI
-	MOVQ    R9, R11
-	CMOVQGE R10, R11
-	MOVL    (BX)(R11*4), R11
-	IMULQ   R8, R11
-	ADDQ    DX, R11
-	MOVL    (BX)(R10*4), R12
-	IMULQ   R8, R12
-	ADDQ    DX, R12
-	XORQ    R13, R13
+	MOVQ    rows_base+24(FP), R8
+	MOVQ    ids_base+48(FP), R9
+	MOVL    (R9)(BX*4), R9
+	IMULQ   SI, R9
+	ADDQ    R8, R9
+	MOVQ    rows_base+24(FP), R8
+	MOVQ    ids_base+48(FP), R10
+	MOVL    4(R10)(BX*4), R10
+	IMULQ   SI, R10
+	ADDQ    R8, R10
+	MOVQ    ahead+96(FP), R8
+	LEAQ    (BX)(R8*1), R8
+	CMPQ    R8, DX
+	CMOVQGE BX, R8
+	MOVQ    rows_base+24(FP), R11
+	MOVQ    ids_base+48(FP), R12
+	MOVL    (R12)(R8*4), R8
+	IMULQ   SI, R8
+	ADDQ    R11, R8
+	MOVQ    ahead+96(FP), R11
+	LEAQ    1(BX)(R11*1), R11
+	CMPQ    R11, DX
+	CMOVQGE BX, R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    ids_base+48(FP), R13
+	MOVL    (R13)(R11*4), R11
+	IMULQ   SI, R11
+	ADDQ    R12, R11
+	XORQ    R12, R12
 	VPXOR   Y0, Y0, Y0
 	VPXOR   Y1, Y1, Y1
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
-	LEAQ    -31(CX), R14
-	CMPQ    R13, R14
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	LEAQ    -31(CX), R13
+	CMPQ    R12, R13
 	JGE     done8
 
 loop7:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVUPS     (AX)(R13*4), Y4
-	VSUBPS      (R12)(R13*4), Y4, Y4
-	VFMADD231PS Y4, Y4, Y0
-	VMOVUPS     32(AX)(R13*4), Y4
-	VSUBPS      32(R12)(R13*4), Y4, Y4
-	VFMADD231PS Y4, Y4, Y1
-	PREFETCHT0  64(R11)(R13*4)
-	VMOVUPS     64(AX)(R13*4), Y4
-	VSUBPS      64(R12)(R13*4), Y4, Y4
-	VFMADD231PS Y4, Y4, Y2
-	VMOVUPS     96(AX)(R13*4), Y4
-	VSUBPS      96(R12)(R13*4), Y4, Y4
-	VFMADD231PS Y4, Y4, Y3
-	ADDQ        $0x00000020, R13
-	CMPQ        R13, R14
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVUPS     (AX)(R12*4), Y8
+	VSUBPS      (R9)(R12*4), Y8, Y9
+	VFMADD231PS Y9, Y9, Y0
+	VSUBPS      (R10)(R12*4), Y8, Y8
+	VFMADD231PS Y8, Y8, Y1
+	VMOVUPS     32(AX)(R12*4), Y8
+	VSUBPS      32(R9)(R12*4), Y8, Y9
+	VFMADD231PS Y9, Y9, Y2
+	VSUBPS      32(R10)(R12*4), Y8, Y8
+	VFMADD231PS Y8, Y8, Y3
+	PREFETCHT0  64(R8)(R12*4)
+	PREFETCHT0  64(R11)(R12*4)
+	VMOVUPS     64(AX)(R12*4), Y8
+	VSUBPS      64(R9)(R12*4), Y8, Y9
+	VFMADD231PS Y9, Y9, Y4
+	VSUBPS      64(R10)(R12*4), Y8, Y8
+	VFMADD231PS Y8, Y8, Y5
+	VMOVUPS     96(AX)(R12*4), Y8
+	VSUBPS      96(R9)(R12*4), Y8, Y9
+	VFMADD231PS Y9, Y9, Y6
+	VSUBPS      96(R10)(R12*4), Y8, Y8
+	VFMADD231PS Y8, Y8, Y7
+	ADDQ        $0x00000020, R12
+	CMPQ        R12, R13
 	JLT         loop7
 
 done8:
-	VADDPS Y1, Y0, Y0
-	VADDPS Y3, Y2, Y2
 	VADDPS Y2, Y0, Y0
-	LEAQ   -7(CX), R14
-	CMPQ   R13, R14
+	VADDPS Y6, Y4, Y4
+	VADDPS Y4, Y0, Y0
+	VADDPS Y3, Y1, Y1
+	VADDPS Y7, Y5, Y5
+	VADDPS Y5, Y1, Y1
+	LEAQ   -7(CX), R13
+	CMPQ   R12, R13
 	JGE    done10
 
 loop9:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVUPS     (AX)(R13*4), Y1
-	VSUBPS      (R12)(R13*4), Y1, Y1
-	VFMADD231PS Y1, Y1, Y0
-	ADDQ        $0x00000008, R13
-	CMPQ        R13, R14
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVUPS     (AX)(R12*4), Y2
+	VSUBPS      (R9)(R12*4), Y2, Y3
+	VFMADD231PS Y3, Y3, Y0
+	VSUBPS      (R10)(R12*4), Y2, Y2
+	VFMADD231PS Y2, Y2, Y1
+	ADDQ        $0x00000008, R12
+	CMPQ        R12, R13
 	JLT         loop9
 
 done10:
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPS       X0, X1, X1
-	LEAQ         -3(CX), R14
-	CMPQ         R13, R14
+	VEXTRACTF128 $0x01, Y0, X2
+	VADDPS       X0, X2, X2
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPS       X1, X0, X0
+	LEAQ         -3(CX), R13
+	CMPQ         R12, R13
 	JGE          done12
 
 loop11:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVUPS     (AX)(R13*4), X0
-	VSUBPS      (R12)(R13*4), X0, X0
-	VFMADD231PS X0, X0, X1
-	ADDQ        $0x00000004, R13
-	CMPQ        R13, R14
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVUPS     (AX)(R12*4), X1
+	VSUBPS      (R9)(R12*4), X1, X3
+	VFMADD231PS X3, X3, X2
+	VSUBPS      (R10)(R12*4), X1, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $0x00000004, R12
+	CMPQ        R12, R13
 	JLT         loop11
 
 done12:
-	CMPQ R13, CX
+	CMPQ R12, CX
 	JGE  done14
 
 loop13:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVSS      (AX)(R13*4), X0
-	VMOVSS      (R12)(R13*4), X2
-	VSUBPS      X2, X0, X0
-	VFMADD231PS X0, X0, X1
-	ADDQ        $0x00000001, R13
-	CMPQ        R13, CX
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVSS      (AX)(R12*4), X1
+	VMOVSS      (R9)(R12*4), X3
+	VSUBPS      X3, X1, X3
+	VFMADD231PS X3, X3, X2
+	VMOVSS      (R10)(R12*4), X3
+	VSUBPS      X3, X1, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $0x00000001, R12
+	CMPQ        R12, CX
 	JLT         loop13
 
 done14:
-	VPERMILPS  $0x4e, X1, X0
-	VADDPS     X0, X1, X1
-	VPERMILPS  $0xb1, X1, X0
-	VADDPS     X0, X1, X1
-	PREFETCHT0 -1(R11)(R8*1)
-	VMOVSS     X1, (DI)(R10*4)
-	INCQ       R9
-	ADDQ       $0x00000001, R10
-	CMPQ       R10, SI
+	VPERMILPS  $0x4e, X2, X1
+	VADDPS     X1, X2, X2
+	VPERMILPS  $0xb1, X2, X1
+	VADDPS     X1, X2, X2
+	VPERMILPS  $0x4e, X0, X1
+	VADDPS     X1, X0, X0
+	VPERMILPS  $0xb1, X0, X1
+	VADDPS     X1, X0, X0
+	PREFETCHT0 -1(R8)(SI*1)
+	PREFETCHT0 -1(R11)(SI*1)
+	MOVQ       out_base+72(FP), R8
+	VMOVSS     X2, (R8)(BX*4)
+	VMOVSS     X0, 4(R8)(BX*4)
+	ADDQ       $0x00000002, BX
+	CMPQ       BX, DI
 	JLT        loop5
 
 done6:
+	CMPQ BX, DX
+	JGE  done16
+
+loop15:
+	MOVQ  rows_base+24(FP), DI
+	MOVQ  ids_base+48(FP), R8
+	MOVL  (R8)(BX*4), R8
+	IMULQ SI, R8
+	ADDQ  DI, R8
+	XORQ  DI, DI
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	LEAQ  -31(CX), R9
+	CMPQ  DI, R9
+	JGE   done18
+
+loop17:
+	VMOVUPS     (AX)(DI*4), Y4
+	VSUBPS      (R8)(DI*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y0
+	VMOVUPS     32(AX)(DI*4), Y4
+	VSUBPS      32(R8)(DI*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y1
+	VMOVUPS     64(AX)(DI*4), Y4
+	VSUBPS      64(R8)(DI*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y2
+	VMOVUPS     96(AX)(DI*4), Y4
+	VSUBPS      96(R8)(DI*4), Y4, Y4
+	VFMADD231PS Y4, Y4, Y3
+	ADDQ        $0x00000020, DI
+	CMPQ        DI, R9
+	JLT         loop17
+
+done18:
+	VADDPS Y1, Y0, Y0
+	VADDPS Y3, Y2, Y2
+	VADDPS Y2, Y0, Y0
+	LEAQ   -7(CX), R9
+	CMPQ   DI, R9
+	JGE    done20
+
+loop19:
+	VMOVUPS     (AX)(DI*4), Y1
+	VSUBPS      (R8)(DI*4), Y1, Y1
+	VFMADD231PS Y1, Y1, Y0
+	ADDQ        $0x00000008, DI
+	CMPQ        DI, R9
+	JLT         loop19
+
+done20:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X0, X1, X1
+	LEAQ         -3(CX), R9
+	CMPQ         DI, R9
+	JGE          done22
+
+loop21:
+	VMOVUPS     (AX)(DI*4), X0
+	VSUBPS      (R8)(DI*4), X0, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $0x00000004, DI
+	CMPQ        DI, R9
+	JLT         loop21
+
+done22:
+	CMPQ DI, CX
+	JGE  done24
+
+loop23:
+	VMOVSS      (AX)(DI*4), X0
+	VMOVSS      (R8)(DI*4), X2
+	VSUBPS      X2, X0, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $0x00000001, DI
+	CMPQ        DI, CX
+	JLT         loop23
+
+done24:
+	VPERMILPS $0x4e, X1, X0
+	VADDPS    X0, X1, X1
+	VPERMILPS $0xb1, X1, X0
+	VADDPS    X0, X1, X1
+	MOVQ      out_base+72(FP), DI
+	VMOVSS    X1, (DI)(BX*4)
+	ADDQ      $0x00000001, BX
+	CMPQ      BX, DX
+	JLT       loop15
+
+done16:
 	VZEROUPPER
 	RET
 
@@ -338,160 +496,340 @@ done6:
 TEXT ·l2BatchAVX512(SB), NOSPLIT, $0-104
 	MOVQ    q_base+0(FP), AX
 	MOVQ    q_len+8(FP), CX
-	MOVQ    rows_base+24(FP), DX
-	MOVQ    ids_base+48(FP), BX
-	MOVQ    ids_len+56(FP), SI
-	MOVQ    out_base+72(FP), DI
-	MOVQ    CX, R8
-	SHLQ    $0x02, R8
-	MOVQ    ahead+96(FP), R9
-	CMPQ    R9, SI
-	CMOVQGT SI, R9
-	XORQ    R10, R10
-	CMPQ    R10, R9
+	MOVQ    ids_len+56(FP), DX
+	XORQ    BX, BX
+	MOVQ    CX, SI
+	SHLQ    $0x02, SI
+	XORQ    DI, DI
+	MOVQ    ahead+96(FP), R8
+	CMPQ    R8, DX
+	CMOVQGT DX, R8
+	CMPQ    DI, R8
 	JGE     done2
 
 loop1:
-	MOVL  (BX)(R10*4), R11
-	IMULQ R8, R11
-	ADDQ  DX, R11
-	XORQ  R12, R12
-	CMPQ  R12, R8
-	JGE   done4
+	LEAQ    (BX)(DI*1), R9
+	CMPQ    R9, DX
+	CMOVQGE BX, R9
+	MOVQ    rows_base+24(FP), R10
+	MOVQ    ids_base+48(FP), R11
+	MOVL    (R11)(R9*4), R9
+	IMULQ   SI, R9
+	ADDQ    R10, R9
+	LEAQ    1(BX)(DI*1), R10
+	CMPQ    R10, DX
+	CMOVQGE BX, R10
+	MOVQ    rows_base+24(FP), R11
+	MOVQ    ids_base+48(FP), R12
+	MOVL    (R12)(R10*4), R10
+	IMULQ   SI, R10
+	ADDQ    R11, R10
+	XORQ    R11, R11
+	CMPQ    R11, SI
+	JGE     done4
 
 loop3:
-	PREFETCHT0 (R11)(R12*1)
-	ADDQ       $0x00000040, R12
-	CMPQ       R12, R8
+	PREFETCHT0 (R9)(R11*1)
+	PREFETCHT0 (R10)(R11*1)
+	ADDQ       $0x00000040, R11
+	CMPQ       R11, SI
 	JLT        loop3
 
 done4:
-	PREFETCHT0 -1(R11)(R8*1)
-	ADDQ       $0x00000001, R10
-	CMPQ       R10, R9
+	PREFETCHT0 -1(R9)(SI*1)
+	PREFETCHT0 -1(R10)(SI*1)
+	ADDQ       $0x00000002, DI
+	CMPQ       DI, R8
 	JLT        loop1
 
 done2:
-	XORQ R10, R10
-	CMPQ R10, SI
+	LEAQ -1(DX), DI
+	CMPQ BX, DI
 	JGE  done6
 
 loop5:
-	CMPQ    R9, SI
-	MOVQ    R9, R11
-	CMOVQGE R10, R11
-	MOVL    (BX)(R11*4), R11
-	IMULQ   R8, R11
-	ADDQ    DX, R11
-	MOVL    (BX)(R10*4), R12
-	IMULQ   R8, R12
-	ADDQ    DX, R12
-	XORQ    R13, R13
+	MOVQ    rows_base+24(FP), R8
+	MOVQ    ids_base+48(FP), R9
+	MOVL    (R9)(BX*4), R9
+	IMULQ   SI, R9
+	ADDQ    R8, R9
+	MOVQ    rows_base+24(FP), R8
+	MOVQ    ids_base+48(FP), R10
+	MOVL    4(R10)(BX*4), R10
+	IMULQ   SI, R10
+	ADDQ    R8, R10
+	MOVQ    ahead+96(FP), R8
+	LEAQ    (BX)(R8*1), R8
+	CMPQ    R8, DX
+	CMOVQGE BX, R8
+	MOVQ    rows_base+24(FP), R11
+	MOVQ    ids_base+48(FP), R12
+	MOVL    (R12)(R8*4), R8
+	IMULQ   SI, R8
+	ADDQ    R11, R8
+	MOVQ    ahead+96(FP), R11
+	LEAQ    1(BX)(R11*1), R11
+	CMPQ    R11, DX
+	CMOVQGE BX, R11
+	MOVQ    rows_base+24(FP), R12
+	MOVQ    ids_base+48(FP), R13
+	MOVL    (R13)(R11*4), R11
+	IMULQ   SI, R11
+	ADDQ    R12, R11
+	XORQ    R12, R12
 	VPXORD  Z0, Z0, Z0
 	VPXORD  Z1, Z1, Z1
 	VPXORD  Z2, Z2, Z2
 	VPXORD  Z3, Z3, Z3
-	LEAQ    -63(CX), R14
-	CMPQ    R13, R14
+	VPXORD  Z4, Z4, Z4
+	VPXORD  Z5, Z5, Z5
+	VPXORD  Z6, Z6, Z6
+	VPXORD  Z7, Z7, Z7
+	LEAQ    -63(CX), R13
+	CMPQ    R12, R13
 	JGE     done8
 
 loop7:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVUPS     (AX)(R13*4), Z4
-	VSUBPS      (R12)(R13*4), Z4, Z4
-	VFMADD231PS Z4, Z4, Z0
-	PREFETCHT0  64(R11)(R13*4)
-	VMOVUPS     64(AX)(R13*4), Z4
-	VSUBPS      64(R12)(R13*4), Z4, Z4
-	VFMADD231PS Z4, Z4, Z1
-	PREFETCHT0  128(R11)(R13*4)
-	VMOVUPS     128(AX)(R13*4), Z4
-	VSUBPS      128(R12)(R13*4), Z4, Z4
-	VFMADD231PS Z4, Z4, Z2
-	PREFETCHT0  192(R11)(R13*4)
-	VMOVUPS     192(AX)(R13*4), Z4
-	VSUBPS      192(R12)(R13*4), Z4, Z4
-	VFMADD231PS Z4, Z4, Z3
-	ADDQ        $0x00000040, R13
-	CMPQ        R13, R14
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVUPS     (AX)(R12*4), Z8
+	VSUBPS      (R9)(R12*4), Z8, Z9
+	VFMADD231PS Z9, Z9, Z0
+	VSUBPS      (R10)(R12*4), Z8, Z8
+	VFMADD231PS Z8, Z8, Z1
+	PREFETCHT0  64(R8)(R12*4)
+	PREFETCHT0  64(R11)(R12*4)
+	VMOVUPS     64(AX)(R12*4), Z8
+	VSUBPS      64(R9)(R12*4), Z8, Z9
+	VFMADD231PS Z9, Z9, Z2
+	VSUBPS      64(R10)(R12*4), Z8, Z8
+	VFMADD231PS Z8, Z8, Z3
+	PREFETCHT0  128(R8)(R12*4)
+	PREFETCHT0  128(R11)(R12*4)
+	VMOVUPS     128(AX)(R12*4), Z8
+	VSUBPS      128(R9)(R12*4), Z8, Z9
+	VFMADD231PS Z9, Z9, Z4
+	VSUBPS      128(R10)(R12*4), Z8, Z8
+	VFMADD231PS Z8, Z8, Z5
+	PREFETCHT0  192(R8)(R12*4)
+	PREFETCHT0  192(R11)(R12*4)
+	VMOVUPS     192(AX)(R12*4), Z8
+	VSUBPS      192(R9)(R12*4), Z8, Z9
+	VFMADD231PS Z9, Z9, Z6
+	VSUBPS      192(R10)(R12*4), Z8, Z8
+	VFMADD231PS Z8, Z8, Z7
+	ADDQ        $0x00000040, R12
+	CMPQ        R12, R13
 	JLT         loop7
 
 done8:
-	VADDPS Z1, Z0, Z0
-	VADDPS Z3, Z2, Z2
 	VADDPS Z2, Z0, Z0
-	LEAQ   -15(CX), R14
-	CMPQ   R13, R14
+	VADDPS Z6, Z4, Z4
+	VADDPS Z4, Z0, Z0
+	VADDPS Z3, Z1, Z1
+	VADDPS Z7, Z5, Z5
+	VADDPS Z5, Z1, Z1
+	LEAQ   -15(CX), R13
+	CMPQ   R12, R13
 	JGE    done10
 
 loop9:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVUPS     (AX)(R13*4), Z4
-	VSUBPS      (R12)(R13*4), Z4, Z4
-	VFMADD231PS Z4, Z4, Z0
-	ADDQ        $0x00000010, R13
-	CMPQ        R13, R14
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVUPS     (AX)(R12*4), Z8
+	VSUBPS      (R9)(R12*4), Z8, Z9
+	VFMADD231PS Z9, Z9, Z0
+	VSUBPS      (R10)(R12*4), Z8, Z8
+	VFMADD231PS Z8, Z8, Z1
+	ADDQ        $0x00000010, R12
+	CMPQ        R12, R13
 	JLT         loop9
 
 done10:
-	VEXTRACTF64X4 $0x01, Z0, Y4
-	VADDPS        Y0, Y4, Y4
-	LEAQ          -7(CX), R14
-	CMPQ          R13, R14
+	VEXTRACTF64X4 $0x01, Z0, Y8
+	VADDPS        Y0, Y8, Y8
+	VEXTRACTF64X4 $0x01, Z1, Y9
+	VADDPS        Y1, Y9, Y9
+	LEAQ          -7(CX), R13
+	CMPQ          R12, R13
 	JGE           done12
 
 loop11:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVUPS     (AX)(R13*4), Y5
-	VSUBPS      (R12)(R13*4), Y5, Y5
-	VFMADD231PS Y5, Y5, Y4
-	ADDQ        $0x00000008, R13
-	CMPQ        R13, R14
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVUPS     (AX)(R12*4), Y14
+	VSUBPS      (R9)(R12*4), Y14, Y15
+	VFMADD231PS Y15, Y15, Y8
+	VSUBPS      (R10)(R12*4), Y14, Y14
+	VFMADD231PS Y14, Y14, Y9
+	ADDQ        $0x00000008, R12
+	CMPQ        R12, R13
 	JLT         loop11
 
 done12:
-	VEXTRACTF128 $0x01, Y4, X5
-	VADDPS       X4, X5, X5
-	LEAQ         -3(CX), R14
-	CMPQ         R13, R14
+	VEXTRACTF128 $0x01, Y8, X14
+	VADDPS       X8, X14, X14
+	VEXTRACTF128 $0x01, Y9, X8
+	VADDPS       X9, X8, X8
+	LEAQ         -3(CX), R13
+	CMPQ         R12, R13
 	JGE          done14
 
 loop13:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVUPS     (AX)(R13*4), X4
-	VSUBPS      (R12)(R13*4), X4, X4
-	VFMADD231PS X4, X4, X5
-	ADDQ        $0x00000004, R13
-	CMPQ        R13, R14
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVUPS     (AX)(R12*4), X9
+	VSUBPS      (R9)(R12*4), X9, X15
+	VFMADD231PS X15, X15, X14
+	VSUBPS      (R10)(R12*4), X9, X9
+	VFMADD231PS X9, X9, X8
+	ADDQ        $0x00000004, R12
+	CMPQ        R12, R13
 	JLT         loop13
 
 done14:
-	CMPQ R13, CX
+	CMPQ R12, CX
 	JGE  done16
 
 loop15:
-	PREFETCHT0  (R11)(R13*4)
-	VMOVSS      (AX)(R13*4), X4
-	VMOVSS      (R12)(R13*4), X6
-	VSUBPS      X6, X4, X4
-	VFMADD231PS X4, X4, X5
-	ADDQ        $0x00000001, R13
-	CMPQ        R13, CX
+	PREFETCHT0  (R8)(R12*4)
+	PREFETCHT0  (R11)(R12*4)
+	VMOVSS      (AX)(R12*4), X9
+	VMOVSS      (R9)(R12*4), X15
+	VSUBPS      X15, X9, X15
+	VFMADD231PS X15, X15, X14
+	VMOVSS      (R10)(R12*4), X15
+	VSUBPS      X15, X9, X9
+	VFMADD231PS X9, X9, X8
+	ADDQ        $0x00000001, R12
+	CMPQ        R12, CX
 	JLT         loop15
 
 done16:
-	VPERMILPS  $0x4e, X5, X4
-	VADDPS     X4, X5, X5
-	VPERMILPS  $0xb1, X5, X4
-	VADDPS     X4, X5, X5
-	PREFETCHT0 -1(R11)(R8*1)
-	VMOVSS     X5, (DI)(R10*4)
-	INCQ       R9
-	ADDQ       $0x00000001, R10
-	CMPQ       R10, SI
+	VPERMILPS  $0x4e, X14, X9
+	VADDPS     X9, X14, X14
+	VPERMILPS  $0xb1, X14, X9
+	VADDPS     X9, X14, X14
+	VPERMILPS  $0x4e, X8, X9
+	VADDPS     X9, X8, X8
+	VPERMILPS  $0xb1, X8, X9
+	VADDPS     X9, X8, X8
+	PREFETCHT0 -1(R8)(SI*1)
+	PREFETCHT0 -1(R11)(SI*1)
+	MOVQ       out_base+72(FP), R8
+	VMOVSS     X14, (R8)(BX*4)
+	VMOVSS     X8, 4(R8)(BX*4)
+	ADDQ       $0x00000002, BX
+	CMPQ       BX, DI
 	JLT        loop5
 
 done6:
+	CMPQ BX, DX
+	JGE  done18
+
+loop17:
+	MOVQ   rows_base+24(FP), DI
+	MOVQ   ids_base+48(FP), R8
+	MOVL   (R8)(BX*4), R8
+	IMULQ  SI, R8
+	ADDQ   DI, R8
+	XORQ   DI, DI
+	VPXORD Z10, Z10, Z10
+	VPXORD Z11, Z11, Z11
+	VPXORD Z12, Z12, Z12
+	VPXORD Z13, Z13, Z13
+	LEAQ   -63(CX), R9
+	CMPQ   DI, R9
+	JGE    done20
+
+loop19:
+	VMOVUPS     (AX)(DI*4), Z0
+	VSUBPS      (R8)(DI*4), Z0, Z0
+	VFMADD231PS Z0, Z0, Z10
+	VMOVUPS     64(AX)(DI*4), Z0
+	VSUBPS      64(R8)(DI*4), Z0, Z0
+	VFMADD231PS Z0, Z0, Z11
+	VMOVUPS     128(AX)(DI*4), Z0
+	VSUBPS      128(R8)(DI*4), Z0, Z0
+	VFMADD231PS Z0, Z0, Z12
+	VMOVUPS     192(AX)(DI*4), Z0
+	VSUBPS      192(R8)(DI*4), Z0, Z0
+	VFMADD231PS Z0, Z0, Z13
+	ADDQ        $0x00000040, DI
+	CMPQ        DI, R9
+	JLT         loop19
+
+done20:
+	VADDPS Z11, Z10, Z10
+	VADDPS Z13, Z12, Z12
+	VADDPS Z12, Z10, Z10
+	LEAQ   -15(CX), R9
+	CMPQ   DI, R9
+	JGE    done22
+
+loop21:
+	VMOVUPS     (AX)(DI*4), Z0
+	VSUBPS      (R8)(DI*4), Z0, Z0
+	VFMADD231PS Z0, Z0, Z10
+	ADDQ        $0x00000010, DI
+	CMPQ        DI, R9
+	JLT         loop21
+
+done22:
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPS        Y10, Y0, Y0
+	LEAQ          -7(CX), R9
+	CMPQ          DI, R9
+	JGE           done24
+
+loop23:
+	VMOVUPS     (AX)(DI*4), Y1
+	VSUBPS      (R8)(DI*4), Y1, Y1
+	VFMADD231PS Y1, Y1, Y0
+	ADDQ        $0x00000008, DI
+	CMPQ        DI, R9
+	JLT         loop23
+
+done24:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X0, X1, X1
+	LEAQ         -3(CX), R9
+	CMPQ         DI, R9
+	JGE          done26
+
+loop25:
+	VMOVUPS     (AX)(DI*4), X0
+	VSUBPS      (R8)(DI*4), X0, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $0x00000004, DI
+	CMPQ        DI, R9
+	JLT         loop25
+
+done26:
+	CMPQ DI, CX
+	JGE  done28
+
+loop27:
+	VMOVSS      (AX)(DI*4), X0
+	VMOVSS      (R8)(DI*4), X2
+	VSUBPS      X2, X0, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $0x00000001, DI
+	CMPQ        DI, CX
+	JLT         loop27
+
+done28:
+	VPERMILPS $0x4e, X1, X0
+	VADDPS    X0, X1, X1
+	VPERMILPS $0xb1, X1, X0
+	VADDPS    X0, X1, X1
+	MOVQ      out_base+72(FP), DI
+	VMOVSS    X1, (DI)(BX*4)
+	ADDQ      $0x00000001, BX
+	CMPQ      BX, DX
+	JLT       loop17
+
+done18:
 	VZEROUPPER
 	RET
 
@@ -1115,9 +1453,9 @@ done4:
 	VZEROUPPER
 	RET
 
-// func dot7BatchAVX2(q []int8, rows []byte, stride int, ids []uint32, out []int32)
-// Requires: AVX, AVX2, CMOV
-TEXT ·dot7BatchAVX2(SB), NOSPLIT, $0-104
+// func dot7BatchAVX2(q []int8, rows []byte, stride int, last int, ids []uint32, out []int32) (ok bool)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·dot7BatchAVX2(SB), NOSPLIT, $0-113
 	MOVL         $0x00010001, AX
 	VMOVD        AX, X0
 	VPBROADCASTD X0, Y0
@@ -1125,8 +1463,8 @@ TEXT ·dot7BatchAVX2(SB), NOSPLIT, $0-104
 	MOVQ         q_len+8(FP), CX
 	MOVQ         rows_base+24(FP), DX
 	MOVQ         stride+48(FP), BX
-	MOVQ         ids_base+56(FP), SI
-	MOVQ         ids_len+64(FP), DI
+	MOVQ         ids_base+64(FP), SI
+	MOVQ         ids_len+72(FP), DI
 	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
@@ -1144,20 +1482,32 @@ group:
 	VPXOR   Y4, Y4, Y4
 	MOVL    (SI)(R8*4), R10
 	IMULQ   BX, R10
+	CMPQ    R10, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R10
 	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
+	CMPQ    R11, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R11
 	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
+	CMPQ    R12, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R12
 	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
+	CMPQ    R13, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R13
 	CMPQ    R9, CX
 	JGE     done2
 
 loop1:
+	PREFETCHT0 4096(R10)(R9*1)
+	PREFETCHT0 4096(R11)(R9*1)
+	PREFETCHT0 4096(R12)(R9*1)
+	PREFETCHT0 4096(R13)(R9*1)
 	VMOVUPS    (AX)(R9*1), Y5
 	VMOVUPS    (R10)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
@@ -1208,13 +1558,12 @@ done2:
 	VPADDD       Y5, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X1
 	VPADDD       X2, X1, X1
-	MOVQ         out_base+80(FP), R9
+	MOVQ         out_base+88(FP), R9
 	VMOVUPS      X1, (R9)(R8*4)
 	CMPQ         R8, DI
 	LEAQ         4(R8), R8
 	JLT          group
-	VZEROUPPER
-	RET
+	JMP          scored
 
 few:
 	CMPQ R8, DI
@@ -1225,11 +1574,14 @@ loop3:
 	VPXOR Y1, Y1, Y1
 	MOVL  (SI)(R8*4), R10
 	IMULQ BX, R10
+	CMPQ  R10, last+56(FP)
+	JGT   refuse
 	ADDQ  DX, R10
 	CMPQ  R9, CX
 	JGE   done6
 
 loop5:
+	PREFETCHT0 4096(R10)(R9*1)
 	VMOVUPS    (AX)(R9*1), Y2
 	VMOVUPS    (R10)(R9*1), Y3
 	VPMADDUBSW Y2, Y3, Y3
@@ -1251,25 +1603,34 @@ done6:
 	VPADDD       X1, X2, X2
 	VPERMILPS    $0xb1, X2, X1
 	VPADDD       X1, X2, X2
-	MOVQ         out_base+80(FP), R9
+	MOVQ         out_base+88(FP), R9
 	VMOVSS       X2, (R9)(R8*4)
 	ADDQ         $0x00000001, R8
 	CMPQ         R8, DI
 	JLT          loop3
 
 done4:
+scored:
+	MOVB $0x01, AL
+	MOVB AL, ok+112(FP)
 	VZEROUPPER
 	RET
 
-// func dot7BatchVNNI(q []int8, rows []byte, stride int, ids []uint32, out []int32)
-// Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV
-TEXT ·dot7BatchVNNI(SB), NOSPLIT, $0-104
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+112(FP)
+	VZEROUPPER
+	RET
+
+// func dot7BatchVNNI(q []int8, rows []byte, stride int, last int, ids []uint32, out []int32) (ok bool)
+// Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV, MMX+
+TEXT ·dot7BatchVNNI(SB), NOSPLIT, $0-113
 	MOVQ q_base+0(FP), AX
 	MOVQ q_len+8(FP), CX
 	MOVQ rows_base+24(FP), DX
 	MOVQ stride+48(FP), BX
-	MOVQ ids_base+56(FP), SI
-	MOVQ ids_len+64(FP), DI
+	MOVQ ids_base+64(FP), SI
+	MOVQ ids_len+72(FP), DI
 	XORQ R8, R8
 	CMPQ DI, $0x04
 	JLT  few
@@ -1287,32 +1648,44 @@ group:
 	VPXORD  Z3, Z3, Z3
 	MOVL    (SI)(R8*4), R10
 	IMULQ   BX, R10
+	CMPQ    R10, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R10
 	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
+	CMPQ    R11, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R11
 	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
+	CMPQ    R12, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R12
 	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
+	CMPQ    R13, last+56(FP)
+	JGT     refuse
 	ADDQ    DX, R13
 	CMPQ    R9, CX
 	JGE     done2
 
 loop1:
-	VMOVUPS  (AX)(R9*1), Z4
-	VMOVUPS  (R10)(R9*1), Z5
-	VPDPBUSD Z4, Z5, Z0
-	VMOVUPS  (R11)(R9*1), Z5
-	VPDPBUSD Z4, Z5, Z1
-	VMOVUPS  (R12)(R9*1), Z5
-	VPDPBUSD Z4, Z5, Z2
-	VMOVUPS  (R13)(R9*1), Z5
-	VPDPBUSD Z4, Z5, Z3
-	ADDQ     $0x00000040, R9
-	CMPQ     R9, CX
-	JLT      loop1
+	PREFETCHT0 4096(R10)(R9*1)
+	PREFETCHT0 4096(R11)(R9*1)
+	PREFETCHT0 4096(R12)(R9*1)
+	PREFETCHT0 4096(R13)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z4
+	VMOVUPS    (R10)(R9*1), Z5
+	VPDPBUSD   Z4, Z5, Z0
+	VMOVUPS    (R11)(R9*1), Z5
+	VPDPBUSD   Z4, Z5, Z1
+	VMOVUPS    (R12)(R9*1), Z5
+	VPDPBUSD   Z4, Z5, Z2
+	VMOVUPS    (R13)(R9*1), Z5
+	VPDPBUSD   Z4, Z5, Z3
+	ADDQ       $0x00000040, R9
+	CMPQ       R9, CX
+	JLT        loop1
 
 done2:
 	VPUNPCKLDQ    Z1, Z0, Z4
@@ -1328,13 +1701,12 @@ done2:
 	VPADDD        Y6, Y4, Y4
 	VEXTRACTF128  $0x01, Y4, X5
 	VPADDD        X4, X5, X5
-	MOVQ          out_base+80(FP), R9
+	MOVQ          out_base+88(FP), R9
 	VMOVUPS       X5, (R9)(R8*4)
 	CMPQ          R8, DI
 	LEAQ          4(R8), R8
 	JLT           group
-	VZEROUPPER
-	RET
+	JMP           scored
 
 few:
 	CMPQ R8, DI
@@ -1345,17 +1717,20 @@ loop3:
 	VPXORD Z0, Z0, Z0
 	MOVL   (SI)(R8*4), R10
 	IMULQ  BX, R10
+	CMPQ   R10, last+56(FP)
+	JGT    refuse
 	ADDQ   DX, R10
 	CMPQ   R9, CX
 	JGE    done6
 
 loop5:
-	VMOVUPS  (AX)(R9*1), Z1
-	VMOVUPS  (R10)(R9*1), Z2
-	VPDPBUSD Z1, Z2, Z0
-	ADDQ     $0x00000040, R9
-	CMPQ     R9, CX
-	JLT      loop5
+	PREFETCHT0 4096(R10)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z1
+	VMOVUPS    (R10)(R9*1), Z2
+	VPDPBUSD   Z1, Z2, Z0
+	ADDQ       $0x00000040, R9
+	CMPQ       R9, CX
+	JLT        loop5
 
 done6:
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -1366,20 +1741,29 @@ done6:
 	VPADDD        X1, X2, X2
 	VPERMILPS     $0xb1, X2, X1
 	VPADDD        X1, X2, X2
-	MOVQ          out_base+80(FP), R9
+	MOVQ          out_base+88(FP), R9
 	VMOVSS        X2, (R9)(R8*4)
 	ADDQ          $0x00000001, R8
 	CMPQ          R8, DI
 	JLT           loop3
 
 done4:
+scored:
+	MOVB $0x01, AL
+	MOVB AL, ok+112(FP)
 	VZEROUPPER
 	RET
 
-// func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+112(FP)
+	VZEROUPPER
+	RET
+
+// func estimate7AVX2(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 // Requires: AVX, AVX2, CMOV
-TEXT ·estimate7AVX2(SB), NOSPLIT, $0-140
-	MOVL         $0x00000000, unsure+136(FP)
+TEXT ·estimate7AVX2(SB), NOSPLIT, $0-152
+	MOVL         $0x00000000, unsure+148(FP)
 	MOVL         $0x00010001, AX
 	VMOVD        AX, X0
 	VPBROADCASTD X0, Y0
@@ -1387,8 +1771,8 @@ TEXT ·estimate7AVX2(SB), NOSPLIT, $0-140
 	MOVQ         q_len+16(FP), CX
 	MOVQ         rows_base+32(FP), DX
 	MOVQ         stride+56(FP), BX
-	MOVQ         ids_base+64(FP), SI
-	MOVQ         ids_len+72(FP), DI
+	MOVQ         ids_base+72(FP), SI
+	MOVQ         ids_len+80(FP), DI
 	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
@@ -1406,15 +1790,23 @@ group:
 	VPXOR   Y4, Y4, Y4
 	MOVL    (SI)(R8*4), R10
 	IMULQ   BX, R10
+	CMPQ    R10, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R10
 	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
+	CMPQ    R11, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R11
 	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
+	CMPQ    R12, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R12
 	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
+	CMPQ    R13, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R13
 	CMPQ    R9, CX
 	JGE     done2
@@ -1497,18 +1889,17 @@ done2:
 	VSQRTPS      X4, X4
 	VBROADCASTSS 16(R9), X1
 	VMULPS       X1, X4, X4
-	MOVQ         prior_base+88(FP), R9
+	MOVQ         prior_base+96(FP), R9
 	VADDPS       (R9)(R8*4), X4, X4
 	VORPS        X2, X4, X4
-	MOVQ         out_base+112(FP), R9
+	MOVQ         out_base+120(FP), R9
 	VMOVUPS      X4, (R9)(R8*4)
 	VMOVMSKPS    X2, R9
-	ORL          R9, unsure+136(FP)
+	ORL          R9, unsure+148(FP)
 	CMPQ         R8, DI
 	LEAQ         4(R8), R8
 	JLT          group
-	VZEROUPPER
-	RET
+	JMP          scored
 
 few:
 	CMPQ R8, DI
@@ -1519,6 +1910,8 @@ loop3:
 	VPXOR Y1, Y1, Y1
 	MOVL  (SI)(R8*4), R10
 	IMULQ BX, R10
+	CMPQ  R10, last+64(FP)
+	JGT   refuse
 	ADDQ  DX, R10
 	CMPQ  R9, CX
 	JGE   done6
@@ -1572,32 +1965,41 @@ done6:
 	VSQRTPS      X4, X4
 	VBROADCASTSS 16(R9), X2
 	VMULPS       X2, X4, X4
-	MOVQ         prior_base+88(FP), R9
+	MOVQ         prior_base+96(FP), R9
 	VMOVSS       (R9)(R8*4), X2
 	VADDPS       X2, X4, X4
 	VORPS        X1, X4, X4
-	MOVQ         out_base+112(FP), R9
+	MOVQ         out_base+120(FP), R9
 	VMOVSS       X4, (R9)(R8*4)
 	VMOVMSKPS    X1, R9
-	ORL          R9, unsure+136(FP)
+	ORL          R9, unsure+148(FP)
 	ADDQ         $0x00000001, R8
 	CMPQ         R8, DI
 	JLT          loop3
 
 done4:
+scored:
+	MOVB $0x01, AL
+	MOVB AL, ok+144(FP)
 	VZEROUPPER
 	RET
 
-// func estimate7VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+144(FP)
+	VZEROUPPER
+	RET
+
+// func estimate7VNNI(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 // Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV
-TEXT ·estimate7VNNI(SB), NOSPLIT, $0-140
-	MOVL $0x00000000, unsure+136(FP)
+TEXT ·estimate7VNNI(SB), NOSPLIT, $0-152
+	MOVL $0x00000000, unsure+148(FP)
 	MOVQ q_base+8(FP), AX
 	MOVQ q_len+16(FP), CX
 	MOVQ rows_base+32(FP), DX
 	MOVQ stride+56(FP), BX
-	MOVQ ids_base+64(FP), SI
-	MOVQ ids_len+72(FP), DI
+	MOVQ ids_base+72(FP), SI
+	MOVQ ids_len+80(FP), DI
 	XORQ R8, R8
 	CMPQ DI, $0x04
 	JLT  few
@@ -1615,15 +2017,23 @@ group:
 	VPXORD  Z3, Z3, Z3
 	MOVL    (SI)(R8*4), R10
 	IMULQ   BX, R10
+	CMPQ    R10, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R10
 	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
+	CMPQ    R11, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R11
 	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
+	CMPQ    R12, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R12
 	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
+	CMPQ    R13, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R13
 	CMPQ    R9, CX
 	JGE     done2
@@ -1683,18 +2093,17 @@ done2:
 	VSQRTPS       X7, X7
 	VBROADCASTSS  16(R9), X5
 	VMULPS        X5, X7, X7
-	MOVQ          prior_base+88(FP), R9
+	MOVQ          prior_base+96(FP), R9
 	VADDPS        (R9)(R8*4), X7, X7
 	VORPS         X4, X7, X7
-	MOVQ          out_base+112(FP), R9
+	MOVQ          out_base+120(FP), R9
 	VMOVUPS       X7, (R9)(R8*4)
 	VMOVMSKPS     X4, R9
-	ORL           R9, unsure+136(FP)
+	ORL           R9, unsure+148(FP)
 	CMPQ          R8, DI
 	LEAQ          4(R8), R8
 	JLT           group
-	VZEROUPPER
-	RET
+	JMP           scored
 
 few:
 	CMPQ R8, DI
@@ -1705,6 +2114,8 @@ loop3:
 	VPXORD Z0, Z0, Z0
 	MOVL   (SI)(R8*4), R10
 	IMULQ  BX, R10
+	CMPQ   R10, last+64(FP)
+	JGT    refuse
 	ADDQ   DX, R10
 	CMPQ   R9, CX
 	JGE    done6
@@ -1753,26 +2164,35 @@ done6:
 	VSQRTPS       X4, X4
 	VBROADCASTSS  16(R9), X2
 	VMULPS        X2, X4, X4
-	MOVQ          prior_base+88(FP), R9
+	MOVQ          prior_base+96(FP), R9
 	VMOVSS        (R9)(R8*4), X2
 	VADDPS        X2, X4, X4
 	VORPS         X1, X4, X4
-	MOVQ          out_base+112(FP), R9
+	MOVQ          out_base+120(FP), R9
 	VMOVSS        X4, (R9)(R8*4)
 	VMOVMSKPS     X1, R9
-	ORL           R9, unsure+136(FP)
+	ORL           R9, unsure+148(FP)
 	ADDQ          $0x00000001, R8
 	CMPQ          R8, DI
 	JLT           loop3
 
 done4:
+scored:
+	MOVB $0x01, AL
+	MOVB AL, ok+144(FP)
 	VZEROUPPER
 	RET
 
-// func estimate4AVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+144(FP)
+	VZEROUPPER
+	RET
+
+// func estimate4AVX2(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 // Requires: AVX, AVX2, CMOV
-TEXT ·estimate4AVX2(SB), NOSPLIT, $0-140
-	MOVL         $0x00000000, unsure+136(FP)
+TEXT ·estimate4AVX2(SB), NOSPLIT, $0-152
+	MOVL         $0x00000000, unsure+148(FP)
 	MOVL         $0x00010001, AX
 	VMOVD        AX, X0
 	VPBROADCASTD X0, Y0
@@ -1784,8 +2204,8 @@ TEXT ·estimate4AVX2(SB), NOSPLIT, $0-140
 	SHRQ         $0x01, CX
 	MOVQ         rows_base+32(FP), DX
 	MOVQ         stride+56(FP), BX
-	MOVQ         ids_base+64(FP), SI
-	MOVQ         ids_len+72(FP), DI
+	MOVQ         ids_base+72(FP), SI
+	MOVQ         ids_len+80(FP), DI
 	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
@@ -1803,15 +2223,23 @@ group:
 	VPXOR   Y5, Y5, Y5
 	MOVL    (SI)(R8*4), R10
 	IMULQ   BX, R10
+	CMPQ    R10, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R10
 	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
+	CMPQ    R11, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R11
 	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
+	CMPQ    R12, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R12
 	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
+	CMPQ    R13, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R13
 	CMPQ    R9, CX
 	JGE     done2
@@ -1898,18 +2326,17 @@ done2:
 	VSQRTPS      X5, X5
 	VBROADCASTSS 16(R9), X2
 	VMULPS       X2, X5, X5
-	MOVQ         prior_base+88(FP), R9
+	MOVQ         prior_base+96(FP), R9
 	VADDPS       (R9)(R8*4), X5, X5
 	VORPS        X3, X5, X5
-	MOVQ         out_base+112(FP), R9
+	MOVQ         out_base+120(FP), R9
 	VMOVUPS      X5, (R9)(R8*4)
 	VMOVMSKPS    X3, R9
-	ORL          R9, unsure+136(FP)
+	ORL          R9, unsure+148(FP)
 	CMPQ         R8, DI
 	LEAQ         4(R8), R8
 	JLT          group
-	VZEROUPPER
-	RET
+	JMP          scored
 
 few:
 	CMPQ R8, DI
@@ -1920,6 +2347,8 @@ loop3:
 	VPXOR Y2, Y2, Y2
 	MOVL  (SI)(R8*4), R10
 	IMULQ BX, R10
+	CMPQ  R10, last+64(FP)
+	JGT   refuse
 	ADDQ  DX, R10
 	CMPQ  R9, CX
 	JGE   done6
@@ -1974,26 +2403,35 @@ done6:
 	VSQRTPS      X5, X5
 	VBROADCASTSS 16(R9), X3
 	VMULPS       X3, X5, X5
-	MOVQ         prior_base+88(FP), R9
+	MOVQ         prior_base+96(FP), R9
 	VMOVSS       (R9)(R8*4), X3
 	VADDPS       X3, X5, X5
 	VORPS        X2, X5, X5
-	MOVQ         out_base+112(FP), R9
+	MOVQ         out_base+120(FP), R9
 	VMOVSS       X5, (R9)(R8*4)
 	VMOVMSKPS    X2, R9
-	ORL          R9, unsure+136(FP)
+	ORL          R9, unsure+148(FP)
 	ADDQ         $0x00000001, R8
 	CMPQ         R8, DI
 	JLT          loop3
 
 done4:
+scored:
+	MOVB $0x01, AL
+	MOVB AL, ok+144(FP)
 	VZEROUPPER
 	RET
 
-// func estimate4ShortAVX2(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+144(FP)
+	VZEROUPPER
+	RET
+
+// func estimate4ShortAVX2(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 // Requires: AVX, AVX2, CMOV
-TEXT ·estimate4ShortAVX2(SB), NOSPLIT, $0-140
-	MOVL         $0x00000000, unsure+136(FP)
+TEXT ·estimate4ShortAVX2(SB), NOSPLIT, $0-152
+	MOVL         $0x00000000, unsure+148(FP)
 	MOVL         $0x0f0f0f0f, AX
 	VMOVD        AX, X0
 	VPBROADCASTD X0, Y0
@@ -2005,8 +2443,8 @@ TEXT ·estimate4ShortAVX2(SB), NOSPLIT, $0-140
 	SHRQ         $0x01, CX
 	MOVQ         rows_base+32(FP), DX
 	MOVQ         stride+56(FP), BX
-	MOVQ         ids_base+64(FP), SI
-	MOVQ         ids_len+72(FP), DI
+	MOVQ         ids_base+72(FP), SI
+	MOVQ         ids_len+80(FP), DI
 	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
@@ -2024,15 +2462,23 @@ group:
 	VPXOR   Y5, Y5, Y5
 	MOVL    (SI)(R8*4), R10
 	IMULQ   BX, R10
+	CMPQ    R10, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R10
 	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
+	CMPQ    R11, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R11
 	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
+	CMPQ    R12, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R12
 	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
+	CMPQ    R13, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R13
 	CMPQ    R9, CX
 	JGE     done2
@@ -2119,18 +2565,17 @@ done2:
 	VSQRTPS      X5, X5
 	VBROADCASTSS 16(R9), X2
 	VMULPS       X2, X5, X5
-	MOVQ         prior_base+88(FP), R9
+	MOVQ         prior_base+96(FP), R9
 	VADDPS       (R9)(R8*4), X5, X5
 	VORPS        X3, X5, X5
-	MOVQ         out_base+112(FP), R9
+	MOVQ         out_base+120(FP), R9
 	VMOVUPS      X5, (R9)(R8*4)
 	VMOVMSKPS    X3, R9
-	ORL          R9, unsure+136(FP)
+	ORL          R9, unsure+148(FP)
 	CMPQ         R8, DI
 	LEAQ         4(R8), R8
 	JLT          group
-	VZEROUPPER
-	RET
+	JMP          scored
 
 few:
 	CMPQ R8, DI
@@ -2141,6 +2586,8 @@ loop3:
 	VPXOR Y2, Y2, Y2
 	MOVL  (SI)(R8*4), R10
 	IMULQ BX, R10
+	CMPQ  R10, last+64(FP)
+	JGT   refuse
 	ADDQ  DX, R10
 	CMPQ  R9, CX
 	JGE   done6
@@ -2195,26 +2642,35 @@ done6:
 	VSQRTPS      X5, X5
 	VBROADCASTSS 16(R9), X3
 	VMULPS       X3, X5, X5
-	MOVQ         prior_base+88(FP), R9
+	MOVQ         prior_base+96(FP), R9
 	VMOVSS       (R9)(R8*4), X3
 	VADDPS       X3, X5, X5
 	VORPS        X2, X5, X5
-	MOVQ         out_base+112(FP), R9
+	MOVQ         out_base+120(FP), R9
 	VMOVSS       X5, (R9)(R8*4)
 	VMOVMSKPS    X2, R9
-	ORL          R9, unsure+136(FP)
+	ORL          R9, unsure+148(FP)
 	ADDQ         $0x00000001, R8
 	CMPQ         R8, DI
 	JLT          loop3
 
 done4:
+scored:
+	MOVB $0x01, AL
+	MOVB AL, ok+144(FP)
 	VZEROUPPER
 	RET
 
-// func estimate4VNNI(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior []float32, out []float32) (unsure uint32)
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+144(FP)
+	VZEROUPPER
+	RET
+
+// func estimate4VNNI(terms *int32, q []int8, rows []byte, stride int, last int, ids []uint32, prior []float32, out []float32) (ok bool, unsure uint32)
 // Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV
-TEXT ·estimate4VNNI(SB), NOSPLIT, $0-140
-	MOVL         $0x00000000, unsure+136(FP)
+TEXT ·estimate4VNNI(SB), NOSPLIT, $0-152
+	MOVL         $0x00000000, unsure+148(FP)
 	VMOVUPS      nibbleShifts<>+0(SB), Z0
 	MOVL         $0x0f0f0f0f, AX
 	VMOVD        AX, X1
@@ -2224,8 +2680,8 @@ TEXT ·estimate4VNNI(SB), NOSPLIT, $0-140
 	SHRQ         $0x01, CX
 	MOVQ         rows_base+32(FP), DX
 	MOVQ         stride+56(FP), BX
-	MOVQ         ids_base+64(FP), SI
-	MOVQ         ids_len+72(FP), DI
+	MOVQ         ids_base+72(FP), SI
+	MOVQ         ids_len+80(FP), DI
 	XORQ         R8, R8
 	CMPQ         DI, $0x04
 	JLT          few
@@ -2243,15 +2699,23 @@ group:
 	VPXORD  Z5, Z5, Z5
 	MOVL    (SI)(R8*4), R10
 	IMULQ   BX, R10
+	CMPQ    R10, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R10
 	MOVL    4(SI)(R8*4), R11
 	IMULQ   BX, R11
+	CMPQ    R11, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R11
 	MOVL    8(SI)(R8*4), R12
 	IMULQ   BX, R12
+	CMPQ    R12, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R12
 	MOVL    12(SI)(R8*4), R13
 	IMULQ   BX, R13
+	CMPQ    R13, last+64(FP)
+	JGT     refuse
 	ADDQ    DX, R13
 	CMPQ    R9, CX
 	JGE     done2
@@ -2319,18 +2783,17 @@ done2:
 	VSQRTPS       X9, X9
 	VBROADCASTSS  16(R9), X7
 	VMULPS        X7, X9, X9
-	MOVQ          prior_base+88(FP), R9
+	MOVQ          prior_base+96(FP), R9
 	VADDPS        (R9)(R8*4), X9, X9
 	VORPS         X6, X9, X9
-	MOVQ          out_base+112(FP), R9
+	MOVQ          out_base+120(FP), R9
 	VMOVUPS       X9, (R9)(R8*4)
 	VMOVMSKPS     X6, R9
-	ORL           R9, unsure+136(FP)
+	ORL           R9, unsure+148(FP)
 	CMPQ          R8, DI
 	LEAQ          4(R8), R8
 	JLT           group
-	VZEROUPPER
-	RET
+	JMP           scored
 
 few:
 	CMPQ R8, DI
@@ -2341,6 +2804,8 @@ loop3:
 	VPXORD Z2, Z2, Z2
 	MOVL   (SI)(R8*4), R10
 	IMULQ  BX, R10
+	CMPQ   R10, last+64(FP)
+	JGT    refuse
 	ADDQ   DX, R10
 	CMPQ   R9, CX
 	JGE    done6
@@ -2391,19 +2856,28 @@ done6:
 	VSQRTPS       X6, X6
 	VBROADCASTSS  16(R9), X4
 	VMULPS        X4, X6, X6
-	MOVQ          prior_base+88(FP), R9
+	MOVQ          prior_base+96(FP), R9
 	VMOVSS        (R9)(R8*4), X4
 	VADDPS        X4, X6, X6
 	VORPS         X3, X6, X6
-	MOVQ          out_base+112(FP), R9
+	MOVQ          out_base+120(FP), R9
 	VMOVSS        X6, (R9)(R8*4)
 	VMOVMSKPS     X3, R9
-	ORL           R9, unsure+136(FP)
+	ORL           R9, unsure+148(FP)
 	ADDQ          $0x00000001, R8
 	CMPQ          R8, DI
 	JLT           loop3
 
 done4:
+scored:
+	MOVB $0x01, AL
+	MOVB AL, ok+144(FP)
+	VZEROUPPER
+	RET
+
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+144(FP)
 	VZEROUPPER
 	RET
 
@@ -2417,753 +2891,1332 @@ DATA nibbleShifts<>+48(SB)/8, $0x0000000000000004
 DATA nibbleShifts<>+56(SB)/8, $0x0000000000000004
 GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $64
 
-// func readSketchesAVX2(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
+// func gatherSketchesAVX2(blocks []uint32, sketches []byte, ids []uint32) (ok bool)
 // Requires: AVX, AVX2, CMOV
-TEXT ·readSketchesAVX2(SB), NOSPLIT, $0-89
-	MOVQ ids_base+64(FP), AX
-	MOVQ ids_len+72(FP), CX
-	MOVQ sketches_len+48(FP), DX
-	MOVQ CX, BX
-	XORQ SI, SI
-	DECQ BX
+TEXT ·gatherSketchesAVX2(SB), NOSPLIT, $8-73
+	MOVQ blocks_base+0(FP), AX
+	MOVQ sketches_base+24(FP), CX
+	MOVQ sketches_len+32(FP), DX
+	MOVQ ids_base+48(FP), BX
+	MOVQ ids_len+56(FP), SI
+	MOVQ SI, DI
+	XORQ R8, R8
+	DECQ DI
 	SHRQ $0x06, DX
-	CMPQ SI, CX
+	CMPQ R8, SI
 	JGE  done2
 
 loop1:
-	MOVQ    sketches_base+40(FP), DI
-	LEAQ    (SI), R8
-	CMPQ    R8, BX
-	CMOVQGT BX, R8
-	MOVL    (AX)(R8*4), R8
-	CMPQ    R8, DX
-	JCC     refuse
-	SHLQ    $0x06, R8
-	ADDQ    DI, R8
-	LEAQ    1(SI), R9
-	CMPQ    R9, BX
-	CMOVQGT BX, R9
-	MOVL    (AX)(R9*4), R9
-	CMPQ    R9, DX
-	JCC     refuse
-	SHLQ    $0x06, R9
-	ADDQ    DI, R9
-	LEAQ    2(SI), R10
-	CMPQ    R10, BX
-	CMOVQGT BX, R10
-	MOVL    (AX)(R10*4), R10
-	CMPQ    R10, DX
-	JCC     refuse
-	SHLQ    $0x06, R10
-	ADDQ    DI, R10
-	LEAQ    3(SI), R11
-	CMPQ    R11, BX
-	CMOVQGT BX, R11
-	MOVL    (AX)(R11*4), R11
-	CMPQ    R11, DX
-	JCC     refuse
-	SHLQ    $0x06, R11
-	ADDQ    DI, R11
-	VPXOR   Y0, Y0, Y0
-	VPXOR   Y1, Y1, Y1
-	VPXOR   Y2, Y2, Y2
-	VPXOR   Y3, Y3, Y3
-	MOVQ    masks+0(FP), DI
-	MOVQ    weights+8(FP), R12
-	MOVQ    fields+16(FP), R13
+	LEAQ        (R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Y0
+	LEAQ        1(R8), R10
+	CMPQ        R10, DI
+	CMOVQGT     DI, R10
+	MOVL        (BX)(R10*4), R10
+	CMPQ        R10, DX
+	JCC         refuse
+	SHLQ        $0x06, R10
+	VMOVUPS     (CX)(R10*1), Y1
+	LEAQ        2(R8), R11
+	CMPQ        R11, DI
+	CMOVQGT     DI, R11
+	MOVL        (BX)(R11*4), R11
+	CMPQ        R11, DX
+	JCC         refuse
+	SHLQ        $0x06, R11
+	VMOVUPS     (CX)(R11*1), Y2
+	LEAQ        3(R8), R12
+	CMPQ        R12, DI
+	CMOVQGT     DI, R12
+	MOVL        (BX)(R12*4), R12
+	CMPQ        R12, DX
+	JCC         refuse
+	SHLQ        $0x06, R12
+	VMOVUPS     (CX)(R12*1), Y3
+	LEAQ        4(R8), R13
+	CMPQ        R13, DI
+	CMOVQGT     DI, R13
+	MOVL        (BX)(R13*4), R13
+	CMPQ        R13, DX
+	JCC         refuse
+	SHLQ        $0x06, R13
+	VMOVUPS     (CX)(R13*1), Y4
+	LEAQ        5(R8), R14
+	CMPQ        R14, DI
+	CMOVQGT     DI, R14
+	MOVL        (BX)(R14*4), R14
+	CMPQ        R14, DX
+	JCC         refuse
+	SHLQ        $0x06, R14
+	VMOVUPS     (CX)(R14*1), Y5
+	LEAQ        6(R8), R15
+	CMPQ        R15, DI
+	CMOVQGT     DI, R15
+	MOVL        (BX)(R15*4), R15
+	CMPQ        R15, DX
+	JCC         refuse
+	SHLQ        $0x06, R15
+	VMOVUPS     (CX)(R15*1), Y6
+	LEAQ        7(R8), BP
+	CMPQ        BP, DI
+	CMOVQGT     DI, BP
+	MOVL        (BX)(BP*4), BP
+	CMPQ        BP, DX
+	JCC         refuse
+	SHLQ        $0x06, BP
+	VMOVUPS     (CX)(BP*1), Y7
+	VPUNPCKLDQ  Y1, Y0, Y8
+	VPUNPCKHDQ  Y1, Y0, Y0
+	VPUNPCKLDQ  Y3, Y2, Y1
+	VPUNPCKHDQ  Y3, Y2, Y2
+	VPUNPCKLQDQ Y1, Y8, Y3
+	VPUNPCKHQDQ Y1, Y8, Y8
+	VPUNPCKLQDQ Y2, Y0, Y1
+	VPUNPCKHQDQ Y2, Y0, Y0
+	VPUNPCKLDQ  Y5, Y4, Y2
+	VPUNPCKHDQ  Y5, Y4, Y4
+	VPUNPCKLDQ  Y7, Y6, Y5
+	VPUNPCKHDQ  Y7, Y6, Y6
+	VPUNPCKLQDQ Y5, Y2, Y7
+	VPUNPCKHQDQ Y5, Y2, Y2
+	VPUNPCKLQDQ Y6, Y4, Y5
+	VPUNPCKHQDQ Y6, Y4, Y4
+	VPERM2I128  $0x20, Y7, Y3, Y6
+	VPERM2I128  $0x31, Y7, Y3, Y3
+	VPERM2I128  $0x20, Y2, Y8, Y7
+	VPERM2I128  $0x31, Y2, Y8, Y8
+	VPERM2I128  $0x20, Y5, Y1, Y2
+	VPERM2I128  $0x31, Y5, Y1, Y1
+	VPERM2I128  $0x20, Y4, Y0, Y5
+	VPERM2I128  $0x31, Y4, Y0, Y0
+	VMOVUPS     Y6, (AX)
+	VMOVUPS     Y7, 64(AX)
+	VMOVUPS     Y2, 128(AX)
+	VMOVUPS     Y5, 192(AX)
+	VMOVUPS     Y3, 256(AX)
+	VMOVUPS     Y8, 320(AX)
+	VMOVUPS     Y1, 384(AX)
+	VMOVUPS     Y0, 448(AX)
+	VMOVUPS     32(CX)(R9*1), Y0
+	VMOVUPS     32(CX)(R10*1), Y1
+	VMOVUPS     32(CX)(R11*1), Y2
+	VMOVUPS     32(CX)(R12*1), Y3
+	VMOVUPS     32(CX)(R13*1), Y4
+	VMOVUPS     32(CX)(R14*1), Y5
+	VMOVUPS     32(CX)(R15*1), Y6
+	VMOVUPS     32(CX)(BP*1), Y7
+	VPUNPCKLDQ  Y1, Y0, Y8
+	VPUNPCKHDQ  Y1, Y0, Y0
+	VPUNPCKLDQ  Y3, Y2, Y1
+	VPUNPCKHDQ  Y3, Y2, Y2
+	VPUNPCKLQDQ Y1, Y8, Y3
+	VPUNPCKHQDQ Y1, Y8, Y8
+	VPUNPCKLQDQ Y2, Y0, Y1
+	VPUNPCKHQDQ Y2, Y0, Y0
+	VPUNPCKLDQ  Y5, Y4, Y2
+	VPUNPCKHDQ  Y5, Y4, Y4
+	VPUNPCKLDQ  Y7, Y6, Y5
+	VPUNPCKHDQ  Y7, Y6, Y6
+	VPUNPCKLQDQ Y5, Y2, Y7
+	VPUNPCKHQDQ Y5, Y2, Y2
+	VPUNPCKLQDQ Y6, Y4, Y5
+	VPUNPCKHQDQ Y6, Y4, Y4
+	VPERM2I128  $0x20, Y7, Y3, Y6
+	VPERM2I128  $0x31, Y7, Y3, Y3
+	VPERM2I128  $0x20, Y2, Y8, Y7
+	VPERM2I128  $0x31, Y2, Y8, Y8
+	VPERM2I128  $0x20, Y5, Y1, Y2
+	VPERM2I128  $0x31, Y5, Y1, Y1
+	VPERM2I128  $0x20, Y4, Y0, Y5
+	VPERM2I128  $0x31, Y4, Y0, Y0
+	VMOVUPS     Y6, 512(AX)
+	VMOVUPS     Y7, 576(AX)
+	VMOVUPS     Y2, 640(AX)
+	VMOVUPS     Y5, 704(AX)
+	VMOVUPS     Y3, 768(AX)
+	VMOVUPS     Y8, 832(AX)
+	VMOVUPS     Y1, 896(AX)
+	VMOVUPS     Y0, 960(AX)
+	LEAQ        8(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Y0
+	LEAQ        9(R8), R10
+	CMPQ        R10, DI
+	CMOVQGT     DI, R10
+	MOVL        (BX)(R10*4), R10
+	CMPQ        R10, DX
+	JCC         refuse
+	SHLQ        $0x06, R10
+	VMOVUPS     (CX)(R10*1), Y1
+	LEAQ        10(R8), R11
+	CMPQ        R11, DI
+	CMOVQGT     DI, R11
+	MOVL        (BX)(R11*4), R11
+	CMPQ        R11, DX
+	JCC         refuse
+	SHLQ        $0x06, R11
+	VMOVUPS     (CX)(R11*1), Y2
+	LEAQ        11(R8), R12
+	CMPQ        R12, DI
+	CMOVQGT     DI, R12
+	MOVL        (BX)(R12*4), R12
+	CMPQ        R12, DX
+	JCC         refuse
+	SHLQ        $0x06, R12
+	VMOVUPS     (CX)(R12*1), Y3
+	LEAQ        12(R8), R13
+	CMPQ        R13, DI
+	CMOVQGT     DI, R13
+	MOVL        (BX)(R13*4), R13
+	CMPQ        R13, DX
+	JCC         refuse
+	SHLQ        $0x06, R13
+	VMOVUPS     (CX)(R13*1), Y4
+	LEAQ        13(R8), R14
+	CMPQ        R14, DI
+	CMOVQGT     DI, R14
+	MOVL        (BX)(R14*4), R14
+	CMPQ        R14, DX
+	JCC         refuse
+	SHLQ        $0x06, R14
+	VMOVUPS     (CX)(R14*1), Y5
+	LEAQ        14(R8), R15
+	CMPQ        R15, DI
+	CMOVQGT     DI, R15
+	MOVL        (BX)(R15*4), R15
+	CMPQ        R15, DX
+	JCC         refuse
+	SHLQ        $0x06, R15
+	VMOVUPS     (CX)(R15*1), Y6
+	LEAQ        15(R8), BP
+	CMPQ        BP, DI
+	CMOVQGT     DI, BP
+	MOVL        (BX)(BP*4), BP
+	CMPQ        BP, DX
+	JCC         refuse
+	SHLQ        $0x06, BP
+	VMOVUPS     (CX)(BP*1), Y7
+	VPUNPCKLDQ  Y1, Y0, Y8
+	VPUNPCKHDQ  Y1, Y0, Y0
+	VPUNPCKLDQ  Y3, Y2, Y1
+	VPUNPCKHDQ  Y3, Y2, Y2
+	VPUNPCKLQDQ Y1, Y8, Y3
+	VPUNPCKHQDQ Y1, Y8, Y8
+	VPUNPCKLQDQ Y2, Y0, Y1
+	VPUNPCKHQDQ Y2, Y0, Y0
+	VPUNPCKLDQ  Y5, Y4, Y2
+	VPUNPCKHDQ  Y5, Y4, Y4
+	VPUNPCKLDQ  Y7, Y6, Y5
+	VPUNPCKHDQ  Y7, Y6, Y6
+	VPUNPCKLQDQ Y5, Y2, Y7
+	VPUNPCKHQDQ Y5, Y2, Y2
+	VPUNPCKLQDQ Y6, Y4, Y5
+	VPUNPCKHQDQ Y6, Y4, Y4
+	VPERM2I128  $0x20, Y7, Y3, Y6
+	VPERM2I128  $0x31, Y7, Y3, Y3
+	VPERM2I128  $0x20, Y2, Y8, Y7
+	VPERM2I128  $0x31, Y2, Y8, Y8
+	VPERM2I128  $0x20, Y5, Y1, Y2
+	VPERM2I128  $0x31, Y5, Y1, Y1
+	VPERM2I128  $0x20, Y4, Y0, Y5
+	VPERM2I128  $0x31, Y4, Y0, Y0
+	VMOVUPS     Y6, 32(AX)
+	VMOVUPS     Y7, 96(AX)
+	VMOVUPS     Y2, 160(AX)
+	VMOVUPS     Y5, 224(AX)
+	VMOVUPS     Y3, 288(AX)
+	VMOVUPS     Y8, 352(AX)
+	VMOVUPS     Y1, 416(AX)
+	VMOVUPS     Y0, 480(AX)
+	VMOVUPS     32(CX)(R9*1), Y0
+	VMOVUPS     32(CX)(R10*1), Y1
+	VMOVUPS     32(CX)(R11*1), Y2
+	VMOVUPS     32(CX)(R12*1), Y3
+	VMOVUPS     32(CX)(R13*1), Y4
+	VMOVUPS     32(CX)(R14*1), Y5
+	VMOVUPS     32(CX)(R15*1), Y6
+	VMOVUPS     32(CX)(BP*1), Y7
+	VPUNPCKLDQ  Y1, Y0, Y8
+	VPUNPCKHDQ  Y1, Y0, Y0
+	VPUNPCKLDQ  Y3, Y2, Y1
+	VPUNPCKHDQ  Y3, Y2, Y2
+	VPUNPCKLQDQ Y1, Y8, Y3
+	VPUNPCKHQDQ Y1, Y8, Y8
+	VPUNPCKLQDQ Y2, Y0, Y1
+	VPUNPCKHQDQ Y2, Y0, Y0
+	VPUNPCKLDQ  Y5, Y4, Y2
+	VPUNPCKHDQ  Y5, Y4, Y4
+	VPUNPCKLDQ  Y7, Y6, Y5
+	VPUNPCKHDQ  Y7, Y6, Y6
+	VPUNPCKLQDQ Y5, Y2, Y7
+	VPUNPCKHQDQ Y5, Y2, Y2
+	VPUNPCKLQDQ Y6, Y4, Y5
+	VPUNPCKHQDQ Y6, Y4, Y4
+	VPERM2I128  $0x20, Y7, Y3, Y6
+	VPERM2I128  $0x31, Y7, Y3, Y3
+	VPERM2I128  $0x20, Y2, Y8, Y7
+	VPERM2I128  $0x31, Y2, Y8, Y8
+	VPERM2I128  $0x20, Y5, Y1, Y2
+	VPERM2I128  $0x31, Y5, Y1, Y1
+	VPERM2I128  $0x20, Y4, Y0, Y5
+	VPERM2I128  $0x31, Y4, Y0, Y0
+	VMOVUPS     Y6, 544(AX)
+	VMOVUPS     Y7, 608(AX)
+	VMOVUPS     Y2, 672(AX)
+	VMOVUPS     Y5, 736(AX)
+	VMOVUPS     Y3, 800(AX)
+	VMOVUPS     Y8, 864(AX)
+	VMOVUPS     Y1, 928(AX)
+	VMOVUPS     Y0, 992(AX)
+	ADDQ        $0x00000400, AX
+	ADDQ        $0x00000010, R8
+	CMPQ        R8, SI
+	JLT         loop1
 
-field3:
-	VMOVUPS      (DI), Y4
-	VMOVUPS      (R12), Y5
-	VMOVUPS      64(R12), Y6
-	VMOVUPS      (R8), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y0, Y0
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y0, Y0
-	VMOVUPS      (R9), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y1, Y1
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y1, Y1
-	VMOVUPS      (R10), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y2, Y2
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y2, Y2
-	VMOVUPS      (R11), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y3, Y3
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y3, Y3
+done2:
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
+	VZEROUPPER
+	RET
+
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+72(FP)
+	VZEROUPPER
+	RET
+
+// func gatherSketchesAVX512(blocks []uint32, sketches []byte, ids []uint32) (ok bool)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·gatherSketchesAVX512(SB), NOSPLIT, $0-73
+	MOVQ blocks_base+0(FP), AX
+	MOVQ sketches_base+24(FP), CX
+	MOVQ sketches_len+32(FP), DX
+	MOVQ ids_base+48(FP), BX
+	MOVQ ids_len+56(FP), SI
+	MOVQ SI, DI
+	XORQ R8, R8
+	DECQ DI
+	SHRQ $0x06, DX
+	CMPQ R8, SI
+	JGE  done2
+
+loop1:
+	LEAQ        (R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z0
+	LEAQ        1(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z1
+	LEAQ        2(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z2
+	LEAQ        3(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z3
+	LEAQ        4(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z4
+	LEAQ        5(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z5
+	LEAQ        6(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z6
+	LEAQ        7(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z7
+	LEAQ        8(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z8
+	LEAQ        9(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z9
+	LEAQ        10(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z10
+	LEAQ        11(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z11
+	LEAQ        12(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z12
+	LEAQ        13(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z13
+	LEAQ        14(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z14
+	LEAQ        15(R8), R9
+	CMPQ        R9, DI
+	CMOVQGT     DI, R9
+	MOVL        (BX)(R9*4), R9
+	CMPQ        R9, DX
+	JCC         refuse
+	SHLQ        $0x06, R9
+	VMOVUPS     (CX)(R9*1), Z15
+	VPUNPCKLDQ  Z1, Z0, Z16
+	VPUNPCKHDQ  Z1, Z0, Z0
+	VPUNPCKLDQ  Z3, Z2, Z1
+	VPUNPCKHDQ  Z3, Z2, Z2
+	VPUNPCKLQDQ Z1, Z16, Z3
+	VPUNPCKHQDQ Z1, Z16, Z16
+	VPUNPCKLQDQ Z2, Z0, Z1
+	VPUNPCKHQDQ Z2, Z0, Z0
+	VPUNPCKLDQ  Z5, Z4, Z2
+	VPUNPCKHDQ  Z5, Z4, Z4
+	VPUNPCKLDQ  Z7, Z6, Z5
+	VPUNPCKHDQ  Z7, Z6, Z6
+	VPUNPCKLQDQ Z5, Z2, Z7
+	VPUNPCKHQDQ Z5, Z2, Z2
+	VPUNPCKLQDQ Z6, Z4, Z5
+	VPUNPCKHQDQ Z6, Z4, Z4
+	VPUNPCKLDQ  Z9, Z8, Z6
+	VPUNPCKHDQ  Z9, Z8, Z8
+	VPUNPCKLDQ  Z11, Z10, Z9
+	VPUNPCKHDQ  Z11, Z10, Z10
+	VPUNPCKLQDQ Z9, Z6, Z11
+	VPUNPCKHQDQ Z9, Z6, Z6
+	VPUNPCKLQDQ Z10, Z8, Z9
+	VPUNPCKHQDQ Z10, Z8, Z8
+	VPUNPCKLDQ  Z13, Z12, Z10
+	VPUNPCKHDQ  Z13, Z12, Z12
+	VPUNPCKLDQ  Z15, Z14, Z13
+	VPUNPCKHDQ  Z15, Z14, Z14
+	VPUNPCKLQDQ Z13, Z10, Z15
+	VPUNPCKHQDQ Z13, Z10, Z10
+	VPUNPCKLQDQ Z14, Z12, Z13
+	VPUNPCKHQDQ Z14, Z12, Z12
+	VSHUFI32X4  $0x44, Z7, Z3, Z14
+	VSHUFI32X4  $0xee, Z7, Z3, Z3
+	VSHUFI32X4  $0x44, Z15, Z11, Z7
+	VSHUFI32X4  $0xee, Z15, Z11, Z11
+	VSHUFI32X4  $0x88, Z7, Z14, Z15
+	VSHUFI32X4  $0xdd, Z7, Z14, Z14
+	VSHUFI32X4  $0x88, Z11, Z3, Z7
+	VSHUFI32X4  $0xdd, Z11, Z3, Z3
+	VSHUFI32X4  $0x44, Z2, Z16, Z11
+	VSHUFI32X4  $0xee, Z2, Z16, Z16
+	VSHUFI32X4  $0x44, Z10, Z6, Z2
+	VSHUFI32X4  $0xee, Z10, Z6, Z6
+	VSHUFI32X4  $0x88, Z2, Z11, Z10
+	VSHUFI32X4  $0xdd, Z2, Z11, Z11
+	VSHUFI32X4  $0x88, Z6, Z16, Z2
+	VSHUFI32X4  $0xdd, Z6, Z16, Z16
+	VSHUFI32X4  $0x44, Z5, Z1, Z6
+	VSHUFI32X4  $0xee, Z5, Z1, Z1
+	VSHUFI32X4  $0x44, Z13, Z9, Z5
+	VSHUFI32X4  $0xee, Z13, Z9, Z9
+	VSHUFI32X4  $0x88, Z5, Z6, Z13
+	VSHUFI32X4  $0xdd, Z5, Z6, Z6
+	VSHUFI32X4  $0x88, Z9, Z1, Z5
+	VSHUFI32X4  $0xdd, Z9, Z1, Z1
+	VSHUFI32X4  $0x44, Z4, Z0, Z9
+	VSHUFI32X4  $0xee, Z4, Z0, Z0
+	VSHUFI32X4  $0x44, Z12, Z8, Z4
+	VSHUFI32X4  $0xee, Z12, Z8, Z8
+	VSHUFI32X4  $0x88, Z4, Z9, Z12
+	VSHUFI32X4  $0xdd, Z4, Z9, Z9
+	VSHUFI32X4  $0x88, Z8, Z0, Z4
+	VSHUFI32X4  $0xdd, Z8, Z0, Z0
+	VMOVUPS     Z15, (AX)
+	VMOVUPS     Z10, 64(AX)
+	VMOVUPS     Z13, 128(AX)
+	VMOVUPS     Z12, 192(AX)
+	VMOVUPS     Z14, 256(AX)
+	VMOVUPS     Z11, 320(AX)
+	VMOVUPS     Z6, 384(AX)
+	VMOVUPS     Z9, 448(AX)
+	VMOVUPS     Z7, 512(AX)
+	VMOVUPS     Z2, 576(AX)
+	VMOVUPS     Z5, 640(AX)
+	VMOVUPS     Z4, 704(AX)
+	VMOVUPS     Z3, 768(AX)
+	VMOVUPS     Z16, 832(AX)
+	VMOVUPS     Z1, 896(AX)
+	VMOVUPS     Z0, 960(AX)
+	ADDQ        $0x00000400, AX
+	ADDQ        $0x00000010, R8
+	CMPQ        R8, SI
+	JLT         loop1
+
+done2:
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
+	VZEROUPPER
+	RET
+
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ok+72(FP)
+	VZEROUPPER
+	RET
+
+// func addPointAVX2(term *int32, query *float32, lanes int, distances []float32, blocks []uint32)
+// Requires: AVX, AVX2
+TEXT ·addPointAVX2(SB), NOSPLIT, $0-72
+	MOVQ term+0(FP), AX
+	MOVQ distances_base+24(FP), CX
+	MOVQ distances_len+32(FP), DX
+	MOVQ blocks_base+48(FP), BX
+	XORQ SI, SI
+	CMPQ SI, DX
+	JGE  done2
+
+loop1:
+	VPXOR Y0, Y0, Y0
+	MOVQ  query+8(FP), R8
+	MOVQ  lanes+16(FP), R9
+	LEAQ  (BX), DI
+
+lane3:
+	VBROADCASTSS (R8), Y1
+	VSUBPS       (DI), Y1, Y1
+	VMULPS       Y1, Y1, Y1
+	VADDPS       Y1, Y0, Y0
 	ADDQ         $0x40, DI
-	ADDQ         $0x00000080, R12
-	DECQ         R13
-	JNE          field3
-	MOVQ         plain+24(FP), DI
-	VMOVUPS      (DI), Y4
-	VMOVUPS      wordOnes<>+0(SB), Y5
-	VPMADDWD     Y5, Y0, Y0
-	VBLENDVPS    Y4, (R8), Y0, Y0
-	VPMADDWD     Y5, Y1, Y1
-	VBLENDVPS    Y4, (R9), Y1, Y1
-	VPMADDWD     Y5, Y2, Y2
-	VBLENDVPS    Y4, (R10), Y2, Y2
-	VPMADDWD     Y5, Y3, Y3
-	VBLENDVPS    Y4, (R11), Y3, Y3
-	VPUNPCKLDQ   Y1, Y0, Y4
-	VPUNPCKHDQ   Y1, Y0, Y0
-	VPUNPCKLDQ   Y3, Y2, Y1
-	VPUNPCKHDQ   Y3, Y2, Y2
-	VPUNPCKLQDQ  Y1, Y4, Y3
-	VPUNPCKHQDQ  Y1, Y4, Y4
-	VPUNPCKLQDQ  Y2, Y0, Y1
-	VPUNPCKHQDQ  Y2, Y0, Y0
-	MOVQ         columns+32(FP), DI
-	VMOVDQU      X3, (DI)(SI*4)
-	VEXTRACTI128 $0x01, Y3, 1024(DI)(SI*4)
-	VMOVDQU      X4, 256(DI)(SI*4)
-	VEXTRACTI128 $0x01, Y4, 1280(DI)(SI*4)
-	VMOVDQU      X1, 512(DI)(SI*4)
-	VEXTRACTI128 $0x01, Y1, 1536(DI)(SI*4)
-	VMOVDQU      X0, 768(DI)(SI*4)
-	VEXTRACTI128 $0x01, Y0, 1792(DI)(SI*4)
-	VPXOR        Y0, Y0, Y0
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane3
 	VPXOR        Y1, Y1, Y1
-	VPXOR        Y2, Y2, Y2
-	VPXOR        Y3, Y3, Y3
-	MOVQ         masks+0(FP), DI
-	MOVQ         weights+8(FP), R12
-	MOVQ         fields+16(FP), R13
+	VMAXPS       Y1, Y0, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS 12(AX), Y2
+	VMULPS       Y2, Y1, Y1
+	VCMPPS       $0x03, Y0, Y0, Y0
+	VBROADCASTSS 16(AX), Y2
+	VBLENDVPS    Y0, Y2, Y1, Y1
+	VADDPS       (CX)(SI*4), Y1, Y1
+	VMOVUPS      Y1, (CX)(SI*4)
+	VPXOR        Y0, Y0, Y0
+	MOVQ         query+8(FP), R8
+	MOVQ         lanes+16(FP), R9
+	LEAQ         32(BX), DI
 
-field4:
-	VMOVUPS      32(DI), Y4
-	VMOVUPS      32(R12), Y5
-	VMOVUPS      96(R12), Y6
-	VMOVUPS      32(R8), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y0, Y0
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y0, Y0
-	VMOVUPS      32(R9), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y1, Y1
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y1, Y1
-	VMOVUPS      32(R10), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y2, Y2
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y2, Y2
-	VMOVUPS      32(R11), Y7
-	VPSRLD       $0x04, Y7, Y8
-	VPAND        Y4, Y7, Y7
-	VPMADDUBSW   Y5, Y7, Y7
-	VPADDW       Y7, Y3, Y3
-	VPAND        Y4, Y8, Y8
-	VPMADDUBSW   Y6, Y8, Y8
-	VPADDW       Y8, Y3, Y3
+lane4:
+	VBROADCASTSS (R8), Y1
+	VSUBPS       (DI), Y1, Y1
+	VMULPS       Y1, Y1, Y1
+	VADDPS       Y1, Y0, Y0
 	ADDQ         $0x40, DI
-	ADDQ         $0x00000080, R12
-	DECQ         R13
-	JNE          field4
-	MOVQ         plain+24(FP), DI
-	VMOVUPS      32(DI), Y4
-	VMOVUPS      wordOnes<>+0(SB), Y5
-	VPMADDWD     Y5, Y0, Y0
-	VBLENDVPS    Y4, 32(R8), Y0, Y0
-	VPMADDWD     Y5, Y1, Y1
-	VBLENDVPS    Y4, 32(R9), Y1, Y1
-	VPMADDWD     Y5, Y2, Y2
-	VBLENDVPS    Y4, 32(R10), Y2, Y2
-	VPMADDWD     Y5, Y3, Y3
-	VBLENDVPS    Y4, 32(R11), Y3, Y3
-	VPUNPCKLDQ   Y1, Y0, Y4
-	VPUNPCKHDQ   Y1, Y0, Y0
-	VPUNPCKLDQ   Y3, Y2, Y1
-	VPUNPCKHDQ   Y3, Y2, Y2
-	VPUNPCKLQDQ  Y1, Y4, Y3
-	VPUNPCKHQDQ  Y1, Y4, Y4
-	VPUNPCKLQDQ  Y2, Y0, Y1
-	VPUNPCKHQDQ  Y2, Y0, Y0
-	MOVQ         columns+32(FP), DI
-	VMOVDQU      X3, 2048(DI)(SI*4)
-	VEXTRACTI128 $0x01, Y3, 3072(DI)(SI*4)
-	VMOVDQU      X4, 2304(DI)(SI*4)
-	VEXTRACTI128 $0x01, Y4, 3328(DI)(SI*4)
-	VMOVDQU      X1, 2560(DI)(SI*4)
-	VEXTRACTI128 $0x01, Y1, 3584(DI)(SI*4)
-	VMOVDQU      X0, 2816(DI)(SI*4)
-	VEXTRACTI128 $0x01, Y0, 3840(DI)(SI*4)
-	ADDQ         $0x00000004, SI
-	CMPQ         SI, CX
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane4
+	VPXOR        Y1, Y1, Y1
+	VMAXPS       Y1, Y0, Y1
+	VSQRTPS      Y1, Y1
+	VBROADCASTSS 12(AX), Y2
+	VMULPS       Y2, Y1, Y1
+	VCMPPS       $0x03, Y0, Y0, Y0
+	VBROADCASTSS 16(AX), Y2
+	VBLENDVPS    Y0, Y2, Y1, Y1
+	VADDPS       32(CX)(SI*4), Y1, Y1
+	VMOVUPS      Y1, 32(CX)(SI*4)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, DX
 	JLT          loop1
 
 done2:
-	MOVB $0x01, AL
-	MOVB AL, ok+88(FP)
 	VZEROUPPER
 	RET
 
-refuse:
-	MOVB $0x00, AL
-	MOVB AL, ok+88(FP)
-	VZEROUPPER
-	RET
-
-DATA wordOnes<>+0(SB)/4, $0x00010001
-DATA wordOnes<>+4(SB)/4, $0x00010001
-DATA wordOnes<>+8(SB)/4, $0x00010001
-DATA wordOnes<>+12(SB)/4, $0x00010001
-DATA wordOnes<>+16(SB)/4, $0x00010001
-DATA wordOnes<>+20(SB)/4, $0x00010001
-DATA wordOnes<>+24(SB)/4, $0x00010001
-DATA wordOnes<>+28(SB)/4, $0x00010001
-GLOBL wordOnes<>(SB), RODATA|NOPTR, $32
-
-// func readSketchesVNNI(masks *byte, weights *int8, fields int, plain *uint32, columns *uint32, sketches []byte, ids []uint32) (ok bool)
-// Requires: AVX, AVX512F, AVX512VNNI, CMOV
-TEXT ·readSketchesVNNI(SB), NOSPLIT, $0-89
-	MOVQ ids_base+64(FP), AX
-	MOVQ ids_len+72(FP), CX
-	MOVQ sketches_len+48(FP), DX
-	MOVQ CX, BX
-	XORQ SI, SI
-	DECQ BX
-	SHRQ $0x06, DX
-	CMPQ SI, CX
-	JGE  done2
-
-loop1:
-	MOVQ    sketches_base+40(FP), DI
-	LEAQ    (SI), R8
-	CMPQ    R8, BX
-	CMOVQGT BX, R8
-	MOVL    (AX)(R8*4), R8
-	CMPQ    R8, DX
-	JCC     refuse
-	SHLQ    $0x06, R8
-	ADDQ    DI, R8
-	LEAQ    1(SI), R9
-	CMPQ    R9, BX
-	CMOVQGT BX, R9
-	MOVL    (AX)(R9*4), R9
-	CMPQ    R9, DX
-	JCC     refuse
-	SHLQ    $0x06, R9
-	ADDQ    DI, R9
-	LEAQ    2(SI), R10
-	CMPQ    R10, BX
-	CMOVQGT BX, R10
-	MOVL    (AX)(R10*4), R10
-	CMPQ    R10, DX
-	JCC     refuse
-	SHLQ    $0x06, R10
-	ADDQ    DI, R10
-	LEAQ    3(SI), R11
-	CMPQ    R11, BX
-	CMOVQGT BX, R11
-	MOVL    (AX)(R11*4), R11
-	CMPQ    R11, DX
-	JCC     refuse
-	SHLQ    $0x06, R11
-	ADDQ    DI, R11
-	VPXORD  Z0, Z0, Z0
-	VPXORD  Z1, Z1, Z1
-	VPXORD  Z2, Z2, Z2
-	VPXORD  Z3, Z3, Z3
-	MOVQ    masks+0(FP), DI
-	MOVQ    weights+8(FP), R12
-	MOVQ    fields+16(FP), R13
-
-field3:
-	VMOVUPS       (DI), Z4
-	VMOVUPS       (R12), Z5
-	VMOVUPS       64(R12), Z6
-	VMOVUPS       (R8), Z7
-	VPSRLD        $0x04, Z7, Z8
-	VPANDD        Z4, Z7, Z7
-	VPDPBUSD      Z5, Z7, Z0
-	VPANDD        Z4, Z8, Z8
-	VPDPBUSD      Z6, Z8, Z0
-	VMOVUPS       (R9), Z7
-	VPSRLD        $0x04, Z7, Z8
-	VPANDD        Z4, Z7, Z7
-	VPDPBUSD      Z5, Z7, Z1
-	VPANDD        Z4, Z8, Z8
-	VPDPBUSD      Z6, Z8, Z1
-	VMOVUPS       (R10), Z7
-	VPSRLD        $0x04, Z7, Z8
-	VPANDD        Z4, Z7, Z7
-	VPDPBUSD      Z5, Z7, Z2
-	VPANDD        Z4, Z8, Z8
-	VPDPBUSD      Z6, Z8, Z2
-	VMOVUPS       (R11), Z7
-	VPSRLD        $0x04, Z7, Z8
-	VPANDD        Z4, Z7, Z7
-	VPDPBUSD      Z5, Z7, Z3
-	VPANDD        Z4, Z8, Z8
-	VPDPBUSD      Z6, Z8, Z3
-	ADDQ          $0x40, DI
-	ADDQ          $0x00000080, R12
-	DECQ          R13
-	JNE           field3
-	MOVQ          plain+24(FP), DI
-	VMOVUPS       (DI), Z4
-	VPTERNLOGD    $0xb8, (R8), Z4, Z0
-	VPTERNLOGD    $0xb8, (R9), Z4, Z1
-	VPTERNLOGD    $0xb8, (R10), Z4, Z2
-	VPTERNLOGD    $0xb8, (R11), Z4, Z3
-	VPUNPCKLDQ    Z1, Z0, Z4
-	VPUNPCKHDQ    Z1, Z0, Z0
-	VPUNPCKLDQ    Z3, Z2, Z5
-	VPUNPCKHDQ    Z3, Z2, Z2
-	VPUNPCKLQDQ   Z5, Z4, Z6
-	VPUNPCKHQDQ   Z5, Z4, Z4
-	VPUNPCKLQDQ   Z2, Z0, Z5
-	VPUNPCKHQDQ   Z2, Z0, Z0
-	MOVQ          columns+32(FP), DI
-	VMOVDQU       X6, (DI)(SI*4)
-	VEXTRACTI32X4 $0x01, Z6, 1024(DI)(SI*4)
-	VEXTRACTI32X4 $0x02, Z6, 2048(DI)(SI*4)
-	VEXTRACTI32X4 $0x03, Z6, 3072(DI)(SI*4)
-	VMOVDQU       X4, 256(DI)(SI*4)
-	VEXTRACTI32X4 $0x01, Z4, 1280(DI)(SI*4)
-	VEXTRACTI32X4 $0x02, Z4, 2304(DI)(SI*4)
-	VEXTRACTI32X4 $0x03, Z4, 3328(DI)(SI*4)
-	VMOVDQU       X5, 512(DI)(SI*4)
-	VEXTRACTI32X4 $0x01, Z5, 1536(DI)(SI*4)
-	VEXTRACTI32X4 $0x02, Z5, 2560(DI)(SI*4)
-	VEXTRACTI32X4 $0x03, Z5, 3584(DI)(SI*4)
-	VMOVDQU       X0, 768(DI)(SI*4)
-	VEXTRACTI32X4 $0x01, Z0, 1792(DI)(SI*4)
-	VEXTRACTI32X4 $0x02, Z0, 2816(DI)(SI*4)
-	VEXTRACTI32X4 $0x03, Z0, 3840(DI)(SI*4)
-	ADDQ          $0x00000004, SI
-	CMPQ          SI, CX
-	JLT           loop1
-
-done2:
-	MOVB $0x01, AL
-	MOVB AL, ok+88(FP)
-	VZEROUPPER
-	RET
-
-refuse:
-	MOVB $0x00, AL
-	MOVB AL, ok+88(FP)
-	VZEROUPPER
-	RET
-
-// func siftAVX2(terms *int32, count int, columns *uint32, point *float32, kept []uint32, distances []float32, ids []uint32, limit float32) (n int)
-// Requires: AVX, AVX2, POPCNT
-TEXT ·siftAVX2(SB), NOSPLIT, $0-120
-	MOVQ         terms+0(FP), AX
-	MOVQ         count+8(FP), CX
-	IMUL3Q       $0x0000001c, CX, CX
-	ADDQ         AX, CX
-	MOVQ         ids_len+88(FP), DX
-	VBROADCASTSS limit+104(FP), Y0
-	VMOVD        DX, X1
+// func addBitsAVX2(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+// Requires: AVX, AVX2
+TEXT ·addBitsAVX2(SB), NOSPLIT, $0-72
+	MOVL         $0x01010101, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x02020202, AX
+	VMOVD        AX, X1
 	VPBROADCASTD X1, Y1
-	VMOVUPS      siftLanes<>+0(SB), Y2
-	LEAQ         selectOrders<>+0(SB), BX
-	MOVL         $0x00000008, SI
-	VMOVD        SI, X3
+	MOVL         $0x04040404, AX
+	VMOVD        AX, X2
+	VPBROADCASTD X2, Y2
+	MOVL         $0x08080808, AX
+	VMOVD        AX, X3
 	VPBROADCASTD X3, Y3
-	MOVL         $0xffff0000, SI
-	VMOVD        SI, X4
+	MOVL         $0xffff0000, AX
+	VMOVD        AX, X4
 	VPBROADCASTD X4, Y4
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X5
+	VPBROADCASTD X5, Y5
+	MOVQ         term+0(FP), AX
+	MOVQ         distances_base+24(FP), CX
+	MOVQ         distances_len+32(FP), DX
+	MOVQ         blocks_base+48(FP), BX
 	XORQ         SI, SI
-	XORQ         DI, DI
 	CMPQ         SI, DX
 	JGE          done2
 
 loop1:
-	VPXOR Y5, Y5, Y5
-	MOVQ  AX, R8
-
-term:
-	VPXOR  Y6, Y6, Y6
-	MOVL   20(R8), R9
-	MOVL   24(R8), R10
-	IMUL3Q $0x00000100, R9, R11
-	MOVQ   columns+16(FP), R12
-	ADDQ   R12, R11
-	TESTL  $0x7fffffff, 8(R8)
-	JNE    bits
-	MOVQ   point+24(FP), R12
-	CMPQ   R9, R10
-	JGE    done4
-
-loop3:
-	VBROADCASTSS (R12)(R9*4), Y7
-	VSUBPS       (R11)(SI*4), Y7, Y7
-	VMULPS       Y7, Y7, Y7
-	VADDPS       Y7, Y6, Y6
-	ADDQ         $0x00000100, R11
-	ADDQ         $0x00000001, R9
-	CMPQ         R9, R10
-	JLT          loop3
-
-done4:
-	JMP squared
-
-bits:
 	VPXOR Y6, Y6, Y6
-	CMPQ  R9, R10
-	JGE   done6
+	VPXOR Y7, Y7, Y7
+	VPXOR Y8, Y8, Y8
+	VPXOR Y9, Y9, Y9
+	MOVQ  query+8(FP), R8
+	MOVQ  lanes+16(FP), R9
+	LEAQ  (BX), DI
 
-loop5:
-	VPADDD (R11)(SI*4), Y6, Y6
-	ADDQ   $0x00000100, R11
-	ADDQ   $0x00000001, R9
-	CMPQ   R9, R10
-	JLT    loop5
-
-done6:
+lane3:
+	VMOVUPS      (DI), Y10
+	VBROADCASTSS (R8), Y12
+	VPAND        Y0, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y6, Y6
+	VBROADCASTSS 64(R8), Y12
+	VPAND        Y1, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y7, Y7
+	VBROADCASTSS 128(R8), Y12
+	VPAND        Y2, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VBROADCASTSS 192(R8), Y12
+	VPAND        Y3, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y9, Y9
+	VPSRLD       $0x04, Y10, Y10
+	VBROADCASTSS 256(R8), Y12
+	VPAND        Y0, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y6, Y6
+	VBROADCASTSS 320(R8), Y12
+	VPAND        Y1, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y7, Y7
+	VBROADCASTSS 384(R8), Y12
+	VPAND        Y2, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VBROADCASTSS 448(R8), Y11
+	VPAND        Y3, Y10, Y10
+	VPMADDUBSW   Y11, Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane3
+	VPSRAW       $0x01, Y7, Y7
+	VPADDW       Y7, Y6, Y6
+	VPSRAW       $0x02, Y8, Y8
+	VPADDW       Y8, Y6, Y6
+	VPSRAW       $0x03, Y9, Y9
+	VPADDW       Y9, Y6, Y6
+	VPMADDWD     Y5, Y6, Y6
+	VMOVUPS      (DI), Y7
 	VPADDD       Y6, Y6, Y6
-	VBROADCASTSS (R8), Y7
-	VPSUBD       Y7, Y6, Y6
+	VBROADCASTSS (AX), Y8
+	VPSUBD       Y8, Y6, Y6
 	VCVTDQ2PS    Y6, Y6
-	VMOVUPS      (R11)(SI*4), Y8
-	VPSLLD       $0x10, Y8, Y7
-	VBROADCASTSS 8(R8), Y9
-	VMULPS       Y9, Y7, Y7
-	VMULPS       Y6, Y7, Y7
-	VPAND        Y4, Y8, Y6
-	VBROADCASTSS 4(R8), Y8
-	VADDPS       Y8, Y6, Y6
-	VSUBPS       Y7, Y6, Y6
-
-squared:
-	VCMPPS       $0x03, Y6, Y6, Y7
-	VPXOR        Y8, Y8, Y8
-	VMAXPS       Y8, Y6, Y6
+	VPSLLD       $0x10, Y7, Y8
+	VBROADCASTSS 8(AX), Y9
+	VMULPS       Y9, Y8, Y8
+	VMULPS       Y6, Y8, Y8
+	VPAND        Y4, Y7, Y7
+	VBROADCASTSS 4(AX), Y6
+	VADDPS       Y6, Y7, Y7
+	VSUBPS       Y8, Y7, Y7
+	VPXOR        Y6, Y6, Y6
+	VMAXPS       Y6, Y7, Y6
 	VSQRTPS      Y6, Y6
-	VBROADCASTSS 12(R8), Y8
+	VBROADCASTSS 12(AX), Y8
 	VMULPS       Y8, Y6, Y6
-	VBROADCASTSS 16(R8), Y8
+	VCMPPS       $0x03, Y7, Y7, Y7
+	VBROADCASTSS 16(AX), Y8
 	VBLENDVPS    Y7, Y8, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	ADDQ         $0x1c, R8
-	CMPQ         R8, CX
-	JCS          term
-	VPCMPGTD     Y2, Y1, Y6
-	VCMPPS       $0x1a, Y0, Y5, Y7
-	VPAND        Y6, Y7, Y7
-	VMOVMSKPS    Y7, R8
-	MOVQ         ids_base+80(FP), R9
-	VPMASKMOVD   (R9)(SI*4), Y6, Y6
-	VPBROADCASTD (BX)(R8*4), Y7
-	VPSLLD       $0x02, Y2, Y8
-	VPSRLVD      Y8, Y7, Y7
-	VPERMD       Y6, Y7, Y6
-	VPERMD       Y5, Y7, Y5
-	MOVQ         kept_base+32(FP), R9
-	VMOVUPS      Y6, (R9)(DI*4)
-	MOVQ         distances_base+56(FP), R9
-	VMOVUPS      Y5, (R9)(DI*4)
-	POPCNTQ      R8, R8
-	ADDQ         R8, DI
-	VPSUBD       Y3, Y1, Y1
-	ADDQ         $0x00000008, SI
+	VADDPS       (CX)(SI*4), Y6, Y6
+	VMOVUPS      Y6, (CX)(SI*4)
+	VPXOR        Y6, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	MOVQ         query+8(FP), R8
+	MOVQ         lanes+16(FP), R9
+	LEAQ         32(BX), DI
+
+lane4:
+	VMOVUPS      (DI), Y10
+	VBROADCASTSS (R8), Y12
+	VPAND        Y0, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y6, Y6
+	VBROADCASTSS 64(R8), Y12
+	VPAND        Y1, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y7, Y7
+	VBROADCASTSS 128(R8), Y12
+	VPAND        Y2, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VBROADCASTSS 192(R8), Y12
+	VPAND        Y3, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y9, Y9
+	VPSRLD       $0x04, Y10, Y10
+	VBROADCASTSS 256(R8), Y12
+	VPAND        Y0, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y6, Y6
+	VBROADCASTSS 320(R8), Y12
+	VPAND        Y1, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y7, Y7
+	VBROADCASTSS 384(R8), Y12
+	VPAND        Y2, Y10, Y11
+	VPMADDUBSW   Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VBROADCASTSS 448(R8), Y11
+	VPAND        Y3, Y10, Y10
+	VPMADDUBSW   Y11, Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane4
+	VPSRAW       $0x01, Y7, Y7
+	VPADDW       Y7, Y6, Y6
+	VPSRAW       $0x02, Y8, Y8
+	VPADDW       Y8, Y6, Y6
+	VPSRAW       $0x03, Y9, Y9
+	VPADDW       Y9, Y6, Y6
+	VPMADDWD     Y5, Y6, Y6
+	VMOVUPS      (DI), Y7
+	VPADDD       Y6, Y6, Y6
+	VBROADCASTSS (AX), Y8
+	VPSUBD       Y8, Y6, Y6
+	VCVTDQ2PS    Y6, Y6
+	VPSLLD       $0x10, Y7, Y8
+	VBROADCASTSS 8(AX), Y9
+	VMULPS       Y9, Y8, Y8
+	VMULPS       Y6, Y8, Y8
+	VPAND        Y4, Y7, Y7
+	VBROADCASTSS 4(AX), Y6
+	VADDPS       Y6, Y7, Y7
+	VSUBPS       Y8, Y7, Y7
+	VPXOR        Y6, Y6, Y6
+	VMAXPS       Y6, Y7, Y6
+	VSQRTPS      Y6, Y6
+	VBROADCASTSS 12(AX), Y8
+	VMULPS       Y8, Y6, Y6
+	VCMPPS       $0x03, Y7, Y7, Y7
+	VBROADCASTSS 16(AX), Y8
+	VBLENDVPS    Y7, Y8, Y6, Y6
+	VADDPS       32(CX)(SI*4), Y6, Y6
+	VMOVUPS      Y6, 32(CX)(SI*4)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000010, SI
 	CMPQ         SI, DX
 	JLT          loop1
 
 done2:
-	MOVQ DI, n+112(FP)
 	VZEROUPPER
 	RET
 
-DATA siftLanes<>+0(SB)/4, $0x00000000
-DATA siftLanes<>+4(SB)/4, $0x00000001
-DATA siftLanes<>+8(SB)/4, $0x00000002
-DATA siftLanes<>+12(SB)/4, $0x00000003
-DATA siftLanes<>+16(SB)/4, $0x00000004
-DATA siftLanes<>+20(SB)/4, $0x00000005
-DATA siftLanes<>+24(SB)/4, $0x00000006
-DATA siftLanes<>+28(SB)/4, $0x00000007
-GLOBL siftLanes<>(SB), RODATA|NOPTR, $32
+// func addBitsVNNI(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+// Requires: AVX, AVX512F, AVX512VNNI
+TEXT ·addBitsVNNI(SB), NOSPLIT, $0-72
+	MOVL         $0x01010101, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x02020202, AX
+	VMOVD        AX, X6
+	VPBROADCASTD X6, Z6
+	MOVL         $0x04040404, AX
+	VMOVD        AX, X7
+	VPBROADCASTD X7, Z7
+	MOVL         $0x08080808, AX
+	VMOVD        AX, X8
+	VPBROADCASTD X8, Z8
+	MOVL         $0xffff0000, AX
+	VMOVD        AX, X9
+	VPBROADCASTD X9, Z9
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X10
+	VPBROADCASTD X10, Z10
+	MOVQ         term+0(FP), AX
+	MOVQ         distances_base+24(FP), CX
+	MOVQ         distances_len+32(FP), DX
+	MOVQ         blocks_base+48(FP), BX
+	XORQ         SI, SI
+	CMPQ         SI, DX
+	JGE          done2
 
-DATA selectOrders<>+0(SB)/4, $0x00000000
-DATA selectOrders<>+4(SB)/4, $0x00000000
-DATA selectOrders<>+8(SB)/4, $0x00000001
-DATA selectOrders<>+12(SB)/4, $0x00000010
-DATA selectOrders<>+16(SB)/4, $0x00000002
-DATA selectOrders<>+20(SB)/4, $0x00000020
-DATA selectOrders<>+24(SB)/4, $0x00000021
-DATA selectOrders<>+28(SB)/4, $0x00000210
-DATA selectOrders<>+32(SB)/4, $0x00000003
-DATA selectOrders<>+36(SB)/4, $0x00000030
-DATA selectOrders<>+40(SB)/4, $0x00000031
-DATA selectOrders<>+44(SB)/4, $0x00000310
-DATA selectOrders<>+48(SB)/4, $0x00000032
-DATA selectOrders<>+52(SB)/4, $0x00000320
-DATA selectOrders<>+56(SB)/4, $0x00000321
-DATA selectOrders<>+60(SB)/4, $0x00003210
-DATA selectOrders<>+64(SB)/4, $0x00000004
-DATA selectOrders<>+68(SB)/4, $0x00000040
-DATA selectOrders<>+72(SB)/4, $0x00000041
-DATA selectOrders<>+76(SB)/4, $0x00000410
-DATA selectOrders<>+80(SB)/4, $0x00000042
-DATA selectOrders<>+84(SB)/4, $0x00000420
-DATA selectOrders<>+88(SB)/4, $0x00000421
-DATA selectOrders<>+92(SB)/4, $0x00004210
-DATA selectOrders<>+96(SB)/4, $0x00000043
-DATA selectOrders<>+100(SB)/4, $0x00000430
-DATA selectOrders<>+104(SB)/4, $0x00000431
-DATA selectOrders<>+108(SB)/4, $0x00004310
-DATA selectOrders<>+112(SB)/4, $0x00000432
-DATA selectOrders<>+116(SB)/4, $0x00004320
-DATA selectOrders<>+120(SB)/4, $0x00004321
-DATA selectOrders<>+124(SB)/4, $0x00043210
-DATA selectOrders<>+128(SB)/4, $0x00000005
-DATA selectOrders<>+132(SB)/4, $0x00000050
-DATA selectOrders<>+136(SB)/4, $0x00000051
-DATA selectOrders<>+140(SB)/4, $0x00000510
-DATA selectOrders<>+144(SB)/4, $0x00000052
-DATA selectOrders<>+148(SB)/4, $0x00000520
-DATA selectOrders<>+152(SB)/4, $0x00000521
-DATA selectOrders<>+156(SB)/4, $0x00005210
-DATA selectOrders<>+160(SB)/4, $0x00000053
-DATA selectOrders<>+164(SB)/4, $0x00000530
-DATA selectOrders<>+168(SB)/4, $0x00000531
-DATA selectOrders<>+172(SB)/4, $0x00005310
-DATA selectOrders<>+176(SB)/4, $0x00000532
-DATA selectOrders<>+180(SB)/4, $0x00005320
-DATA selectOrders<>+184(SB)/4, $0x00005321
-DATA selectOrders<>+188(SB)/4, $0x00053210
-DATA selectOrders<>+192(SB)/4, $0x00000054
-DATA selectOrders<>+196(SB)/4, $0x00000540
-DATA selectOrders<>+200(SB)/4, $0x00000541
-DATA selectOrders<>+204(SB)/4, $0x00005410
-DATA selectOrders<>+208(SB)/4, $0x00000542
-DATA selectOrders<>+212(SB)/4, $0x00005420
-DATA selectOrders<>+216(SB)/4, $0x00005421
-DATA selectOrders<>+220(SB)/4, $0x00054210
-DATA selectOrders<>+224(SB)/4, $0x00000543
-DATA selectOrders<>+228(SB)/4, $0x00005430
-DATA selectOrders<>+232(SB)/4, $0x00005431
-DATA selectOrders<>+236(SB)/4, $0x00054310
-DATA selectOrders<>+240(SB)/4, $0x00005432
-DATA selectOrders<>+244(SB)/4, $0x00054320
-DATA selectOrders<>+248(SB)/4, $0x00054321
-DATA selectOrders<>+252(SB)/4, $0x00543210
-DATA selectOrders<>+256(SB)/4, $0x00000006
-DATA selectOrders<>+260(SB)/4, $0x00000060
-DATA selectOrders<>+264(SB)/4, $0x00000061
-DATA selectOrders<>+268(SB)/4, $0x00000610
-DATA selectOrders<>+272(SB)/4, $0x00000062
-DATA selectOrders<>+276(SB)/4, $0x00000620
-DATA selectOrders<>+280(SB)/4, $0x00000621
-DATA selectOrders<>+284(SB)/4, $0x00006210
-DATA selectOrders<>+288(SB)/4, $0x00000063
-DATA selectOrders<>+292(SB)/4, $0x00000630
-DATA selectOrders<>+296(SB)/4, $0x00000631
-DATA selectOrders<>+300(SB)/4, $0x00006310
-DATA selectOrders<>+304(SB)/4, $0x00000632
-DATA selectOrders<>+308(SB)/4, $0x00006320
-DATA selectOrders<>+312(SB)/4, $0x00006321
-DATA selectOrders<>+316(SB)/4, $0x00063210
-DATA selectOrders<>+320(SB)/4, $0x00000064
-DATA selectOrders<>+324(SB)/4, $0x00000640
-DATA selectOrders<>+328(SB)/4, $0x00000641
-DATA selectOrders<>+332(SB)/4, $0x00006410
-DATA selectOrders<>+336(SB)/4, $0x00000642
-DATA selectOrders<>+340(SB)/4, $0x00006420
-DATA selectOrders<>+344(SB)/4, $0x00006421
-DATA selectOrders<>+348(SB)/4, $0x00064210
-DATA selectOrders<>+352(SB)/4, $0x00000643
-DATA selectOrders<>+356(SB)/4, $0x00006430
-DATA selectOrders<>+360(SB)/4, $0x00006431
-DATA selectOrders<>+364(SB)/4, $0x00064310
-DATA selectOrders<>+368(SB)/4, $0x00006432
-DATA selectOrders<>+372(SB)/4, $0x00064320
-DATA selectOrders<>+376(SB)/4, $0x00064321
-DATA selectOrders<>+380(SB)/4, $0x00643210
-DATA selectOrders<>+384(SB)/4, $0x00000065
-DATA selectOrders<>+388(SB)/4, $0x00000650
-DATA selectOrders<>+392(SB)/4, $0x00000651
-DATA selectOrders<>+396(SB)/4, $0x00006510
-DATA selectOrders<>+400(SB)/4, $0x00000652
-DATA selectOrders<>+404(SB)/4, $0x00006520
-DATA selectOrders<>+408(SB)/4, $0x00006521
-DATA selectOrders<>+412(SB)/4, $0x00065210
-DATA selectOrders<>+416(SB)/4, $0x00000653
-DATA selectOrders<>+420(SB)/4, $0x00006530
-DATA selectOrders<>+424(SB)/4, $0x00006531
-DATA selectOrders<>+428(SB)/4, $0x00065310
-DATA selectOrders<>+432(SB)/4, $0x00006532
-DATA selectOrders<>+436(SB)/4, $0x00065320
-DATA selectOrders<>+440(SB)/4, $0x00065321
-DATA selectOrders<>+444(SB)/4, $0x00653210
-DATA selectOrders<>+448(SB)/4, $0x00000654
-DATA selectOrders<>+452(SB)/4, $0x00006540
-DATA selectOrders<>+456(SB)/4, $0x00006541
-DATA selectOrders<>+460(SB)/4, $0x00065410
-DATA selectOrders<>+464(SB)/4, $0x00006542
-DATA selectOrders<>+468(SB)/4, $0x00065420
-DATA selectOrders<>+472(SB)/4, $0x00065421
-DATA selectOrders<>+476(SB)/4, $0x00654210
-DATA selectOrders<>+480(SB)/4, $0x00006543
-DATA selectOrders<>+484(SB)/4, $0x00065430
-DATA selectOrders<>+488(SB)/4, $0x00065431
-DATA selectOrders<>+492(SB)/4, $0x00654310
-DATA selectOrders<>+496(SB)/4, $0x00065432
-DATA selectOrders<>+500(SB)/4, $0x00654320
-DATA selectOrders<>+504(SB)/4, $0x00654321
-DATA selectOrders<>+508(SB)/4, $0x06543210
-DATA selectOrders<>+512(SB)/4, $0x00000007
-DATA selectOrders<>+516(SB)/4, $0x00000070
-DATA selectOrders<>+520(SB)/4, $0x00000071
-DATA selectOrders<>+524(SB)/4, $0x00000710
-DATA selectOrders<>+528(SB)/4, $0x00000072
-DATA selectOrders<>+532(SB)/4, $0x00000720
-DATA selectOrders<>+536(SB)/4, $0x00000721
-DATA selectOrders<>+540(SB)/4, $0x00007210
-DATA selectOrders<>+544(SB)/4, $0x00000073
-DATA selectOrders<>+548(SB)/4, $0x00000730
-DATA selectOrders<>+552(SB)/4, $0x00000731
-DATA selectOrders<>+556(SB)/4, $0x00007310
-DATA selectOrders<>+560(SB)/4, $0x00000732
-DATA selectOrders<>+564(SB)/4, $0x00007320
-DATA selectOrders<>+568(SB)/4, $0x00007321
-DATA selectOrders<>+572(SB)/4, $0x00073210
-DATA selectOrders<>+576(SB)/4, $0x00000074
-DATA selectOrders<>+580(SB)/4, $0x00000740
-DATA selectOrders<>+584(SB)/4, $0x00000741
-DATA selectOrders<>+588(SB)/4, $0x00007410
-DATA selectOrders<>+592(SB)/4, $0x00000742
-DATA selectOrders<>+596(SB)/4, $0x00007420
-DATA selectOrders<>+600(SB)/4, $0x00007421
-DATA selectOrders<>+604(SB)/4, $0x00074210
-DATA selectOrders<>+608(SB)/4, $0x00000743
-DATA selectOrders<>+612(SB)/4, $0x00007430
-DATA selectOrders<>+616(SB)/4, $0x00007431
-DATA selectOrders<>+620(SB)/4, $0x00074310
-DATA selectOrders<>+624(SB)/4, $0x00007432
-DATA selectOrders<>+628(SB)/4, $0x00074320
-DATA selectOrders<>+632(SB)/4, $0x00074321
-DATA selectOrders<>+636(SB)/4, $0x00743210
-DATA selectOrders<>+640(SB)/4, $0x00000075
-DATA selectOrders<>+644(SB)/4, $0x00000750
-DATA selectOrders<>+648(SB)/4, $0x00000751
-DATA selectOrders<>+652(SB)/4, $0x00007510
-DATA selectOrders<>+656(SB)/4, $0x00000752
-DATA selectOrders<>+660(SB)/4, $0x00007520
-DATA selectOrders<>+664(SB)/4, $0x00007521
-DATA selectOrders<>+668(SB)/4, $0x00075210
-DATA selectOrders<>+672(SB)/4, $0x00000753
-DATA selectOrders<>+676(SB)/4, $0x00007530
-DATA selectOrders<>+680(SB)/4, $0x00007531
-DATA selectOrders<>+684(SB)/4, $0x00075310
-DATA selectOrders<>+688(SB)/4, $0x00007532
-DATA selectOrders<>+692(SB)/4, $0x00075320
-DATA selectOrders<>+696(SB)/4, $0x00075321
-DATA selectOrders<>+700(SB)/4, $0x00753210
-DATA selectOrders<>+704(SB)/4, $0x00000754
-DATA selectOrders<>+708(SB)/4, $0x00007540
-DATA selectOrders<>+712(SB)/4, $0x00007541
-DATA selectOrders<>+716(SB)/4, $0x00075410
-DATA selectOrders<>+720(SB)/4, $0x00007542
-DATA selectOrders<>+724(SB)/4, $0x00075420
-DATA selectOrders<>+728(SB)/4, $0x00075421
-DATA selectOrders<>+732(SB)/4, $0x00754210
-DATA selectOrders<>+736(SB)/4, $0x00007543
-DATA selectOrders<>+740(SB)/4, $0x00075430
-DATA selectOrders<>+744(SB)/4, $0x00075431
-DATA selectOrders<>+748(SB)/4, $0x00754310
-DATA selectOrders<>+752(SB)/4, $0x00075432
-DATA selectOrders<>+756(SB)/4, $0x00754320
-DATA selectOrders<>+760(SB)/4, $0x00754321
-DATA selectOrders<>+764(SB)/4, $0x07543210
-DATA selectOrders<>+768(SB)/4, $0x00000076
-DATA selectOrders<>+772(SB)/4, $0x00000760
-DATA selectOrders<>+776(SB)/4, $0x00000761
-DATA selectOrders<>+780(SB)/4, $0x00007610
-DATA selectOrders<>+784(SB)/4, $0x00000762
-DATA selectOrders<>+788(SB)/4, $0x00007620
-DATA selectOrders<>+792(SB)/4, $0x00007621
-DATA selectOrders<>+796(SB)/4, $0x00076210
-DATA selectOrders<>+800(SB)/4, $0x00000763
-DATA selectOrders<>+804(SB)/4, $0x00007630
-DATA selectOrders<>+808(SB)/4, $0x00007631
-DATA selectOrders<>+812(SB)/4, $0x00076310
-DATA selectOrders<>+816(SB)/4, $0x00007632
-DATA selectOrders<>+820(SB)/4, $0x00076320
-DATA selectOrders<>+824(SB)/4, $0x00076321
-DATA selectOrders<>+828(SB)/4, $0x00763210
-DATA selectOrders<>+832(SB)/4, $0x00000764
-DATA selectOrders<>+836(SB)/4, $0x00007640
-DATA selectOrders<>+840(SB)/4, $0x00007641
-DATA selectOrders<>+844(SB)/4, $0x00076410
-DATA selectOrders<>+848(SB)/4, $0x00007642
-DATA selectOrders<>+852(SB)/4, $0x00076420
-DATA selectOrders<>+856(SB)/4, $0x00076421
-DATA selectOrders<>+860(SB)/4, $0x00764210
-DATA selectOrders<>+864(SB)/4, $0x00007643
-DATA selectOrders<>+868(SB)/4, $0x00076430
-DATA selectOrders<>+872(SB)/4, $0x00076431
-DATA selectOrders<>+876(SB)/4, $0x00764310
-DATA selectOrders<>+880(SB)/4, $0x00076432
-DATA selectOrders<>+884(SB)/4, $0x00764320
-DATA selectOrders<>+888(SB)/4, $0x00764321
-DATA selectOrders<>+892(SB)/4, $0x07643210
-DATA selectOrders<>+896(SB)/4, $0x00000765
-DATA selectOrders<>+900(SB)/4, $0x00007650
-DATA selectOrders<>+904(SB)/4, $0x00007651
-DATA selectOrders<>+908(SB)/4, $0x00076510
-DATA selectOrders<>+912(SB)/4, $0x00007652
-DATA selectOrders<>+916(SB)/4, $0x00076520
-DATA selectOrders<>+920(SB)/4, $0x00076521
-DATA selectOrders<>+924(SB)/4, $0x00765210
-DATA selectOrders<>+928(SB)/4, $0x00007653
-DATA selectOrders<>+932(SB)/4, $0x00076530
-DATA selectOrders<>+936(SB)/4, $0x00076531
-DATA selectOrders<>+940(SB)/4, $0x00765310
-DATA selectOrders<>+944(SB)/4, $0x00076532
-DATA selectOrders<>+948(SB)/4, $0x00765320
-DATA selectOrders<>+952(SB)/4, $0x00765321
-DATA selectOrders<>+956(SB)/4, $0x07653210
-DATA selectOrders<>+960(SB)/4, $0x00007654
-DATA selectOrders<>+964(SB)/4, $0x00076540
-DATA selectOrders<>+968(SB)/4, $0x00076541
-DATA selectOrders<>+972(SB)/4, $0x00765410
-DATA selectOrders<>+976(SB)/4, $0x00076542
-DATA selectOrders<>+980(SB)/4, $0x00765420
-DATA selectOrders<>+984(SB)/4, $0x00765421
-DATA selectOrders<>+988(SB)/4, $0x07654210
-DATA selectOrders<>+992(SB)/4, $0x00076543
-DATA selectOrders<>+996(SB)/4, $0x00765430
-DATA selectOrders<>+1000(SB)/4, $0x00765431
-DATA selectOrders<>+1004(SB)/4, $0x07654310
-DATA selectOrders<>+1008(SB)/4, $0x00765432
-DATA selectOrders<>+1012(SB)/4, $0x07654320
-DATA selectOrders<>+1016(SB)/4, $0x07654321
-DATA selectOrders<>+1020(SB)/4, $0x76543210
-GLOBL selectOrders<>(SB), RODATA|NOPTR, $1024
+loop1:
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+	VPXORD Z4, Z4, Z4
+	MOVQ   query+8(FP), R8
+	MOVQ   lanes+16(FP), R9
+	LEAQ   (BX), DI
+
+lane3:
+	VMOVUPS      (DI), Z10
+	VBROADCASTSS (R8), Z12
+	VPANDD       Z0, Z10, Z11
+	VPDPBUSD     Z12, Z11, Z1
+	VBROADCASTSS 64(R8), Z12
+	VPANDD       Z6, Z10, Z11
+	VPDPBUSD     Z12, Z11, Z2
+	VBROADCASTSS 128(R8), Z12
+	VPANDD       Z7, Z10, Z11
+	VPDPBUSD     Z12, Z11, Z3
+	VBROADCASTSS 192(R8), Z12
+	VPANDD       Z8, Z10, Z11
+	VPDPBUSD     Z12, Z11, Z4
+	VPSRLD       $0x04, Z10, Z10
+	VBROADCASTSS 256(R8), Z12
+	VPANDD       Z0, Z10, Z11
+	VPDPBUSD     Z12, Z11, Z1
+	VBROADCASTSS 320(R8), Z12
+	VPANDD       Z6, Z10, Z11
+	VPDPBUSD     Z12, Z11, Z2
+	VBROADCASTSS 384(R8), Z12
+	VPANDD       Z7, Z10, Z11
+	VPDPBUSD     Z12, Z11, Z3
+	VBROADCASTSS 448(R8), Z11
+	VPANDD       Z8, Z10, Z10
+	VPDPBUSD     Z11, Z10, Z4
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane3
+	VPSRAD       $0x01, Z2, Z2
+	VPADDD       Z2, Z1, Z1
+	VPSRAD       $0x02, Z3, Z3
+	VPADDD       Z3, Z1, Z1
+	VPSRAD       $0x03, Z4, Z4
+	VPADDD       Z4, Z1, Z1
+	VMOVUPS      (DI), Z10
+	VPADDD       Z1, Z1, Z1
+	VBROADCASTSS (AX), Z11
+	VPSUBD       Z11, Z1, Z1
+	VCVTDQ2PS    Z1, Z1
+	VPSLLD       $0x10, Z10, Z11
+	VBROADCASTSS 8(AX), Z12
+	VMULPS       Z12, Z11, Z11
+	VMULPS       Z1, Z11, Z11
+	VPANDD       Z9, Z10, Z10
+	VBROADCASTSS 4(AX), Z12
+	VADDPS       Z12, Z10, Z10
+	VSUBPS       Z11, Z10, Z10
+	VPXORD       Z5, Z5, Z5
+	VMAXPS       Z5, Z10, Z11
+	VSQRTPS      Z11, Z11
+	VBROADCASTSS 12(AX), Z12
+	VMULPS       Z12, Z11, Z11
+	VCMPPS       $0x03, Z10, Z10, K1
+	VBROADCASTSS 16(AX), K1, Z11
+	VADDPS       (CX)(SI*4), Z11, Z11
+	VMOVUPS      Z11, (CX)(SI*4)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, DX
+	JLT          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func addPairsAVX2(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+// Requires: AVX, AVX2
+TEXT ·addPairsAVX2(SB), NOSPLIT, $0-72
+	MOVL         $0x03030303, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0x0c0c0c0c, AX
+	VMOVD        AX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0xffff0000, AX
+	VMOVD        AX, X2
+	VPBROADCASTD X2, Y2
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X3
+	VPBROADCASTD X3, Y3
+	MOVQ         term+0(FP), AX
+	MOVQ         distances_base+24(FP), CX
+	MOVQ         distances_len+32(FP), DX
+	MOVQ         blocks_base+48(FP), BX
+	XORQ         SI, SI
+	CMPQ         SI, DX
+	JGE          done2
+
+loop1:
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	MOVQ  query+8(FP), R8
+	MOVQ  lanes+16(FP), R9
+	LEAQ  (BX), DI
+
+lane3:
+	VMOVUPS      (DI), Y6
+	VBROADCASTSS (R8), Y8
+	VPAND        Y0, Y6, Y7
+	VPMADDUBSW   Y8, Y7, Y7
+	VPADDW       Y7, Y4, Y4
+	VBROADCASTSS 64(R8), Y8
+	VPAND        Y1, Y6, Y7
+	VPMADDUBSW   Y8, Y7, Y7
+	VPADDW       Y7, Y5, Y5
+	VPSRLD       $0x04, Y6, Y6
+	VBROADCASTSS 128(R8), Y8
+	VPAND        Y0, Y6, Y7
+	VPMADDUBSW   Y8, Y7, Y7
+	VPADDW       Y7, Y4, Y4
+	VBROADCASTSS 192(R8), Y7
+	VPAND        Y1, Y6, Y6
+	VPMADDUBSW   Y7, Y6, Y6
+	VPADDW       Y6, Y5, Y5
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane3
+	VPSRAW       $0x02, Y5, Y5
+	VPADDW       Y5, Y4, Y4
+	VPMADDWD     Y3, Y4, Y4
+	VMOVUPS      (DI), Y5
+	VPADDD       Y4, Y4, Y4
+	VBROADCASTSS (AX), Y6
+	VPSUBD       Y6, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VPSLLD       $0x10, Y5, Y6
+	VBROADCASTSS 8(AX), Y7
+	VMULPS       Y7, Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VPAND        Y2, Y5, Y5
+	VBROADCASTSS 4(AX), Y4
+	VADDPS       Y4, Y5, Y5
+	VSUBPS       Y6, Y5, Y5
+	VPXOR        Y4, Y4, Y4
+	VMAXPS       Y4, Y5, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS 12(AX), Y6
+	VMULPS       Y6, Y4, Y4
+	VCMPPS       $0x03, Y5, Y5, Y5
+	VBROADCASTSS 16(AX), Y6
+	VBLENDVPS    Y5, Y6, Y4, Y4
+	VADDPS       (CX)(SI*4), Y4, Y4
+	VMOVUPS      Y4, (CX)(SI*4)
+	VPXOR        Y4, Y4, Y4
+	VPXOR        Y5, Y5, Y5
+	MOVQ         query+8(FP), R8
+	MOVQ         lanes+16(FP), R9
+	LEAQ         32(BX), DI
+
+lane4:
+	VMOVUPS      (DI), Y6
+	VBROADCASTSS (R8), Y8
+	VPAND        Y0, Y6, Y7
+	VPMADDUBSW   Y8, Y7, Y7
+	VPADDW       Y7, Y4, Y4
+	VBROADCASTSS 64(R8), Y8
+	VPAND        Y1, Y6, Y7
+	VPMADDUBSW   Y8, Y7, Y7
+	VPADDW       Y7, Y5, Y5
+	VPSRLD       $0x04, Y6, Y6
+	VBROADCASTSS 128(R8), Y8
+	VPAND        Y0, Y6, Y7
+	VPMADDUBSW   Y8, Y7, Y7
+	VPADDW       Y7, Y4, Y4
+	VBROADCASTSS 192(R8), Y7
+	VPAND        Y1, Y6, Y6
+	VPMADDUBSW   Y7, Y6, Y6
+	VPADDW       Y6, Y5, Y5
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane4
+	VPSRAW       $0x02, Y5, Y5
+	VPADDW       Y5, Y4, Y4
+	VPMADDWD     Y3, Y4, Y4
+	VMOVUPS      (DI), Y5
+	VPADDD       Y4, Y4, Y4
+	VBROADCASTSS (AX), Y6
+	VPSUBD       Y6, Y4, Y4
+	VCVTDQ2PS    Y4, Y4
+	VPSLLD       $0x10, Y5, Y6
+	VBROADCASTSS 8(AX), Y7
+	VMULPS       Y7, Y6, Y6
+	VMULPS       Y4, Y6, Y6
+	VPAND        Y2, Y5, Y5
+	VBROADCASTSS 4(AX), Y4
+	VADDPS       Y4, Y5, Y5
+	VSUBPS       Y6, Y5, Y5
+	VPXOR        Y4, Y4, Y4
+	VMAXPS       Y4, Y5, Y4
+	VSQRTPS      Y4, Y4
+	VBROADCASTSS 12(AX), Y6
+	VMULPS       Y6, Y4, Y4
+	VCMPPS       $0x03, Y5, Y5, Y5
+	VBROADCASTSS 16(AX), Y6
+	VBLENDVPS    Y5, Y6, Y4, Y4
+	VADDPS       32(CX)(SI*4), Y4, Y4
+	VMOVUPS      Y4, 32(CX)(SI*4)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, DX
+	JLT          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func addPairsVNNI(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+// Requires: AVX, AVX512F, AVX512VNNI
+TEXT ·addPairsVNNI(SB), NOSPLIT, $0-72
+	MOVL         $0x03030303, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0x0c0c0c0c, AX
+	VMOVD        AX, X4
+	VPBROADCASTD X4, Z4
+	MOVL         $0xffff0000, AX
+	VMOVD        AX, X5
+	VPBROADCASTD X5, Z5
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X6
+	VPBROADCASTD X6, Z6
+	MOVQ         term+0(FP), AX
+	MOVQ         distances_base+24(FP), CX
+	MOVQ         distances_len+32(FP), DX
+	MOVQ         blocks_base+48(FP), BX
+	XORQ         SI, SI
+	CMPQ         SI, DX
+	JGE          done2
+
+loop1:
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	MOVQ   query+8(FP), R8
+	MOVQ   lanes+16(FP), R9
+	LEAQ   (BX), DI
+
+lane3:
+	VMOVUPS      (DI), Z6
+	VBROADCASTSS (R8), Z8
+	VPANDD       Z0, Z6, Z7
+	VPDPBUSD     Z8, Z7, Z1
+	VBROADCASTSS 64(R8), Z8
+	VPANDD       Z4, Z6, Z7
+	VPDPBUSD     Z8, Z7, Z2
+	VPSRLD       $0x04, Z6, Z6
+	VBROADCASTSS 128(R8), Z8
+	VPANDD       Z0, Z6, Z7
+	VPDPBUSD     Z8, Z7, Z1
+	VBROADCASTSS 192(R8), Z7
+	VPANDD       Z4, Z6, Z6
+	VPDPBUSD     Z7, Z6, Z2
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane3
+	VPSRAD       $0x02, Z2, Z2
+	VPADDD       Z2, Z1, Z1
+	VMOVUPS      (DI), Z6
+	VPADDD       Z1, Z1, Z1
+	VBROADCASTSS (AX), Z7
+	VPSUBD       Z7, Z1, Z1
+	VCVTDQ2PS    Z1, Z1
+	VPSLLD       $0x10, Z6, Z7
+	VBROADCASTSS 8(AX), Z8
+	VMULPS       Z8, Z7, Z7
+	VMULPS       Z1, Z7, Z7
+	VPANDD       Z5, Z6, Z6
+	VBROADCASTSS 4(AX), Z8
+	VADDPS       Z8, Z6, Z6
+	VSUBPS       Z7, Z6, Z6
+	VPXORD       Z3, Z3, Z3
+	VMAXPS       Z3, Z6, Z7
+	VSQRTPS      Z7, Z7
+	VBROADCASTSS 12(AX), Z8
+	VMULPS       Z8, Z7, Z7
+	VCMPPS       $0x03, Z6, Z6, K1
+	VBROADCASTSS 16(AX), K1, Z7
+	VADDPS       (CX)(SI*4), Z7, Z7
+	VMOVUPS      Z7, (CX)(SI*4)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, DX
+	JLT          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func addNibblesAVX2(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+// Requires: AVX, AVX2
+TEXT ·addNibblesAVX2(SB), NOSPLIT, $0-72
+	MOVL         $0x0f0f0f0f, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0xffff0000, AX
+	VMOVD        AX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X2
+	VPBROADCASTD X2, Y2
+	MOVQ         term+0(FP), AX
+	MOVQ         distances_base+24(FP), CX
+	MOVQ         distances_len+32(FP), DX
+	MOVQ         blocks_base+48(FP), BX
+	XORQ         SI, SI
+	CMPQ         SI, DX
+	JGE          done2
+
+loop1:
+	VPXOR Y3, Y3, Y3
+	MOVQ  query+8(FP), R8
+	MOVQ  lanes+16(FP), R9
+	LEAQ  (BX), DI
+
+lane3:
+	VMOVUPS      (DI), Y4
+	VBROADCASTSS (R8), Y6
+	VPAND        Y0, Y4, Y5
+	VPMADDUBSW   Y6, Y5, Y5
+	VPADDW       Y5, Y3, Y3
+	VPSRLD       $0x04, Y4, Y4
+	VBROADCASTSS 64(R8), Y5
+	VPAND        Y0, Y4, Y4
+	VPMADDUBSW   Y5, Y4, Y4
+	VPADDW       Y4, Y3, Y3
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane3
+	VPMADDWD     Y2, Y3, Y3
+	VMOVUPS      (DI), Y4
+	VPADDD       Y3, Y3, Y3
+	VBROADCASTSS (AX), Y5
+	VPSUBD       Y5, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VPSLLD       $0x10, Y4, Y5
+	VBROADCASTSS 8(AX), Y6
+	VMULPS       Y6, Y5, Y5
+	VMULPS       Y3, Y5, Y5
+	VPAND        Y1, Y4, Y4
+	VBROADCASTSS 4(AX), Y3
+	VADDPS       Y3, Y4, Y4
+	VSUBPS       Y5, Y4, Y4
+	VPXOR        Y3, Y3, Y3
+	VMAXPS       Y3, Y4, Y3
+	VSQRTPS      Y3, Y3
+	VBROADCASTSS 12(AX), Y5
+	VMULPS       Y5, Y3, Y3
+	VCMPPS       $0x03, Y4, Y4, Y4
+	VBROADCASTSS 16(AX), Y5
+	VBLENDVPS    Y4, Y5, Y3, Y3
+	VADDPS       (CX)(SI*4), Y3, Y3
+	VMOVUPS      Y3, (CX)(SI*4)
+	VPXOR        Y3, Y3, Y3
+	MOVQ         query+8(FP), R8
+	MOVQ         lanes+16(FP), R9
+	LEAQ         32(BX), DI
+
+lane4:
+	VMOVUPS      (DI), Y4
+	VBROADCASTSS (R8), Y6
+	VPAND        Y0, Y4, Y5
+	VPMADDUBSW   Y6, Y5, Y5
+	VPADDW       Y5, Y3, Y3
+	VPSRLD       $0x04, Y4, Y4
+	VBROADCASTSS 64(R8), Y5
+	VPAND        Y0, Y4, Y4
+	VPMADDUBSW   Y5, Y4, Y4
+	VPADDW       Y4, Y3, Y3
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane4
+	VPMADDWD     Y2, Y3, Y3
+	VMOVUPS      (DI), Y4
+	VPADDD       Y3, Y3, Y3
+	VBROADCASTSS (AX), Y5
+	VPSUBD       Y5, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VPSLLD       $0x10, Y4, Y5
+	VBROADCASTSS 8(AX), Y6
+	VMULPS       Y6, Y5, Y5
+	VMULPS       Y3, Y5, Y5
+	VPAND        Y1, Y4, Y4
+	VBROADCASTSS 4(AX), Y3
+	VADDPS       Y3, Y4, Y4
+	VSUBPS       Y5, Y4, Y4
+	VPXOR        Y3, Y3, Y3
+	VMAXPS       Y3, Y4, Y3
+	VSQRTPS      Y3, Y3
+	VBROADCASTSS 12(AX), Y5
+	VMULPS       Y5, Y3, Y3
+	VCMPPS       $0x03, Y4, Y4, Y4
+	VBROADCASTSS 16(AX), Y5
+	VBLENDVPS    Y4, Y5, Y3, Y3
+	VADDPS       32(CX)(SI*4), Y3, Y3
+	VMOVUPS      Y3, 32(CX)(SI*4)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, DX
+	JLT          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func addNibblesVNNI(term *int32, query *int8, lanes int, distances []float32, blocks []uint32)
+// Requires: AVX, AVX512F, AVX512VNNI
+TEXT ·addNibblesVNNI(SB), NOSPLIT, $0-72
+	MOVL         $0x0f0f0f0f, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0xffff0000, AX
+	VMOVD        AX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x00010001, AX
+	VMOVD        AX, X4
+	VPBROADCASTD X4, Z4
+	MOVQ         term+0(FP), AX
+	MOVQ         distances_base+24(FP), CX
+	MOVQ         distances_len+32(FP), DX
+	MOVQ         blocks_base+48(FP), BX
+	XORQ         SI, SI
+	CMPQ         SI, DX
+	JGE          done2
+
+loop1:
+	VPXORD Z1, Z1, Z1
+	MOVQ   query+8(FP), R8
+	MOVQ   lanes+16(FP), R9
+	LEAQ   (BX), DI
+
+lane3:
+	VMOVUPS      (DI), Z4
+	VBROADCASTSS (R8), Z6
+	VPANDD       Z0, Z4, Z5
+	VPDPBUSD     Z6, Z5, Z1
+	VPSRLD       $0x04, Z4, Z4
+	VBROADCASTSS 64(R8), Z5
+	VPANDD       Z0, Z4, Z4
+	VPDPBUSD     Z5, Z4, Z1
+	ADDQ         $0x40, DI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNE          lane3
+	VMOVUPS      (DI), Z4
+	VPADDD       Z1, Z1, Z1
+	VBROADCASTSS (AX), Z5
+	VPSUBD       Z5, Z1, Z1
+	VCVTDQ2PS    Z1, Z1
+	VPSLLD       $0x10, Z4, Z5
+	VBROADCASTSS 8(AX), Z6
+	VMULPS       Z6, Z5, Z5
+	VMULPS       Z1, Z5, Z5
+	VPANDD       Z3, Z4, Z4
+	VBROADCASTSS 4(AX), Z6
+	VADDPS       Z6, Z4, Z4
+	VSUBPS       Z5, Z4, Z4
+	VPXORD       Z2, Z2, Z2
+	VMAXPS       Z2, Z4, Z5
+	VSQRTPS      Z5, Z5
+	VBROADCASTSS 12(AX), Z6
+	VMULPS       Z6, Z5, Z5
+	VCMPPS       $0x03, Z4, Z4, K1
+	VBROADCASTSS 16(AX), K1, Z5
+	VADDPS       (CX)(SI*4), Z5, Z5
+	VMOVUPS      Z5, (CX)(SI*4)
+	ADDQ         $0x00000400, BX
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, DX
+	JLT          loop1
+
+done2:
+	VZEROUPPER
+	RET
 
 // func projectAVX2(matrix []int8, x []int16, out []int32)
 // Requires: AVX, AVX2
@@ -3704,63 +4757,107 @@ DATA butterflySigns<>+88(SB)/4, $(-1.0)
 DATA butterflySigns<>+92(SB)/4, $(-1.0)
 GLOBL butterflySigns<>(SB), RODATA|NOPTR, $96
 
-// func negativeMasksAVX2(weights *float32, modalities int, columns []float32, out []uint64, half int)
+// func challengeAVX2(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
 // Requires: AVX, AVX2
-TEXT ·negativeMasksAVX2(SB), NOSPLIT, $0-72
-	VMOVUPS packedOrder<>+0(SB), Y0
-	MOVQ    weights+0(FP), AX
-	MOVQ    modalities+8(FP), CX
-	IMUL3Q  $0x00000100, CX, CX
-	ADDQ    AX, CX
-	MOVQ    columns_base+16(FP), DX
-	MOVQ    out_base+40(FP), BX
-	MOVQ    out_len+48(FP), SI
-	MOVQ    half+64(FP), DI
-	LEAQ    (BX)(DI*4), BX
-	XORQ    R8, R8
-	CMPQ    R8, SI
-	JGE     done2
+TEXT ·challengeAVX2(SB), NOSPLIT, $0-96
+	MOVQ later+40(FP), AX
+	MOVQ count+56(FP), CX
+	XORQ DX, DX
+	XORQ BX, BX
+	XORQ SI, SI
+	MOVQ toZ+24(FP), DI
+	CMPQ DX, CX
+	JGE  done2
 
 loop1:
+	MOVL  8(AX), R8
+	SHLQ  $0x05, R8
+	ADDQ  direct+16(FP), R8
+	MOVQ  weights+0(FP), R9
+	XORQ  R10, R10
+	MOVQ  dim+8(FP), R11
+	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
 	VPXOR Y2, Y2, Y2
 	VPXOR Y3, Y3, Y3
 	VPXOR Y4, Y4, Y4
-	MOVQ  AX, R9
-	LEAQ  (DX)(R8*4), R10
+	VPXOR Y5, Y5, Y5
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+	CMPQ  R10, R11
+	JGE   done4
 
-modality:
-	VBROADCASTSS (R10), Y5
-	VMULPS       (R9), Y5, Y6
-	VADDPS       Y6, Y1, Y1
-	VMULPS       32(R9), Y5, Y6
-	VADDPS       Y6, Y2, Y2
-	VMULPS       64(R9), Y5, Y6
-	VADDPS       Y6, Y3, Y3
-	VMULPS       96(R9), Y5, Y5
-	VADDPS       Y5, Y4, Y4
-	LEAQ         (R10)(SI*4), R10
+loop3:
+	VBROADCASTSS (R8)(R10*4), Y8
+	VBROADCASTSS (DI)(R10*4), Y9
+	VSUBPS       Y9, Y8, Y8
+	VMULPS       (R9), Y8, Y9
+	VADDPS       Y9, Y0, Y0
+	VMULPS       32(R9), Y8, Y9
+	VADDPS       Y9, Y1, Y1
+	VMULPS       64(R9), Y8, Y9
+	VADDPS       Y9, Y2, Y2
+	VMULPS       96(R9), Y8, Y9
+	VADDPS       Y9, Y3, Y3
+	VMULPS       128(R9), Y8, Y9
+	VADDPS       Y9, Y4, Y4
+	VMULPS       160(R9), Y8, Y9
+	VADDPS       Y9, Y5, Y5
+	VMULPS       192(R9), Y8, Y9
+	VADDPS       Y9, Y6, Y6
+	VMULPS       224(R9), Y8, Y8
+	VADDPS       Y8, Y7, Y7
 	ADDQ         $0x00000100, R9
-	CMPQ         R9, CX
-	JCS          modality
+	ADDQ         $0x00000001, R10
+	CMPQ         R10, R11
+	JLT          loop3
 
-	// Packing keeps the signs, but works on each half of a register separately.
-	VPACKSSDW Y2, Y1, Y1
-	VPACKSSDW Y4, Y3, Y3
-	VPACKSSWB Y3, Y1, Y1
-	VPERMD    Y1, Y0, Y1
-	VPMOVMSKB Y1, R9
-	TESTQ     DI, DI
-	JNE       high
-	MOVQ      R9, (BX)(R8*8)
-
-high:
-	MOVL R9, (BX)(R8*8)
-	ADDQ $0x00000001, R8
-	CMPQ R8, SI
-	JLT  loop1
+done4:
+	VPACKSSDW Y1, Y0, Y0
+	VPACKSSDW Y3, Y2, Y2
+	VPACKSSWB Y2, Y0, Y0
+	VMOVUPS   packedOrder<>+0(SB), Y1
+	VPERMD    Y0, Y1, Y0
+	VPMOVMSKB Y0, R8
+	VPACKSSDW Y5, Y4, Y4
+	VPACKSSDW Y7, Y6, Y6
+	VPACKSSWB Y6, Y4, Y4
+	VMOVUPS   packedOrder<>+0(SB), Y0
+	VPERMD    Y4, Y0, Y4
+	VPMOVMSKB Y4, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	MOVQ      (AX), R9
+	MOVQ      8(AX), R10
+	NOTQ      R8
+	ANDQ      R9, R8
+	ANDQ      active+32(FP), R8
+	MOVQ      BX, R11
+	SHLQ      $0x04, R11
+	ADDQ      running+48(FP), R11
+	MOVQ      R9, (R11)
+	MOVQ      R10, 8(R11)
+	MOVQ      SI, R11
+	SHLQ      $0x04, R11
+	ADDQ      risks+64(FP), R11
+	MOVQ      R8, (R11)
+	MOVL      R10, 8(R11)
+	MOVL      BX, 12(R11)
+	SHRQ      $0x20, R10
+	MOVQ      ids+72(FP), R11
+	MOVL      R10, (R11)(SI*4)
+	CMPQ      R9, $0x01
+	SBBQ      $-1, BX
+	CMPQ      R8, $0x01
+	SBBQ      $-1, SI
+	ADDQ      $0x10, AX
+	ADDQ      $0x00000001, DX
+	CMPQ      DX, CX
+	JLT       loop1
 
 done2:
+	MOVQ BX, left+80(FP)
+	MOVQ SI, atRisk+88(FP)
 	VZEROUPPER
 	RET
 
@@ -3774,112 +4871,637 @@ DATA packedOrder<>+24(SB)/4, $0x00000003
 DATA packedOrder<>+28(SB)/4, $0x00000007
 GLOBL packedOrder<>(SB), RODATA|NOPTR, $32
 
-// func negativeMasks32AVX512(weights *float32, modalities int, columns []float32, out []uint64)
+// func challengeAVX512(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
 // Requires: AVX, AVX512F
-TEXT ·negativeMasks32AVX512(SB), NOSPLIT, $0-64
-	MOVQ   weights+0(FP), AX
-	MOVQ   modalities+8(FP), CX
-	IMUL3Q $0x00000100, CX, CX
-	ADDQ   AX, CX
-	MOVQ   columns_base+16(FP), DX
-	MOVQ   out_base+40(FP), BX
-	MOVQ   out_len+48(FP), SI
-	VPXORD Z0, Z0, Z0
-	XORQ   DI, DI
-	CMPQ   DI, SI
-	JGE    done2
+TEXT ·challengeAVX512(SB), NOSPLIT, $0-96
+	MOVQ later+40(FP), AX
+	MOVQ count+56(FP), CX
+	XORQ DX, DX
+	XORQ BX, BX
+	XORQ SI, SI
+	MOVQ toZ+24(FP), DI
+	CMPQ DX, CX
+	JGE  done2
 
 loop1:
-	MOVQ         AX, R8
-	LEAQ         (DX)(DI*4), R9
-	VBROADCASTSS (R9), Z1
-	VMULPS       (R8), Z1, Z2
-	VMULPS       64(R8), Z1, Z1
-	LEAQ         (R9)(SI*4), R9
-	ADDQ         $0x00000100, R8
-	CMPQ         R8, CX
-	JCC          summed
+	MOVL   8(AX), R8
+	SHLQ   $0x05, R8
+	ADDQ   direct+16(FP), R8
+	MOVQ   weights+0(FP), R9
+	XORQ   R10, R10
+	MOVQ   dim+8(FP), R11
+	VPXORD Z0, Z0, Z0
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+	CMPQ   R10, R11
+	JGE    done4
 
-modality:
-	VBROADCASTSS (R9), Z3
-	VMULPS       (R8), Z3, Z4
-	VADDPS       Z4, Z2, Z2
-	VMULPS       64(R8), Z3, Z3
-	VADDPS       Z3, Z1, Z1
-	LEAQ         (R9)(SI*4), R9
-	ADDQ         $0x00000100, R8
-	CMPQ         R8, CX
-	JCS          modality
+loop3:
+	VBROADCASTSS (R8)(R10*4), Z4
+	VBROADCASTSS (DI)(R10*4), Z5
+	VSUBPS       Z5, Z4, Z4
+	VMULPS       (R9), Z4, Z5
+	VADDPS       Z5, Z0, Z0
+	VMULPS       64(R9), Z4, Z5
+	VADDPS       Z5, Z1, Z1
+	VMULPS       128(R9), Z4, Z5
+	VADDPS       Z5, Z2, Z2
+	VMULPS       192(R9), Z4, Z4
+	VADDPS       Z4, Z3, Z3
+	ADDQ         $0x00000100, R9
+	ADDQ         $0x00000001, R10
+	CMPQ         R10, R11
+	JLT          loop3
 
-summed:
-	MOVL   $0x00000000, 4(BX)(DI*8)
-	VCMPPS $0x11, Z0, Z2, K1
-	KMOVW  K1, (BX)(DI*8)
-	VCMPPS $0x11, Z0, Z1, K1
-	KMOVW  K1, 2(BX)(DI*8)
-	ADDQ   $0x00000001, DI
-	CMPQ   DI, SI
+done4:
+	VPXORD Z6, Z6, Z6
+	VCMPPS $0x11, Z6, Z0, K1
+	KMOVW  K1, R8
+	VCMPPS $0x11, Z6, Z1, K1
+	KMOVW  K1, R9
+	SHLL   $0x10, R9
+	ORL    R9, R8
+	VPXORD Z7, Z7, Z7
+	VCMPPS $0x11, Z7, Z2, K1
+	KMOVW  K1, R9
+	VCMPPS $0x11, Z7, Z3, K1
+	KMOVW  K1, R10
+	SHLL   $0x10, R10
+	ORL    R10, R9
+	SHLQ   $0x20, R9
+	ORQ    R9, R8
+	MOVQ   (AX), R9
+	MOVQ   8(AX), R10
+	NOTQ   R8
+	ANDQ   R9, R8
+	ANDQ   active+32(FP), R8
+	MOVQ   BX, R11
+	SHLQ   $0x04, R11
+	ADDQ   running+48(FP), R11
+	MOVQ   R9, (R11)
+	MOVQ   R10, 8(R11)
+	MOVQ   SI, R11
+	SHLQ   $0x04, R11
+	ADDQ   risks+64(FP), R11
+	MOVQ   R8, (R11)
+	MOVL   R10, 8(R11)
+	MOVL   BX, 12(R11)
+	SHRQ   $0x20, R10
+	MOVQ   ids+72(FP), R11
+	MOVL   R10, (R11)(SI*4)
+	CMPQ   R9, $0x01
+	SBBQ   $-1, BX
+	CMPQ   R8, $0x01
+	SBBQ   $-1, SI
+	ADDQ   $0x10, AX
+	ADDQ   $0x00000001, DX
+	CMPQ   DX, CX
 	JLT    loop1
+
+done2:
+	MOVQ BX, left+80(FP)
+	MOVQ SI, atRisk+88(FP)
+	VZEROUPPER
+	RET
+
+// func challengeNarrowAVX2(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
+// Requires: AVX, AVX2
+TEXT ·challengeNarrowAVX2(SB), NOSPLIT, $0-96
+	MOVQ later+40(FP), AX
+	MOVQ count+56(FP), CX
+	XORQ DX, DX
+	XORQ BX, BX
+	XORQ SI, SI
+	MOVQ toZ+24(FP), DI
+	CMPQ DX, CX
+	JGE  done2
+
+loop1:
+	MOVL         8(AX), R8
+	SHLQ         $0x05, R8
+	ADDQ         direct+16(FP), R8
+	VBROADCASTSS (R8), Y0
+	VBROADCASTSS (DI), Y1
+	VSUBPS       Y1, Y0, Y0
+	VBROADCASTSS 4(R8), Y1
+	VBROADCASTSS 4(DI), Y2
+	VSUBPS       Y1, Y2, Y2
+	MOVQ         weights+0(FP), R8
+	VMULPS       (R8), Y0, Y1
+	VMULPS       256(R8), Y2, Y3
+	VCMPPS       $0x11, Y3, Y1, Y1
+	VMULPS       32(R8), Y0, Y3
+	VMULPS       288(R8), Y2, Y4
+	VCMPPS       $0x11, Y4, Y3, Y3
+	VMULPS       64(R8), Y0, Y4
+	VMULPS       320(R8), Y2, Y5
+	VCMPPS       $0x11, Y5, Y4, Y4
+	VMULPS       96(R8), Y0, Y0
+	VMULPS       352(R8), Y2, Y2
+	VCMPPS       $0x11, Y2, Y0, Y0
+	VPACKSSDW    Y3, Y1, Y1
+	VPACKSSDW    Y0, Y4, Y4
+	VPACKSSWB    Y4, Y1, Y1
+	VMOVUPS      packedOrder<>+0(SB), Y0
+	VPERMD       Y1, Y0, Y1
+	VPMOVMSKB    Y1, R8
+	MOVQ         (AX), R9
+	MOVQ         8(AX), R10
+	NOTQ         R8
+	ANDQ         R9, R8
+	ANDQ         active+32(FP), R8
+	MOVQ         BX, R11
+	SHLQ         $0x04, R11
+	ADDQ         running+48(FP), R11
+	MOVQ         R9, (R11)
+	MOVQ         R10, 8(R11)
+	MOVQ         SI, R11
+	SHLQ         $0x04, R11
+	ADDQ         risks+64(FP), R11
+	MOVQ         R8, (R11)
+	MOVL         R10, 8(R11)
+	MOVL         BX, 12(R11)
+	SHRQ         $0x20, R10
+	MOVQ         ids+72(FP), R11
+	MOVL         R10, (R11)(SI*4)
+	CMPQ         R9, $0x01
+	SBBQ         $-1, BX
+	CMPQ         R8, $0x01
+	SBBQ         $-1, SI
+	ADDQ         $0x10, AX
+	ADDQ         $0x00000001, DX
+	CMPQ         DX, CX
+	JLT          loop1
+
+done2:
+	MOVQ BX, left+80(FP)
+	MOVQ SI, atRisk+88(FP)
+	VZEROUPPER
+	RET
+
+// func challengeNarrowAVX512(weights *float32, dim int, direct *float32, toZ *float32, active uint64, later *uint64, running *uint64, count int, risks *uint64, ids *uint32) (left int, atRisk int)
+// Requires: AVX, AVX512F
+TEXT ·challengeNarrowAVX512(SB), NOSPLIT, $0-96
+	MOVQ later+40(FP), AX
+	MOVQ count+56(FP), CX
+	XORQ DX, DX
+	XORQ BX, BX
+	XORQ SI, SI
+	MOVQ toZ+24(FP), DI
+	CMPQ DX, CX
+	JGE  done2
+
+loop1:
+	MOVL         8(AX), R8
+	SHLQ         $0x05, R8
+	ADDQ         direct+16(FP), R8
+	VBROADCASTSS (R8), Z0
+	VBROADCASTSS (DI), Z1
+	VSUBPS       Z1, Z0, Z0
+	VBROADCASTSS 4(R8), Z1
+	VBROADCASTSS 4(DI), Z2
+	VSUBPS       Z1, Z2, Z2
+	MOVQ         weights+0(FP), R8
+	VMULPS       (R8), Z0, Z1
+	VMULPS       256(R8), Z2, Z3
+	VMULPS       64(R8), Z0, Z0
+	VMULPS       320(R8), Z2, Z2
+	VCMPPS       $0x11, Z3, Z1, K1
+	KMOVW        K1, R8
+	VCMPPS       $0x11, Z2, Z0, K1
+	KMOVW        K1, R9
+	SHLL         $0x10, R9
+	ORL          R9, R8
+	MOVQ         (AX), R9
+	MOVQ         8(AX), R10
+	NOTQ         R8
+	ANDQ         R9, R8
+	ANDQ         active+32(FP), R8
+	MOVQ         BX, R11
+	SHLQ         $0x04, R11
+	ADDQ         running+48(FP), R11
+	MOVQ         R9, (R11)
+	MOVQ         R10, 8(R11)
+	MOVQ         SI, R11
+	SHLQ         $0x04, R11
+	ADDQ         risks+64(FP), R11
+	MOVQ         R8, (R11)
+	MOVL         R10, 8(R11)
+	MOVL         BX, 12(R11)
+	SHRQ         $0x20, R10
+	MOVQ         ids+72(FP), R11
+	MOVL         R10, (R11)(SI*4)
+	CMPQ         R9, $0x01
+	SBBQ         $-1, BX
+	CMPQ         R8, $0x01
+	SBBQ         $-1, SI
+	ADDQ         $0x10, AX
+	ADDQ         $0x00000001, DX
+	CMPQ         DX, CX
+	JLT          loop1
+
+done2:
+	MOVQ BX, left+80(FP)
+	MOVQ SI, atRisk+88(FP)
+	VZEROUPPER
+	RET
+
+// func cutAVX2(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·cutAVX2(SB), NOSPLIT, $0-84
+	MOVQ         risks+24(FP), AX
+	MOVQ         count+40(FP), CX
+	XORQ         DX, DX
+	VBROADCASTSS stretch+56(FP), Y0
+	CMPQ         DX, CX
+	JGE          done2
+
+loop1:
+	MOVL  8(AX), BX
+	SHLQ  $0x05, BX
+	ADDQ  direct+16(FP), BX
+	MOVQ  detours+48(FP), SI
+	XORQ  DI, DI
+	MOVQ  $0x00000001, R8
+	MOVQ  weights+0(FP), R9
+	XORQ  R10, R10
+	MOVQ  dim+8(FP), R11
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+	VPXOR Y8, Y8, Y8
+	CMPQ  R10, R11
+	JGE   done4
+
+loop3:
+	MOVQ         (SI), R12
+	ADDQ         $0x18, SI
+	CMPL         (R12)(DX*4), $0x01
+	SBBQ         R13, R13
+	ANDQ         R8, R13
+	ORQ          R13, DI
+	ADDQ         R8, R8
+	VBROADCASTSS (R12)(DX*4), Y9
+	VMULPS       Y0, Y9, Y9
+	VBROADCASTSS (BX)(R10*4), Y10
+	VSUBPS       Y10, Y9, Y9
+	VMULPS       (R9), Y9, Y10
+	VADDPS       Y10, Y1, Y1
+	VMULPS       32(R9), Y9, Y10
+	VADDPS       Y10, Y2, Y2
+	VMULPS       64(R9), Y9, Y10
+	VADDPS       Y10, Y3, Y3
+	VMULPS       96(R9), Y9, Y10
+	VADDPS       Y10, Y4, Y4
+	VMULPS       128(R9), Y9, Y10
+	VADDPS       Y10, Y5, Y5
+	VMULPS       160(R9), Y9, Y10
+	VADDPS       Y10, Y6, Y6
+	VMULPS       192(R9), Y9, Y10
+	VADDPS       Y10, Y7, Y7
+	VMULPS       224(R9), Y9, Y9
+	VADDPS       Y9, Y8, Y8
+	ADDQ         $0x00000100, R9
+	ADDQ         $0x00000001, R10
+	CMPQ         R10, R11
+	JLT          loop3
+
+done4:
+	VPACKSSDW Y2, Y1, Y1
+	VPACKSSDW Y4, Y3, Y3
+	VPACKSSWB Y3, Y1, Y1
+	VMOVUPS   packedOrder<>+0(SB), Y2
+	VPERMD    Y1, Y2, Y1
+	VPMOVMSKB Y1, BX
+	VPACKSSDW Y6, Y5, Y5
+	VPACKSSDW Y8, Y7, Y7
+	VPACKSSWB Y7, Y5, Y5
+	VMOVUPS   packedOrder<>+0(SB), Y1
+	VPERMD    Y5, Y1, Y5
+	VPMOVMSKB Y5, SI
+	SHLQ      $0x20, SI
+	ORQ       SI, BX
+	MOVQ      within+64(FP), SI
+	ORQ       (SI)(DI*8), BX
+	ANDQ      (AX), BX
+	NOTQ      BX
+	MOVL      12(AX), SI
+	SHLQ      $0x04, SI
+	ADDQ      running+32(FP), SI
+	ANDQ      (SI), BX
+	MOVQ      worth+72(FP), DI
+	XORQ      R10, R10
+	XORL      R9, R9
+	MOVQ      BX, R8
+	MOVBLZX   R8, R11
+	ADDL      (DI)(R11*4), R9
+	SHRQ      $0x08, R8
+	MOVBLZX   R8, R11
+	ADDL      1024(DI)(R11*4), R9
+	SHRQ      $0x08, R8
+	MOVBLZX   R8, R11
+	ADDL      2048(DI)(R11*4), R9
+	SHRQ      $0x08, R8
+	MOVBLZX   R8, R11
+	ADDL      3072(DI)(R11*4), R9
+	SHRQ      $0x08, R8
+	CMPL      R9, least+80(FP)
+	CMOVQCC   BX, R10
+	MOVQ      R10, (SI)
+	ADDQ      $0x10, AX
+	ADDQ      $0x00000001, DX
+	CMPQ      DX, CX
+	JLT       loop1
 
 done2:
 	VZEROUPPER
 	RET
 
-// func negativeMasks64AVX512(weights *float32, modalities int, columns []float32, out []uint64)
-// Requires: AVX, AVX512F
-TEXT ·negativeMasks64AVX512(SB), NOSPLIT, $0-64
-	MOVQ   weights+0(FP), AX
-	MOVQ   modalities+8(FP), CX
-	IMUL3Q $0x00000100, CX, CX
-	ADDQ   AX, CX
-	MOVQ   columns_base+16(FP), DX
-	MOVQ   out_base+40(FP), BX
-	MOVQ   out_len+48(FP), SI
-	VPXORD Z0, Z0, Z0
-	XORQ   DI, DI
-	CMPQ   DI, SI
-	JGE    done2
+// func cutAVX512(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·cutAVX512(SB), NOSPLIT, $0-84
+	MOVQ         risks+24(FP), AX
+	MOVQ         count+40(FP), CX
+	XORQ         DX, DX
+	VBROADCASTSS stretch+56(FP), Z0
+	CMPQ         DX, CX
+	JGE          done2
 
 loop1:
-	MOVQ         AX, R8
-	LEAQ         (DX)(DI*4), R9
-	VBROADCASTSS (R9), Z1
-	VMULPS       (R8), Z1, Z2
-	VMULPS       64(R8), Z1, Z3
-	VMULPS       128(R8), Z1, Z4
-	VMULPS       192(R8), Z1, Z1
-	LEAQ         (R9)(SI*4), R9
-	ADDQ         $0x00000100, R8
-	CMPQ         R8, CX
-	JCC          summed
+	MOVL   8(AX), BX
+	SHLQ   $0x05, BX
+	ADDQ   direct+16(FP), BX
+	MOVQ   detours+48(FP), SI
+	XORQ   DI, DI
+	MOVQ   $0x00000001, R8
+	MOVQ   weights+0(FP), R9
+	XORQ   R10, R10
+	MOVQ   dim+8(FP), R11
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+	VPXORD Z4, Z4, Z4
+	CMPQ   R10, R11
+	JGE    done4
 
-modality:
-	VBROADCASTSS (R9), Z5
-	VMULPS       (R8), Z5, Z6
+loop3:
+	MOVQ         (SI), R12
+	ADDQ         $0x18, SI
+	CMPL         (R12)(DX*4), $0x01
+	SBBQ         R13, R13
+	ANDQ         R8, R13
+	ORQ          R13, DI
+	ADDQ         R8, R8
+	VBROADCASTSS (R12)(DX*4), Z5
+	VMULPS       Z0, Z5, Z5
+	VBROADCASTSS (BX)(R10*4), Z6
+	VSUBPS       Z6, Z5, Z5
+	VMULPS       (R9), Z5, Z6
+	VADDPS       Z6, Z1, Z1
+	VMULPS       64(R9), Z5, Z6
 	VADDPS       Z6, Z2, Z2
-	VMULPS       64(R8), Z5, Z6
+	VMULPS       128(R9), Z5, Z6
 	VADDPS       Z6, Z3, Z3
-	VMULPS       128(R8), Z5, Z6
-	VADDPS       Z6, Z4, Z4
-	VMULPS       192(R8), Z5, Z5
-	VADDPS       Z5, Z1, Z1
-	LEAQ         (R9)(SI*4), R9
-	ADDQ         $0x00000100, R8
-	CMPQ         R8, CX
-	JCS          modality
+	VMULPS       192(R9), Z5, Z5
+	VADDPS       Z5, Z4, Z4
+	ADDQ         $0x00000100, R9
+	ADDQ         $0x00000001, R10
+	CMPQ         R10, R11
+	JLT          loop3
 
-summed:
-	VCMPPS $0x11, Z0, Z2, K1
-	KMOVW  K1, (BX)(DI*8)
-	VCMPPS $0x11, Z0, Z3, K1
-	KMOVW  K1, 2(BX)(DI*8)
-	VCMPPS $0x11, Z0, Z4, K1
-	KMOVW  K1, 4(BX)(DI*8)
-	VCMPPS $0x11, Z0, Z1, K1
-	KMOVW  K1, 6(BX)(DI*8)
-	ADDQ   $0x00000001, DI
-	CMPQ   DI, SI
-	JLT    loop1
+done4:
+	VPXORD  Z7, Z7, Z7
+	VCMPPS  $0x11, Z7, Z1, K1
+	KMOVW   K1, BX
+	VCMPPS  $0x11, Z7, Z2, K1
+	KMOVW   K1, SI
+	SHLL    $0x10, SI
+	ORL     SI, BX
+	VPXORD  Z8, Z8, Z8
+	VCMPPS  $0x11, Z8, Z3, K1
+	KMOVW   K1, SI
+	VCMPPS  $0x11, Z8, Z4, K1
+	KMOVW   K1, R8
+	SHLL    $0x10, R8
+	ORL     R8, SI
+	SHLQ    $0x20, SI
+	ORQ     SI, BX
+	MOVQ    within+64(FP), SI
+	ORQ     (SI)(DI*8), BX
+	ANDQ    (AX), BX
+	NOTQ    BX
+	MOVL    12(AX), SI
+	SHLQ    $0x04, SI
+	ADDQ    running+32(FP), SI
+	ANDQ    (SI), BX
+	MOVQ    worth+72(FP), DI
+	XORQ    R10, R10
+	XORL    R9, R9
+	MOVQ    BX, R8
+	MOVBLZX R8, R11
+	ADDL    (DI)(R11*4), R9
+	SHRQ    $0x08, R8
+	MOVBLZX R8, R11
+	ADDL    1024(DI)(R11*4), R9
+	SHRQ    $0x08, R8
+	MOVBLZX R8, R11
+	ADDL    2048(DI)(R11*4), R9
+	SHRQ    $0x08, R8
+	MOVBLZX R8, R11
+	ADDL    3072(DI)(R11*4), R9
+	SHRQ    $0x08, R8
+	CMPL    R9, least+80(FP)
+	CMOVQCC BX, R10
+	MOVQ    R10, (SI)
+	ADDQ    $0x10, AX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, CX
+	JLT     loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func cutNarrowAVX2(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·cutNarrowAVX2(SB), NOSPLIT, $0-84
+	MOVQ         risks+24(FP), AX
+	MOVQ         count+40(FP), CX
+	XORQ         DX, DX
+	VBROADCASTSS stretch+56(FP), Y0
+	CMPQ         DX, CX
+	JGE          done2
+
+loop1:
+	MOVL         8(AX), BX
+	SHLQ         $0x05, BX
+	ADDQ         direct+16(FP), BX
+	MOVQ         detours+48(FP), SI
+	XORQ         DI, DI
+	MOVQ         $0x00000001, R8
+	MOVQ         (SI), R9
+	ADDQ         $0x18, SI
+	CMPL         (R9)(DX*4), $0x01
+	SBBQ         R10, R10
+	ANDQ         R8, R10
+	ORQ          R10, DI
+	ADDQ         R8, R8
+	VBROADCASTSS (R9)(DX*4), Y1
+	VMULPS       Y0, Y1, Y1
+	VBROADCASTSS (BX), Y2
+	VSUBPS       Y2, Y1, Y1
+	MOVQ         (SI), R9
+	ADDQ         $0x18, SI
+	CMPL         (R9)(DX*4), $0x01
+	SBBQ         SI, SI
+	ANDQ         R8, SI
+	ORQ          SI, DI
+	ADDQ         R8, R8
+	VBROADCASTSS (R9)(DX*4), Y2
+	VMULPS       Y0, Y2, Y2
+	VBROADCASTSS 4(BX), Y3
+	VSUBPS       Y2, Y3, Y3
+	MOVQ         weights+0(FP), BX
+	VMULPS       (BX), Y1, Y2
+	VMULPS       256(BX), Y3, Y4
+	VCMPPS       $0x11, Y4, Y2, Y2
+	VMULPS       32(BX), Y1, Y4
+	VMULPS       288(BX), Y3, Y5
+	VCMPPS       $0x11, Y5, Y4, Y4
+	VMULPS       64(BX), Y1, Y5
+	VMULPS       320(BX), Y3, Y6
+	VCMPPS       $0x11, Y6, Y5, Y5
+	VMULPS       96(BX), Y1, Y1
+	VMULPS       352(BX), Y3, Y3
+	VCMPPS       $0x11, Y3, Y1, Y1
+	VPACKSSDW    Y4, Y2, Y2
+	VPACKSSDW    Y1, Y5, Y5
+	VPACKSSWB    Y5, Y2, Y2
+	VMOVUPS      packedOrder<>+0(SB), Y1
+	VPERMD       Y2, Y1, Y2
+	VPMOVMSKB    Y2, BX
+	MOVQ         within+64(FP), SI
+	ORQ          (SI)(DI*8), BX
+	ANDQ         (AX), BX
+	NOTQ         BX
+	MOVL         12(AX), SI
+	SHLQ         $0x04, SI
+	ADDQ         running+32(FP), SI
+	ANDQ         (SI), BX
+	MOVQ         worth+72(FP), DI
+	XORQ         R10, R10
+	XORL         R9, R9
+	MOVQ         BX, R8
+	MOVBLZX      R8, R11
+	ADDL         (DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	MOVBLZX      R8, R11
+	ADDL         1024(DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	MOVBLZX      R8, R11
+	ADDL         2048(DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	MOVBLZX      R8, R11
+	ADDL         3072(DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	CMPL         R9, least+80(FP)
+	CMOVQCC      BX, R10
+	MOVQ         R10, (SI)
+	ADDQ         $0x10, AX
+	ADDQ         $0x00000001, DX
+	CMPQ         DX, CX
+	JLT          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func cutNarrowAVX512(weights *float32, dim int, direct *float32, risks *uint64, running *uint64, count int, detours *[]float32, stretch float32, within *uint64, worth *uint32, least uint32)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·cutNarrowAVX512(SB), NOSPLIT, $0-84
+	MOVQ         risks+24(FP), AX
+	MOVQ         count+40(FP), CX
+	XORQ         DX, DX
+	VBROADCASTSS stretch+56(FP), Z0
+	CMPQ         DX, CX
+	JGE          done2
+
+loop1:
+	MOVL         8(AX), BX
+	SHLQ         $0x05, BX
+	ADDQ         direct+16(FP), BX
+	MOVQ         detours+48(FP), SI
+	XORQ         DI, DI
+	MOVQ         $0x00000001, R8
+	MOVQ         (SI), R9
+	ADDQ         $0x18, SI
+	CMPL         (R9)(DX*4), $0x01
+	SBBQ         R10, R10
+	ANDQ         R8, R10
+	ORQ          R10, DI
+	ADDQ         R8, R8
+	VBROADCASTSS (R9)(DX*4), Z1
+	VMULPS       Z0, Z1, Z1
+	VBROADCASTSS (BX), Z2
+	VSUBPS       Z2, Z1, Z1
+	MOVQ         (SI), R9
+	ADDQ         $0x18, SI
+	CMPL         (R9)(DX*4), $0x01
+	SBBQ         SI, SI
+	ANDQ         R8, SI
+	ORQ          SI, DI
+	ADDQ         R8, R8
+	VBROADCASTSS (R9)(DX*4), Z2
+	VMULPS       Z0, Z2, Z2
+	VBROADCASTSS 4(BX), Z3
+	VSUBPS       Z2, Z3, Z3
+	MOVQ         weights+0(FP), BX
+	VMULPS       (BX), Z1, Z2
+	VMULPS       256(BX), Z3, Z4
+	VMULPS       64(BX), Z1, Z1
+	VMULPS       320(BX), Z3, Z3
+	VCMPPS       $0x11, Z4, Z2, K1
+	KMOVW        K1, BX
+	VCMPPS       $0x11, Z3, Z1, K1
+	KMOVW        K1, SI
+	SHLL         $0x10, SI
+	ORL          SI, BX
+	MOVQ         within+64(FP), SI
+	ORQ          (SI)(DI*8), BX
+	ANDQ         (AX), BX
+	NOTQ         BX
+	MOVL         12(AX), SI
+	SHLQ         $0x04, SI
+	ADDQ         running+32(FP), SI
+	ANDQ         (SI), BX
+	MOVQ         worth+72(FP), DI
+	XORQ         R10, R10
+	XORL         R9, R9
+	MOVQ         BX, R8
+	MOVBLZX      R8, R11
+	ADDL         (DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	MOVBLZX      R8, R11
+	ADDL         1024(DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	MOVBLZX      R8, R11
+	ADDL         2048(DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	MOVBLZX      R8, R11
+	ADDL         3072(DI)(R11*4), R9
+	SHRQ         $0x08, R8
+	CMPL         R9, least+80(FP)
+	CMOVQCC      BX, R10
+	MOVQ         R10, (SI)
+	ADDQ         $0x10, AX
+	ADDQ         $0x00000001, DX
+	CMPQ         DX, CX
+	JLT          loop1
 
 done2:
 	VZEROUPPER
@@ -4321,6 +5943,309 @@ DATA belowLanes<>+20(SB)/4, $0x00000005
 DATA belowLanes<>+24(SB)/4, $0x00000006
 DATA belowLanes<>+28(SB)/4, $0x00000007
 GLOBL belowLanes<>(SB), RODATA|NOPTR, $32
+
+DATA selectOrders<>+0(SB)/4, $0x00000000
+DATA selectOrders<>+4(SB)/4, $0x00000000
+DATA selectOrders<>+8(SB)/4, $0x00000001
+DATA selectOrders<>+12(SB)/4, $0x00000010
+DATA selectOrders<>+16(SB)/4, $0x00000002
+DATA selectOrders<>+20(SB)/4, $0x00000020
+DATA selectOrders<>+24(SB)/4, $0x00000021
+DATA selectOrders<>+28(SB)/4, $0x00000210
+DATA selectOrders<>+32(SB)/4, $0x00000003
+DATA selectOrders<>+36(SB)/4, $0x00000030
+DATA selectOrders<>+40(SB)/4, $0x00000031
+DATA selectOrders<>+44(SB)/4, $0x00000310
+DATA selectOrders<>+48(SB)/4, $0x00000032
+DATA selectOrders<>+52(SB)/4, $0x00000320
+DATA selectOrders<>+56(SB)/4, $0x00000321
+DATA selectOrders<>+60(SB)/4, $0x00003210
+DATA selectOrders<>+64(SB)/4, $0x00000004
+DATA selectOrders<>+68(SB)/4, $0x00000040
+DATA selectOrders<>+72(SB)/4, $0x00000041
+DATA selectOrders<>+76(SB)/4, $0x00000410
+DATA selectOrders<>+80(SB)/4, $0x00000042
+DATA selectOrders<>+84(SB)/4, $0x00000420
+DATA selectOrders<>+88(SB)/4, $0x00000421
+DATA selectOrders<>+92(SB)/4, $0x00004210
+DATA selectOrders<>+96(SB)/4, $0x00000043
+DATA selectOrders<>+100(SB)/4, $0x00000430
+DATA selectOrders<>+104(SB)/4, $0x00000431
+DATA selectOrders<>+108(SB)/4, $0x00004310
+DATA selectOrders<>+112(SB)/4, $0x00000432
+DATA selectOrders<>+116(SB)/4, $0x00004320
+DATA selectOrders<>+120(SB)/4, $0x00004321
+DATA selectOrders<>+124(SB)/4, $0x00043210
+DATA selectOrders<>+128(SB)/4, $0x00000005
+DATA selectOrders<>+132(SB)/4, $0x00000050
+DATA selectOrders<>+136(SB)/4, $0x00000051
+DATA selectOrders<>+140(SB)/4, $0x00000510
+DATA selectOrders<>+144(SB)/4, $0x00000052
+DATA selectOrders<>+148(SB)/4, $0x00000520
+DATA selectOrders<>+152(SB)/4, $0x00000521
+DATA selectOrders<>+156(SB)/4, $0x00005210
+DATA selectOrders<>+160(SB)/4, $0x00000053
+DATA selectOrders<>+164(SB)/4, $0x00000530
+DATA selectOrders<>+168(SB)/4, $0x00000531
+DATA selectOrders<>+172(SB)/4, $0x00005310
+DATA selectOrders<>+176(SB)/4, $0x00000532
+DATA selectOrders<>+180(SB)/4, $0x00005320
+DATA selectOrders<>+184(SB)/4, $0x00005321
+DATA selectOrders<>+188(SB)/4, $0x00053210
+DATA selectOrders<>+192(SB)/4, $0x00000054
+DATA selectOrders<>+196(SB)/4, $0x00000540
+DATA selectOrders<>+200(SB)/4, $0x00000541
+DATA selectOrders<>+204(SB)/4, $0x00005410
+DATA selectOrders<>+208(SB)/4, $0x00000542
+DATA selectOrders<>+212(SB)/4, $0x00005420
+DATA selectOrders<>+216(SB)/4, $0x00005421
+DATA selectOrders<>+220(SB)/4, $0x00054210
+DATA selectOrders<>+224(SB)/4, $0x00000543
+DATA selectOrders<>+228(SB)/4, $0x00005430
+DATA selectOrders<>+232(SB)/4, $0x00005431
+DATA selectOrders<>+236(SB)/4, $0x00054310
+DATA selectOrders<>+240(SB)/4, $0x00005432
+DATA selectOrders<>+244(SB)/4, $0x00054320
+DATA selectOrders<>+248(SB)/4, $0x00054321
+DATA selectOrders<>+252(SB)/4, $0x00543210
+DATA selectOrders<>+256(SB)/4, $0x00000006
+DATA selectOrders<>+260(SB)/4, $0x00000060
+DATA selectOrders<>+264(SB)/4, $0x00000061
+DATA selectOrders<>+268(SB)/4, $0x00000610
+DATA selectOrders<>+272(SB)/4, $0x00000062
+DATA selectOrders<>+276(SB)/4, $0x00000620
+DATA selectOrders<>+280(SB)/4, $0x00000621
+DATA selectOrders<>+284(SB)/4, $0x00006210
+DATA selectOrders<>+288(SB)/4, $0x00000063
+DATA selectOrders<>+292(SB)/4, $0x00000630
+DATA selectOrders<>+296(SB)/4, $0x00000631
+DATA selectOrders<>+300(SB)/4, $0x00006310
+DATA selectOrders<>+304(SB)/4, $0x00000632
+DATA selectOrders<>+308(SB)/4, $0x00006320
+DATA selectOrders<>+312(SB)/4, $0x00006321
+DATA selectOrders<>+316(SB)/4, $0x00063210
+DATA selectOrders<>+320(SB)/4, $0x00000064
+DATA selectOrders<>+324(SB)/4, $0x00000640
+DATA selectOrders<>+328(SB)/4, $0x00000641
+DATA selectOrders<>+332(SB)/4, $0x00006410
+DATA selectOrders<>+336(SB)/4, $0x00000642
+DATA selectOrders<>+340(SB)/4, $0x00006420
+DATA selectOrders<>+344(SB)/4, $0x00006421
+DATA selectOrders<>+348(SB)/4, $0x00064210
+DATA selectOrders<>+352(SB)/4, $0x00000643
+DATA selectOrders<>+356(SB)/4, $0x00006430
+DATA selectOrders<>+360(SB)/4, $0x00006431
+DATA selectOrders<>+364(SB)/4, $0x00064310
+DATA selectOrders<>+368(SB)/4, $0x00006432
+DATA selectOrders<>+372(SB)/4, $0x00064320
+DATA selectOrders<>+376(SB)/4, $0x00064321
+DATA selectOrders<>+380(SB)/4, $0x00643210
+DATA selectOrders<>+384(SB)/4, $0x00000065
+DATA selectOrders<>+388(SB)/4, $0x00000650
+DATA selectOrders<>+392(SB)/4, $0x00000651
+DATA selectOrders<>+396(SB)/4, $0x00006510
+DATA selectOrders<>+400(SB)/4, $0x00000652
+DATA selectOrders<>+404(SB)/4, $0x00006520
+DATA selectOrders<>+408(SB)/4, $0x00006521
+DATA selectOrders<>+412(SB)/4, $0x00065210
+DATA selectOrders<>+416(SB)/4, $0x00000653
+DATA selectOrders<>+420(SB)/4, $0x00006530
+DATA selectOrders<>+424(SB)/4, $0x00006531
+DATA selectOrders<>+428(SB)/4, $0x00065310
+DATA selectOrders<>+432(SB)/4, $0x00006532
+DATA selectOrders<>+436(SB)/4, $0x00065320
+DATA selectOrders<>+440(SB)/4, $0x00065321
+DATA selectOrders<>+444(SB)/4, $0x00653210
+DATA selectOrders<>+448(SB)/4, $0x00000654
+DATA selectOrders<>+452(SB)/4, $0x00006540
+DATA selectOrders<>+456(SB)/4, $0x00006541
+DATA selectOrders<>+460(SB)/4, $0x00065410
+DATA selectOrders<>+464(SB)/4, $0x00006542
+DATA selectOrders<>+468(SB)/4, $0x00065420
+DATA selectOrders<>+472(SB)/4, $0x00065421
+DATA selectOrders<>+476(SB)/4, $0x00654210
+DATA selectOrders<>+480(SB)/4, $0x00006543
+DATA selectOrders<>+484(SB)/4, $0x00065430
+DATA selectOrders<>+488(SB)/4, $0x00065431
+DATA selectOrders<>+492(SB)/4, $0x00654310
+DATA selectOrders<>+496(SB)/4, $0x00065432
+DATA selectOrders<>+500(SB)/4, $0x00654320
+DATA selectOrders<>+504(SB)/4, $0x00654321
+DATA selectOrders<>+508(SB)/4, $0x06543210
+DATA selectOrders<>+512(SB)/4, $0x00000007
+DATA selectOrders<>+516(SB)/4, $0x00000070
+DATA selectOrders<>+520(SB)/4, $0x00000071
+DATA selectOrders<>+524(SB)/4, $0x00000710
+DATA selectOrders<>+528(SB)/4, $0x00000072
+DATA selectOrders<>+532(SB)/4, $0x00000720
+DATA selectOrders<>+536(SB)/4, $0x00000721
+DATA selectOrders<>+540(SB)/4, $0x00007210
+DATA selectOrders<>+544(SB)/4, $0x00000073
+DATA selectOrders<>+548(SB)/4, $0x00000730
+DATA selectOrders<>+552(SB)/4, $0x00000731
+DATA selectOrders<>+556(SB)/4, $0x00007310
+DATA selectOrders<>+560(SB)/4, $0x00000732
+DATA selectOrders<>+564(SB)/4, $0x00007320
+DATA selectOrders<>+568(SB)/4, $0x00007321
+DATA selectOrders<>+572(SB)/4, $0x00073210
+DATA selectOrders<>+576(SB)/4, $0x00000074
+DATA selectOrders<>+580(SB)/4, $0x00000740
+DATA selectOrders<>+584(SB)/4, $0x00000741
+DATA selectOrders<>+588(SB)/4, $0x00007410
+DATA selectOrders<>+592(SB)/4, $0x00000742
+DATA selectOrders<>+596(SB)/4, $0x00007420
+DATA selectOrders<>+600(SB)/4, $0x00007421
+DATA selectOrders<>+604(SB)/4, $0x00074210
+DATA selectOrders<>+608(SB)/4, $0x00000743
+DATA selectOrders<>+612(SB)/4, $0x00007430
+DATA selectOrders<>+616(SB)/4, $0x00007431
+DATA selectOrders<>+620(SB)/4, $0x00074310
+DATA selectOrders<>+624(SB)/4, $0x00007432
+DATA selectOrders<>+628(SB)/4, $0x00074320
+DATA selectOrders<>+632(SB)/4, $0x00074321
+DATA selectOrders<>+636(SB)/4, $0x00743210
+DATA selectOrders<>+640(SB)/4, $0x00000075
+DATA selectOrders<>+644(SB)/4, $0x00000750
+DATA selectOrders<>+648(SB)/4, $0x00000751
+DATA selectOrders<>+652(SB)/4, $0x00007510
+DATA selectOrders<>+656(SB)/4, $0x00000752
+DATA selectOrders<>+660(SB)/4, $0x00007520
+DATA selectOrders<>+664(SB)/4, $0x00007521
+DATA selectOrders<>+668(SB)/4, $0x00075210
+DATA selectOrders<>+672(SB)/4, $0x00000753
+DATA selectOrders<>+676(SB)/4, $0x00007530
+DATA selectOrders<>+680(SB)/4, $0x00007531
+DATA selectOrders<>+684(SB)/4, $0x00075310
+DATA selectOrders<>+688(SB)/4, $0x00007532
+DATA selectOrders<>+692(SB)/4, $0x00075320
+DATA selectOrders<>+696(SB)/4, $0x00075321
+DATA selectOrders<>+700(SB)/4, $0x00753210
+DATA selectOrders<>+704(SB)/4, $0x00000754
+DATA selectOrders<>+708(SB)/4, $0x00007540
+DATA selectOrders<>+712(SB)/4, $0x00007541
+DATA selectOrders<>+716(SB)/4, $0x00075410
+DATA selectOrders<>+720(SB)/4, $0x00007542
+DATA selectOrders<>+724(SB)/4, $0x00075420
+DATA selectOrders<>+728(SB)/4, $0x00075421
+DATA selectOrders<>+732(SB)/4, $0x00754210
+DATA selectOrders<>+736(SB)/4, $0x00007543
+DATA selectOrders<>+740(SB)/4, $0x00075430
+DATA selectOrders<>+744(SB)/4, $0x00075431
+DATA selectOrders<>+748(SB)/4, $0x00754310
+DATA selectOrders<>+752(SB)/4, $0x00075432
+DATA selectOrders<>+756(SB)/4, $0x00754320
+DATA selectOrders<>+760(SB)/4, $0x00754321
+DATA selectOrders<>+764(SB)/4, $0x07543210
+DATA selectOrders<>+768(SB)/4, $0x00000076
+DATA selectOrders<>+772(SB)/4, $0x00000760
+DATA selectOrders<>+776(SB)/4, $0x00000761
+DATA selectOrders<>+780(SB)/4, $0x00007610
+DATA selectOrders<>+784(SB)/4, $0x00000762
+DATA selectOrders<>+788(SB)/4, $0x00007620
+DATA selectOrders<>+792(SB)/4, $0x00007621
+DATA selectOrders<>+796(SB)/4, $0x00076210
+DATA selectOrders<>+800(SB)/4, $0x00000763
+DATA selectOrders<>+804(SB)/4, $0x00007630
+DATA selectOrders<>+808(SB)/4, $0x00007631
+DATA selectOrders<>+812(SB)/4, $0x00076310
+DATA selectOrders<>+816(SB)/4, $0x00007632
+DATA selectOrders<>+820(SB)/4, $0x00076320
+DATA selectOrders<>+824(SB)/4, $0x00076321
+DATA selectOrders<>+828(SB)/4, $0x00763210
+DATA selectOrders<>+832(SB)/4, $0x00000764
+DATA selectOrders<>+836(SB)/4, $0x00007640
+DATA selectOrders<>+840(SB)/4, $0x00007641
+DATA selectOrders<>+844(SB)/4, $0x00076410
+DATA selectOrders<>+848(SB)/4, $0x00007642
+DATA selectOrders<>+852(SB)/4, $0x00076420
+DATA selectOrders<>+856(SB)/4, $0x00076421
+DATA selectOrders<>+860(SB)/4, $0x00764210
+DATA selectOrders<>+864(SB)/4, $0x00007643
+DATA selectOrders<>+868(SB)/4, $0x00076430
+DATA selectOrders<>+872(SB)/4, $0x00076431
+DATA selectOrders<>+876(SB)/4, $0x00764310
+DATA selectOrders<>+880(SB)/4, $0x00076432
+DATA selectOrders<>+884(SB)/4, $0x00764320
+DATA selectOrders<>+888(SB)/4, $0x00764321
+DATA selectOrders<>+892(SB)/4, $0x07643210
+DATA selectOrders<>+896(SB)/4, $0x00000765
+DATA selectOrders<>+900(SB)/4, $0x00007650
+DATA selectOrders<>+904(SB)/4, $0x00007651
+DATA selectOrders<>+908(SB)/4, $0x00076510
+DATA selectOrders<>+912(SB)/4, $0x00007652
+DATA selectOrders<>+916(SB)/4, $0x00076520
+DATA selectOrders<>+920(SB)/4, $0x00076521
+DATA selectOrders<>+924(SB)/4, $0x00765210
+DATA selectOrders<>+928(SB)/4, $0x00007653
+DATA selectOrders<>+932(SB)/4, $0x00076530
+DATA selectOrders<>+936(SB)/4, $0x00076531
+DATA selectOrders<>+940(SB)/4, $0x00765310
+DATA selectOrders<>+944(SB)/4, $0x00076532
+DATA selectOrders<>+948(SB)/4, $0x00765320
+DATA selectOrders<>+952(SB)/4, $0x00765321
+DATA selectOrders<>+956(SB)/4, $0x07653210
+DATA selectOrders<>+960(SB)/4, $0x00007654
+DATA selectOrders<>+964(SB)/4, $0x00076540
+DATA selectOrders<>+968(SB)/4, $0x00076541
+DATA selectOrders<>+972(SB)/4, $0x00765410
+DATA selectOrders<>+976(SB)/4, $0x00076542
+DATA selectOrders<>+980(SB)/4, $0x00765420
+DATA selectOrders<>+984(SB)/4, $0x00765421
+DATA selectOrders<>+988(SB)/4, $0x07654210
+DATA selectOrders<>+992(SB)/4, $0x00076543
+DATA selectOrders<>+996(SB)/4, $0x00765430
+DATA selectOrders<>+1000(SB)/4, $0x00765431
+DATA selectOrders<>+1004(SB)/4, $0x07654310
+DATA selectOrders<>+1008(SB)/4, $0x00765432
+DATA selectOrders<>+1012(SB)/4, $0x07654320
+DATA selectOrders<>+1016(SB)/4, $0x07654321
+DATA selectOrders<>+1020(SB)/4, $0x76543210
+GLOBL selectOrders<>(SB), RODATA|NOPTR, $1024
+
+// func leastAVX2(places *uint32, values []float32)
+// Requires: AVX, AVX2
+TEXT ·leastAVX2(SB), NOSPLIT, $0-32
+	MOVQ         values_base+8(FP), AX
+	MOVQ         values_len+16(FP), CX
+	XORQ         DX, DX
+	VMOVUPS      leastLanes<>+0(SB), Y0
+	MOVL         $0x00000008, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x00000fff, BX
+	VMOVD        BX, X2
+	VPBROADCASTD X2, Y2
+	MOVL         $0xffffffff, BX
+	VMOVD        BX, X3
+	VPBROADCASTD X3, Y3
+	CMPQ         DX, CX
+	JGE          done2
+
+loop1:
+	VPANDN  (AX)(DX*4), Y2, Y4
+	VPOR    Y0, Y4, Y4
+	VPMINUD Y4, Y3, Y3
+	VPADDD  Y1, Y0, Y0
+	ADDQ    $0x00000008, DX
+	CMPQ    DX, CX
+	JLT     loop1
+
+done2:
+	VPAND   Y2, Y3, Y3
+	MOVQ    places+0(FP), AX
+	VMOVUPS Y3, (AX)
+	VZEROUPPER
+	RET
+
+DATA leastLanes<>+0(SB)/4, $0x00000000
+DATA leastLanes<>+4(SB)/4, $0x00000001
+DATA leastLanes<>+8(SB)/4, $0x00000002
+DATA leastLanes<>+12(SB)/4, $0x00000003
+DATA leastLanes<>+16(SB)/4, $0x00000004
+DATA leastLanes<>+20(SB)/4, $0x00000005
+DATA leastLanes<>+24(SB)/4, $0x00000006
+DATA leastLanes<>+28(SB)/4, $0x00000007
+GLOBL leastLanes<>(SB), RODATA|NOPTR, $32
 
 // func selectAVX2(dst []uint32, values []uint32, masks []uint32, wanted uint32) (n int)
 // Requires: AVX, AVX2, POPCNT

@@ -23,7 +23,13 @@ func dot4BatchNEON(q []int8, rows []byte, stride int, ids []uint32, out []int32)
 func projectNEON(matrix []int8, x []int16, out []int32)
 
 //go:noescape
-func readSketchesNEON(masks *byte, weights *int8, fields int, plain, columns *uint32, sketches []byte, ids []uint32)
+func gatherSketchesNEON(blocks []uint32, sketches []byte, ids []uint32)
+
+//go:noescape
+func addPointNEON(term *int32, query *float32, lanes int, distances []float32, blocks []uint32)
+
+//go:noescape
+func addWeightedNEON(term *int32, query *int8, lanes int, distances []float32, blocks []uint32, bits int)
 
 //go:noescape
 func prefetch(rows []byte, stride int, ids []uint32, size int)

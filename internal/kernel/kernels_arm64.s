@@ -8,6 +8,12 @@
 #define FADD_4S(m, n, d)    ENCODE(0x4E20D400, m, n, d) // d = n + m
 #define FSUB_4S(m, n, d)    ENCODE(0x4EA0D400, m, n, d) // d = n - m
 #define FADDP_4S(m, n, d)   ENCODE(0x6E20D400, m, n, d) // d = sums of neighbours in n, m
+#define FMUL_4S(m, n, d)    ENCODE(0x6E20DC00, m, n, d) // d = n * m
+#define FMAX_4S(m, n, d)    ENCODE(0x4E20F400, m, n, d) // d = the greater of n and m, or NaN if either is
+#define FCMEQ_4S(m, n, d)   ENCODE(0x4E20E400, m, n, d) // d = all ones where n == m
+#define FSQRT_4S(n, d)      ENCODE(0x6EA1F800, 0, n, d) // d = the square root of n
+#define SCVTF_4S(n, d)      ENCODE(0x4E21D800, 0, n, d) // float32 d = int32 n
+#define USHL_16B(m, n, d)   ENCODE(0x6E204400, m, n, d) // d = n << m in each byte, where m may be negative
 #define SMULL_8B(m, n, d)   ENCODE(0x0E20C000, m, n, d) // int16 d = n * m, low int8 halves
 #define SMLAL_8B(m, n, d)   ENCODE(0x0E208000, m, n, d) // int16 d += n * m, low int8 halves
 #define SMLAL2_16B(m, n, d) ENCODE(0x4E208000, m, n, d) // the same, high halves
@@ -353,78 +359,191 @@ TEXT ·prefetchRow(SB), NOSPLIT, $0-24
 done:
 	RET
 
-// WEIGH_LANES adds the weighted values of one field of 16 bytes to the int16s of first and second. low and high hold
-// their nibbles. It consumes the field's mask at R13, and its weights at R14 and R15.
-#define WEIGH_LANES(low, high, first, second) \
-	VLD1.P 16(R13), [V24.B16];     \
-	VLD1.P 16(R14), [V25.B16];     \
-	VLD1.P 16(R15), [V26.B16];     \
-	VAND   V24.B16, low, V27.B16;  \
-	VAND   V24.B16, high, V28.B16; \
-	SMLAL_8B(25, 27, first);       \
-	SMLAL2_16B(25, 27, second);    \
-	SMLAL_8B(26, 28, first);       \
-	SMLAL2_16B(26, 28, second)
+// LOAD_SKETCH loads sketch R11 of the ids, or their last, and counts R11 up.
+#define LOAD_SKETCH(a, b, c, d) \
+	CMP  R8, R11;                    \
+	CSEL GT, R8, R11, R12;           \
+	ROW(R5, R10, R6, R12, R1);       \
+	VLD1 (R1), [a.S4, b.S4, c.S4, d.S4]; \
+	ADD  $1, R11
 
-// STORE_LANES stores four lanes in their columns: the sums of first and second, or where they are plain the sketch's own.
-#define STORE_LANES(first, second, sketch, plain) \
-	ADDP_8H(second, first, 24);      \
-	SADDLP_8H(24, 24);               \
-	VBIT   plain, sketch, V24.B16;   \
-	VST1.P V24.S[0], (R12)(R9);      \
-	VST1.P V24.S[1], (R12)(R9);      \
-	VST1.P V24.S[2], (R12)(R9);      \
-	VST1.P V24.S[3], (R12)(R9)
+// STORE_LANES transposes four lanes of four sketches, and stores them a line apart from R2 on.
+#define STORE_LANES(a, b, c, d) \
+	VZIP1  b.S4, a.S4, V0.S4;   \
+	VZIP2  b.S4, a.S4, V1.S4;   \
+	VZIP1  d.S4, c.S4, V2.S4;   \
+	VZIP2  d.S4, c.S4, V3.S4;   \
+	VZIP1  V2.D2, V0.D2, V4.D2; \
+	VZIP2  V2.D2, V0.D2, V5.D2; \
+	VZIP1  V3.D2, V1.D2, V6.D2; \
+	VZIP2  V3.D2, V1.D2, V7.D2; \
+	VST1.P [V4.S4], (R2)(R10);  \
+	VST1.P [V5.S4], (R2)(R10);  \
+	VST1.P [V6.S4], (R2)(R10);  \
+	VST1.P [V7.S4], (R2)(R10)
 
-// func readSketchesNEON(masks *byte, weights *int8, fields int, plain, columns *uint32, sketches []byte, ids []uint32)
-TEXT ·readSketchesNEON(SB), NOSPLIT, $0-88
-	MOVD masks+0(FP), R2
-	MOVD weights+8(FP), R3
-	MOVD fields+16(FP), R4
-	MOVD plain+24(FP), R0
-	MOVD columns+32(FP), R8
-	MOVD sketches_base+40(FP), R5
-	MOVD ids_base+64(FP), R6
-	MOVD ids_len+72(FP), R7
-	VLD1 (R0), [V8.B16, V9.B16, V10.B16, V11.B16]
+// func gatherSketchesNEON(blocks []uint32, sketches []byte, ids []uint32)
+TEXT ·gatherSketchesNEON(SB), NOSPLIT, $0-72
+	MOVD blocks_base+0(FP), R0
+	MOVD sketches_base+24(FP), R5
+	MOVD ids_base+48(FP), R6
+	MOVD ids_len+56(FP), R7
+	SUB  $1, R7, R8
 	MOVD $64, R10
-	MOVD $256, R9             // from one column to the next
 	MOVD ZR, R11
 	CBZ  R7, done
 
-row:
-	ROW(R5, R10, R6, R11, R1)
-	VLD1  (R1), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VUSHR $4, V16.B16, V20.B16
-	VUSHR $4, V17.B16, V21.B16
-	VUSHR $4, V18.B16, V22.B16
-	VUSHR $4, V19.B16, V23.B16
+four:
+	MOVD R0, R2
+	LOAD_SKETCH(V16, V17, V18, V19)
+	LOAD_SKETCH(V20, V21, V22, V23)
+	LOAD_SKETCH(V24, V25, V26, V27)
+	LOAD_SKETCH(V28, V29, V30, V31)
+	STORE_LANES(V16, V20, V24, V28)
+	STORE_LANES(V17, V21, V25, V29)
+	STORE_LANES(V18, V22, V26, V30)
+	STORE_LANES(V19, V23, V27, V31)
+	ADD  $16, R0
+	TST  $15, R11
+	BNE  four
+	ADD  $(1024-64), R0
+	CMP  R7, R11
+	BLT  four
+
+done:
+	RET
+
+// LOAD_TERM fills V24 to V28 with the offset, Bias, Step, Scale and Absent of the term at R0, and V29 with zeros.
+#define LOAD_TERM \
+	VLD4R.P 16(R0), [V24.S4, V25.S4, V26.S4, V27.S4]; \
+	VLD1R   (R0), [V28.S4];                           \
+	VEOR    V29.B16, V29.B16, V29.B16
+
+// ADD_SQUARES adds what four squares stand for to the distances at R4, and moves R4 on.
+#define ADD_SQUARES(squares) \
+	FCMEQ_4S(squares, squares, 20);   \
+	FMAX_4S(29, squares, 21);         \
+	FSQRT_4S(21, 21);                 \
+	FMUL_4S(27, 21, 21);              \
+	VBSL   V28.B16, V21.B16, V20.B16; \
+	VLD1   (R4), [V21.S4];            \
+	FADD_4S(20, 21, 21);              \
+	VST1.P [V21.S4], 16(R4)
+
+#define ADD_SQUARED_DIFFERENCE(values, sums) \
+	FSUB_4S(20, values, values);     \
+	FMUL_4S(values, values, values); \
+	FADD_4S(values, sums, sums)
+
+// func addPointNEON(term *int32, query *float32, lanes int, distances []float32, blocks []uint32)
+TEXT ·addPointNEON(SB), NOSPLIT, $0-72
+	MOVD term+0(FP), R0
+	MOVD query+8(FP), R2
+	MOVD lanes+16(FP), R3
+	MOVD distances_base+24(FP), R4
+	MOVD distances_len+32(FP), R5
+	MOVD blocks_base+48(FP), R6
+	LOAD_TERM
+
+block:
+	CLEAR(V0, V1)
+	CLEAR(V2, V3)
+	MOVD R6, R1
+	MOVD R2, R12
+	MOVD R3, R13
+
+lane:
+	VLD1.P  64(R1), [V16.S4, V17.S4, V18.S4, V19.S4]
+	VLD1R.P 4(R12), [V20.S4]
+	ADD_SQUARED_DIFFERENCE(16, 0)
+	ADD_SQUARED_DIFFERENCE(17, 1)
+	ADD_SQUARED_DIFFERENCE(18, 2)
+	ADD_SQUARED_DIFFERENCE(19, 3)
+	SUBS    $1, R13
+	BNE     lane
+
+	ADD_SQUARES(0)
+	ADD_SQUARES(1)
+	ADD_SQUARES(2)
+	ADD_SQUARES(3)
+	ADD  $1024, R6
+	SUBS $16, R5
+	BNE  block
+	RET
+
+// WEIGH_FIELD shifts one lane of four sketches by V22, and adds the values that V30 masks, weighted by V20, to the int16s
+// of first and second.
+#define WEIGH_FIELD(lane, first, second) \
+	USHL_16B(22, lane, 21);         \
+	VAND V30.B16, V21.B16, V21.B16; \
+	SMLAL_8B(20, 21, first);        \
+	SMLAL2_16B(20, 21, second)
+
+// ADD_WEIGHTED turns those int16s into squares, with the trailers at R1, and adds them. It moves R1 on.
+#define ADD_WEIGHTED(first, second) \
+	ADDP_8H(second, first, 16);     \
+	SADDLP_8H(16, 16);              \
+	VADD   V16.S4, V16.S4, V16.S4;  \
+	VSUB   V24.S4, V16.S4, V16.S4;  \
+	SCVTF_4S(16, 16);               \
+	VLD1.P 16(R1), [V17.S4];        \
+	VSHL   $16, V17.S4, V18.S4;     \
+	FMUL_4S(26, 18, 18);            \
+	FMUL_4S(16, 18, 18);            \
+	VUSHR  $16, V17.S4, V17.S4;     \
+	VSHL   $16, V17.S4, V17.S4;     \
+	FADD_4S(25, 17, 17);            \
+	FSUB_4S(18, 17, 17);            \
+	ADD_SQUARES(17)
+
+// func addWeightedNEON(term *int32, query *int8, lanes int, distances []float32, blocks []uint32, bits int)
+TEXT ·addWeightedNEON(SB), NOSPLIT, $0-80
+	MOVD term+0(FP), R0
+	MOVD query+8(FP), R2
+	MOVD lanes+16(FP), R3
+	MOVD distances_base+24(FP), R4
+	MOVD distances_len+32(FP), R5
+	MOVD blocks_base+48(FP), R6
+	MOVD bits+72(FP), R7
+	LOAD_TERM
+	MOVD $1, R8
+	LSL  R7, R8
+	SUB  $1, R8
+	VDUP R8, V30.B16
+
+block:
 	CLEAR(V0, V1)
 	CLEAR(V2, V3)
 	CLEAR(V4, V5)
 	CLEAR(V6, V7)
-	MOVD  R2, R13
-	MOVD  R3, R15
-	MOVD  R4, R0
+	MOVD R2, R14
+	MOVD ZR, R8 // the shift of a field, which is negative
 
 field:
-	MOVD R15, R14
-	ADD  $64, R15
-	WEIGH_LANES(V16.B16, V20.B16, 0, 1)
-	WEIGH_LANES(V17.B16, V21.B16, 2, 3)
-	WEIGH_LANES(V18.B16, V22.B16, 4, 5)
-	WEIGH_LANES(V19.B16, V23.B16, 6, 7)
-	SUBS $1, R0
-	BNE  field
+	VDUP R8, V22.B16
+	MOVD R6, R1
+	MOVD R14, R12
+	MOVD R3, R13
 
-	ADD R11<<2, R8, R12
-	STORE_LANES(0, 1, V16.B16, V8.B16)
-	STORE_LANES(2, 3, V17.B16, V9.B16)
-	STORE_LANES(4, 5, V18.B16, V10.B16)
-	STORE_LANES(6, 7, V19.B16, V11.B16)
-	ADD $1, R11
-	CMP R7, R11
-	BLT row
+lane:
+	VLD1.P  64(R1), [V16.B16, V17.B16, V18.B16, V19.B16]
+	VLD1R.P 4(R12), [V20.S4]
+	WEIGH_FIELD(16, 0, 1)
+	WEIGH_FIELD(17, 2, 3)
+	WEIGH_FIELD(18, 4, 5)
+	WEIGH_FIELD(19, 6, 7)
+	SUBS    $1, R13
+	BNE     lane
+	ADD     $64, R14
+	SUB     R7, R8
+	CMN     $8, R8
+	BNE     field
 
-done:
+	ADD_WEIGHTED(0, 1)
+	ADD_WEIGHTED(2, 3)
+	ADD_WEIGHTED(4, 5)
+	ADD_WEIGHTED(6, 7)
+	ADD  $1024, R6
+	SUBS $16, R5
+	BNE  block
 	RET

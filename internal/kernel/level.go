@@ -29,7 +29,7 @@ func (l level) agreesWithTwins() bool {
 	ids := []uint32{2, 0, 3, 1, 2}
 	return l.floatsAgree(ids) && l.codesAgree(ids) && l.codesAgree(ids[:1]) && l.projectionAgrees() &&
 		l.estimatesAgree(ids) && l.estimatesAgree(ids[:1]) && l.sketchesAgree(ids) &&
-		l.mergingAgrees() && l.selectionAgrees() && l.masksAgree()
+		l.mergingAgrees() && l.selectionAgrees() && l.contestsAgree()
 }
 
 func (l level) floatsAgree(ids []uint32) bool {
@@ -80,9 +80,9 @@ func (l level) estimatesAgree(ids []uint32) bool {
 	agree, n := true, len(ids)
 	for _, nibbles := range [...]bool{false, true} {
 		e := Estimator{Offset: 3, Bias: 1, Step: 1, Floor: 1, Scale: 0.5, Code: q[:], Nibbles: nibbles}
-		unsure := l.estimate(&e, rows[:], stride, ids, prior[:n], got[:n])
+		ok, unsure := l.estimate(&e, rows[:], stride, ids, prior[:n], got[:n])
 		levelGo.estimateFromDots(&e, rows[:], stride, ids, prior[:n], want[:n])
-		agree = agree && !unsure && got == want
+		agree = agree && ok && !unsure && got == want
 	}
 	return agree
 }
@@ -114,20 +114,27 @@ func (l level) mergingAgrees() bool {
 
 func (l level) sketchesAgree(ids []uint32) bool {
 	var (
-		sketches [4 * SketchBytes]byte
-		got      Sieve
+		sketches       [4 * SketchBytes]byte
+		blocks, wanted [blockLanes]uint32
+		got, want      [SketchGroup]float32
+		weights        [16]int8
 	)
 	fillPattern(sketches[:], 100)
-	var weights [64]int8
-	fillPattern(weights[:], -64)
-	got.SetWeights(0, 8, 4, weights[:])
-	got.SetWeights(9, 2, 1, weights[:])
-	want := got
-	agree := l.readSketches(&got, sketches[:], ids) && readSketchesGo(&want, sketches[:], ids)
-	for lane := range got.columns {
-		agree = agree && slices.Equal(got.columns[lane][:len(ids)], want.columns[lane][:len(ids)])
+	if !l.gatherSketches(blocks[:], sketches[:], ids) || !gatherSketchesGo(wanted[:], sketches[:], ids) || blocks != wanted {
+		return false
 	}
-	return agree
+	fillPattern(weights[:], -64)
+	for i := range weights {
+		weights[i] /= 4
+		blocks[2*SketchGroup+i] = 0x4700_3f80 // a bias of 2¹⁵ and a step of 1
+	}
+	t := SketchTerm{Step: 1, Scale: 1}
+	for _, bits := range [...]int{1, 2, 4} {
+		t.SetWeights(0, 2, bits, weights[:], 0)
+		l.addSketchTerm(&t, got[:], blocks[:])
+		addSketchTermGo(&t, want[:], blocks[:])
+	}
+	return got == want
 }
 
 func (l level) selectionAgrees() bool {
@@ -138,20 +145,34 @@ func (l level) selectionAgrees() bool {
 	return n == selectGo(want[:], some, some, 4) && slices.Equal(got[:n], want[:n])
 }
 
-func (l level) masksAgree() bool {
-	var (
-		columns   [3 * group]float32
-		got, want [group]uint64
-	)
-	fillPattern(columns[:], -64)
-	w, agree := Weights{Dim: 3}, true
-	for _, w.Count = range [...]int{32, 64} {
-		for v := range w.Dim {
-			fillPattern(w.Of[v][:w.Count], 40*v)
+func (l level) contestsAgree() bool {
+	var distances [3][group]float32
+	var columns, detours [len(distances)][]float32
+	rules, agree := new(Rules), true
+	for _, shape := range [...]Weights{{Dim: 2, Count: 32}, {Dim: 3, Count: 64}} {
+		rules.Weights = shape
+		for b := range rules.Count {
+			rules.Of[0][b], rules.Of[1][b] = float32(b), float32(rules.Count-1-b)
 		}
-		l.negativeMasks(&w, columns[:], got[:])
-		negativeMasksGo(&w, columns[:], want[:])
-		agree = agree && got == want
+		var outcomes [2][]Candidate
+		for side, l := range [...]level{l, levelGo} {
+			for v := range distances {
+				fillPattern(distances[v][:], 9*v)
+				columns[v], detours[v] = distances[v][:], distances[(v+1)%len(distances)][:]
+			}
+			slices.Reverse(columns[1])
+			c := Contest{Rules: rules, risks: make([]risk, group), ids: make([]uint32, group)}
+			c.Load(columns[:rules.Dim])
+			for place := range uint32(group) {
+				c.Enter(Candidate{Mask: 1<<rules.Count - 1, Place: place})
+			}
+			left, risks := l.challenge(&c, c.running[0], c.running[1:])
+			c.risks = c.risks[:risks]
+			copy(c.detours[:], detours[:])
+			l.cut(&c, 1)
+			outcomes[side] = c.running[:left]
+		}
+		agree = agree && slices.Equal(outcomes[0], outcomes[1])
 	}
 	return agree
 }

@@ -5,5 +5,5 @@ package kernel
 import "math/bits"
 
 // rowsAhead is how many rows L2Batch prefetches ahead of the one it scores: 2 to
-// 4 KiB, which is more than a core can have in flight, or one longer row.
-func rowsAhead(dim int) int { return max(1, 1024>>bits.Len(uint(dim))) }
+// 4 KiB, which is more than a core can have in flight, or two longer rows.
+func rowsAhead(dim int) int { return max(2, 1024>>bits.Len(uint(dim))) }

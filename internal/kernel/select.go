@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // SelectGroup is the number of values that Select takes in a step.
 const SelectGroup = 2 * group
 
@@ -35,4 +37,29 @@ func belowGo(places []uint32, values []float32, limit float32) (n int) {
 		n += Bit(x < limit)
 	}
 	return n
+}
+
+const (
+	// LeastGroups is the number of places that Least returns.
+	LeastGroups = group
+	// maxLeast is the most values that it takes.
+	maxLeast = 1 << 12
+)
+
+// Least deals the values into eight groups in turn, and returns the place of the least in each. It compares them to 12
+// bits of precision. Their number is a multiple of 8 from 8 to 4,096, and none is negative.
+func Least(values []float32) (places [LeastGroups]uint32) {
+	require(len(values) > 0 && len(values) <= maxLeast && len(values)%group == 0, "kernel.Least: inconsistent length")
+	active.least(&places, values)
+	return places
+}
+
+func leastGo(places *[group]uint32, values []float32) {
+	for g := range places {
+		best := uint32(math.MaxUint32)
+		for i := g; i < len(values); i += group {
+			best = min(best, math.Float32bits(values[i])&^(maxLeast-1)|uint32(i))
+		}
+		places[g] = best % maxLeast
+	}
 }

@@ -37,3 +37,20 @@ func TestBelowAgreesWithAFilter(t *testing.T) {
 		}
 	})
 }
+
+func TestLeastFindsTheLeastOfEachGroup(t *testing.T) {
+	sweep(t, multiples(group, 200, maxLeast)[1:], 4, func(r *rand.Rand, n int) func(*fence) {
+		values := integers[float32](r, n, 0, 4000) // these are exact in 12 bits
+		values[r.IntN(n)] = float32(math.Inf(1))
+		want := []uint32{0, 1, 2, 3, 4, 5, 6, 7}
+		for i, x := range values {
+			if x < values[want[i%group]] {
+				want[i%group] = uint32(i)
+			}
+		}
+		return func(f *fence) {
+			got := Least(place(f, values))
+			same(f, "places", got[:], want)
+		}
+	})
+}

@@ -30,19 +30,6 @@ func l2BatchGo(q, rows []float32, ids []uint32, out []float32) {
 	}
 }
 
-// l2Plane is the distance in two dimensions, where a call to assembly would
-// cost more than the arithmetic.
-func l2Plane(dx, dy float32) float32 { return float32(dx*dx) + float32(dy*dy) }
-
-func l2BatchPlane(q, rows []float32, ids []uint32, out []float32) {
-	x, y := q[0], q[1]
-	out = out[:len(ids)]
-	for i, id := range ids {
-		at := 2 * int(id)
-		out[i] = l2Plane(x-rows[at], y-rows[at+1])
-	}
-}
-
 func dotGo(a, b []float32) float32 {
 	var s0, s1, s2, s3 float32
 	for len(a) >= 4 && len(b) >= 4 {

@@ -1,9 +1,13 @@
 package kernel
 
-func dot7BatchGo(q []int8, rows []byte, stride int, ids []uint32, out []int32) {
+func dot7BatchGo(q []int8, rows []byte, stride int, ids []uint32, out []int32) (ok bool) {
+	if !rowsFit(ids, stride, len(q), len(rows)) {
+		return false
+	}
 	for i, id := range ids {
 		out[i] = dotInts(q, rows[int(id)*stride:])
 	}
+	return true
 }
 
 func projectGo(matrix []int8, x []int16, out []int32) {

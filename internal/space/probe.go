@@ -1,6 +1,8 @@
 package space
 
 import (
+	"encoding/binary"
+
 	"github.com/hvq/hvq/internal/kernel"
 )
 
@@ -46,18 +48,20 @@ func (p *Probe) reset(m *Modality, v []float32, codes *Codes) {
 	}
 }
 
-// clearTrailer zeros the places where the kernels read a row's trailer as values, and returns their sum.
-func (p *Probe) clearTrailer() (sum int32) {
-	code, gap, width := p.estimator.Code, p.codes.gap(), p.codes.width()
-	if width == len(code) {
-		return 0
+// clearTrailer zeros the places where the kernels read a row's trailer as values.
+func (p *Probe) clearTrailer() {
+	if code := p.estimator.Code; p.codes.width() < len(code) {
+		*(*[trailerBytes]int8)(code[p.codes.gap():]) = [trailerBytes]int8{}
+		*(*[trailerBytes]int8)(code[len(code)-trailerBytes:]) = [trailerBytes]int8{}
 	}
-	for _, start := range [...]int{gap, len(code) - trailerBytes} {
-		for i, x := range code[start:][:trailerBytes] {
-			sum, code[start+i] = sum+int32(x), 0
-		}
-	}
-	return sum
+}
+
+// sumOfTrailer returns what the trailer of a projected 4-bit row has added to the sum of its unpacked values.
+func sumOfTrailer(row []byte) int32 {
+	const eachByte = 0x0101_0101_0101_0101
+	trailer := binary.LittleEndian.Uint64(row[len(row)-trailerBytes:])
+	levels := (trailer&(15*eachByte) + trailer>>4&(15*eachByte)) * eachByte >> 56
+	return 2*int32(levels) - 2*trailerBytes*15
 }
 
 // Aim points the probe at v. Score then estimates from m's codes, if coded is set and it has any that suit v.
@@ -97,12 +101,17 @@ func (p *Probe) AimAtRow(m *Modality, id uint32) {
 		return
 	}
 	row, e := c.row(id), &p.estimator
-	if c.Bits == 4 {
-		e.Offset = c.top() * (kernel.Unpack4(e.Code, row) - p.clearTrailer())
-	} else {
-		p.clearTrailer()
-		e.Offset = c.top() * kernel.Unpack7(e.Code[:c.width()], row)
+	var sum int32
+	switch {
+	case c.Bits == 7:
+		sum = kernel.Unpack7(e.Code[:c.width()], row)
+	case c.width() < len(e.Code):
+		sum = kernel.Unpack4(e.Code, row) - sumOfTrailer(row)
+	default:
+		sum = kernel.Unpack4(e.Code, row)
 	}
+	p.clearTrailer()
+	e.Offset = c.top() * sum
 	e.Bias, e.Step, e.Floor = kernel.ReadTrailer(row)
 }
 
@@ -129,7 +138,13 @@ func (p *Probe) prefetchExact(ids []uint32, head int) {
 }
 
 // Score sets out[i] to the distance, or its estimate, to row ids[i].
-func (p *Probe) Score(ids []uint32, out []float32) { p.AddScore(ids, 1, nil, out) }
+func (p *Probe) Score(ids []uint32, out []float32) {
+	if p.codes == nil {
+		p.Exact(ids, out)
+	} else {
+		p.AddScore(ids, 1, nil, out)
+	}
+}
 
 // AddScore sets out[i] to prior[i] plus weight times the distance, or its estimate, to row ids[i]. A nil prior
 // counts as zeros; otherwise it does not overlap out.
@@ -195,11 +210,13 @@ func (p *Probe) Exact(ids []uint32, out []float32) {
 		return
 	}
 	p.reads += len(ids)
-	switch v := p.vector(); m.Metric {
-	case Geo:
+	switch v := p.vector(); {
+	case m.Metric == Geo:
 		greatCircles(v, m.Rows.Flat(), ids, p.unit, out)
-	case Dot:
+	case m.Metric == Dot:
 		p.exactProducts(v, ids, out)
+	case m.Dim == 2:
+		kernel.PlaneDistances(v, m.Rows.Flat(), ids, p.unit, out)
 	default:
 		m.Rows.L2(v, ids, out)
 		for i, square := range out {

@@ -14,7 +14,7 @@ type Scorer struct {
 	// While Logging is set, Score measures all modalities of every object and appends it to Log.
 	Logging bool
 	Log     Table
-	// Lines counts the cache lines of sketches, codes and rows that Sift, Score and MeasureExactly have read. A walk
+	// Lines counts the cache lines of sketches, codes and rows that Sketch, Score and MeasureExactly have read. A walk
 	// adds those of its edges. The caller resets it.
 	Lines int
 
@@ -24,6 +24,7 @@ type Scorer struct {
 	weights    Weights
 	terms      []term // the modalities that have weight, in the order in which Score measures them
 	eagerLines int    // of one object
+	allEager   bool   // the early stop would save no read
 
 	sketch  *sketchQuery
 	readied uint8 // a bit for each modality in which sketch holds the present query
@@ -86,7 +87,7 @@ const eagerBytes = 192
 
 // SetWeights changes the weights.
 func (sc *Scorer) SetWeights(w *Weights) {
-	sc.weights, sc.terms, sc.eagerLines = *w, sc.terms[:0], 0
+	sc.weights, sc.terms, sc.eagerLines, sc.allEager = *w, sc.terms[:0], 0, true
 	for i := range sc.probes {
 		if w[i] == 0 {
 			continue
@@ -103,6 +104,7 @@ func (sc *Scorer) SetWeights(w *Weights) {
 	var slack float32
 	for i, t := range slices.Backward(sc.terms) {
 		sc.eagerLines += t.m.lines() * kernel.Bit(t.eager)
+		sc.allEager = sc.allEager && t.eager
 		slack -= t.weight * t.least()
 		sc.terms[i].slack = slack
 	}
@@ -211,7 +213,7 @@ func (sc *Scorer) Score(ids []uint32, bound float32) []float32 {
 	sc.sums, sc.prior = kernel.Resize(sc.sums, len(ids)), kernel.Resize(sc.prior, len(ids))
 	sc.terms[0].AddScore(ids, sc.terms[0].weight, nil, sc.sums)
 	sc.Lines += len(ids) * sc.eagerLines
-	if len(sc.terms) == 1 || math.IsInf(float64(bound), 1) {
+	if sc.allEager || math.IsInf(float64(bound), 1) {
 		for _, t := range sc.terms[1:] {
 			sc.sums, sc.prior = sc.prior, sc.sums
 			sc.add(&t, ids, sc.prior, sc.sums)

@@ -36,8 +36,9 @@ const (
 	maxPlain = 4
 	// chordDim is how many values of a place give its chord, which is never longer than its arc.
 	chordDim = 3
-	// leastLines is how many cache lines of an object a sketch must stand for. With two, sifting costs what it saves.
-	leastLines = 3
+	// leastSaved is the readCost that a sketch must stand for: one code of two cache lines, or three of one. For two
+	// codes of one line, sifting costs what it saves.
+	leastSaved = 3
 )
 
 // SketchParts shares out the lanes of a sketch among the vectors. Those with codes are still to be given their Bits and
@@ -76,6 +77,9 @@ func (m *Modality) sketchesCodes() bool {
 
 // lines returns how many cache lines scoring one object reads.
 func (m *Modality) lines() int { return linesOf(m.walkBytes()) }
+
+// readCost weighs those lines, for a choice between reading them and a sketch.
+func (m *Modality) readCost() int { return 2*m.lines() - 1 }
 
 func linesOf(bytes int) int { return (bytes + cacheLine - 1) / cacheLine }
 

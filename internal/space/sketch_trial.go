@@ -19,11 +19,11 @@ const mostPassing = 0.9
 // Sketch returns the sketches of all objects under their present codes, or nil if they would not pay. The result depends
 // on the codes alone. It stops with ctx's error once ctx is done.
 func (s *Space) Sketch(ctx context.Context, threads int) (*Sketches, error) {
-	parts, lines := s.SketchParts(), 0
+	parts, saved := s.SketchParts(), 0
 	for v := range parts {
-		lines += s.Modalities[v].lines() * kernel.Bit(parts[v].lanes > 0)
+		saved += s.Modalities[v].readCost() * kernel.Bit(parts[v].lanes > 0)
 	}
-	if lines < leastLines {
+	if saved < leastSaved {
 		return nil, nil
 	}
 	least := float32(1)
@@ -132,16 +132,16 @@ func nearestByCodes(ctx context.Context, m *Modality, threads int) ([]neighbourh
 // passing returns the share of a neighbourhood that the part would leave in doubt in a search for the nearest few.
 func (p *SketchPart) passing(m *Modality, g neighbourhood) float32 {
 	var probe Probe
-	var sieve kernel.Sieve
 	sketches := &Sketches{Rows: make([]byte, len(g.nearest)*kernel.SketchBytes)}
 	for i, id := range g.nearest {
 		p.encode(sketches.row(uint32(i)), m, id, &probe)
 	}
 	probe.AimAtRow(m, g.row)
-	term := p.ready(&sieve, &probe)
-	term.Scale = 1
-	sieve.Add(term)
-	_, estimates := sift(&sieve, nil, nil, sketches.Rows, Spread(len(g.nearest), len(g.nearest)), float32(math.Inf(1)))
+	term, n := kernel.SketchTerm{Scale: 1}, len(g.nearest)
+	p.aim(&term, &probe)
+	estimates := make([]float32, kernel.SketchRoom(n))
+	term.AddTo(estimates, kernel.GatherSketches(nil, sketches.Rows, Spread(n, n)))
+	estimates = estimates[:n]
 	// The limit lets nine in ten of the nearest pass.
 	answers := slices.Clone(estimates[:trialAnswers])
 	slices.Sort(answers)

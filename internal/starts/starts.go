@@ -2,7 +2,8 @@
 // absent vectors nearly all objects are equally far, and in few dimensions the way is long.
 //
 // So each vector offers starts. It has some seeds, which the build uses too, and it may divide the objects into cells. A
-// search enters the cells nearest to its query, in each vector that has weight.
+// search enters the cells nearest to its query, in each vector that has weight. Where none has any, it enters the
+// landmarks that are nearest under all its weights.
 package starts
 
 import (
@@ -30,10 +31,11 @@ type guide struct {
 // Guides holds the cells of all vectors. They are not saved, and only suggest where a walk starts, so they may lag
 // behind the writes. The zero value divides the objects when a search first weighs a vector.
 type Guides struct {
-	// Shortcuts allows the cells that the published method does without: trees and crowds.
+	// Shortcuts allows the cells that the published method does without: trees and crowds, and the landmarks.
 	Shortcuts bool
 
-	of [space.MaxModalities]objects.Derived[guide]
+	of        [space.MaxModalities]objects.Derived[guide]
+	landmarks objects.Derived[space.Landmarks]
 }
 
 // Refresh divides the objects anew, ahead of the searches. It is for the store's writer.
@@ -41,7 +43,10 @@ func (g *Guides) Refresh(s *objects.Store) {
 	for modality := range s.Space().Modalities {
 		g.of[modality].Replace(s, g.divide(s, modality))
 	}
+	g.landmarks.Replace(s, landmarksOf(s))
 }
+
+func landmarksOf(s *objects.Store) space.Landmarks { return s.Space().Landmarks(s.LiveNodes()) }
 
 // divide reads only a sample of a vector that needs no cells.
 func (g *Guides) divide(s *objects.Store, modality int) guide {
@@ -98,6 +103,7 @@ type Entrance struct {
 // Enter gives a walk of this width its starts.
 func (e *Entrance) Enter(walk *graph.Beam, g *Guides, s *objects.Store, q *space.Query, ef int) {
 	e.store, e.query, e.ef, e.beam.Scored = s, q, ef, 0
+	guided := false
 	for modality := range s.Space().Modalities {
 		if q.Weights[modality] == 0 {
 			continue
@@ -109,10 +115,21 @@ func (e *Entrance) Enter(walk *graph.Beam, g *Guides, s *objects.Store, q *space
 				e.nodes = s.AppendLive(e.nodes, uint32(node))
 			}
 			walk.Enter(e.nodes)
+			guided = guided || len(e.nodes) > 0
 		}
+	}
+	if g.Shortcuts && !guided { // after a vector's own starts, the landmarks save less than their scan costs
+		e.enterLandmarks(walk, g.landmarks.Get(s, landmarksOf))
 	}
 	walk.Scored += e.beam.Scored
 	walk.Enter(s.Seeds())
+}
+
+func (e *Entrance) enterLandmarks(walk *graph.Beam, landmarks space.Landmarks) {
+	if near, ok := walk.Near(&landmarks); ok {
+		e.nodes = e.store.AppendLive(e.nodes[:0], near[:]...)
+		walk.Enter(e.nodes)
+	}
 }
 
 const (

@@ -141,15 +141,31 @@ func addInterleaved(a, b VecVirtual, unpackLow, unpackHigh instruction) VecVirtu
 	return sum
 }
 
+// readingAhead suits rows that follow each other. The processor's own prefetcher loses track of four at a time.
+func readingAhead(format codeFormat) codeFormat {
+	const ahead = 4096
+	return func(w width) codeReader {
+		reader := format(w)
+		step := reader.step
+		reader.step = func(q Mem, rows []Mem, accs []VecVirtual) {
+			for _, row := range rows {
+				PREFETCHT0(row.Offset(ahead))
+			}
+			step(q, rows, accs)
+		}
+		return reader
+	}
+}
+
 func dotBatch(name string, w width, format codeFormat) {
-	function(name, "func(q []int8, rows []byte, stride int, ids []uint32, out []int32)")
-	eachGroup(w, format, func(i, _ Register, rows []Register, sums VecVirtual) {
+	function(name, "func(q []int8, rows []byte, stride, last int, ids []uint32, out []int32) (ok bool)")
+	eachGroup(w, readingAhead(format), func(i, _ Register, rows []Register, sums VecVirtual) {
 		(scalar * width(len(rows))).store(sums, at(base("out"), i, 4))
 	})
 }
 
-// eachGroup emits the rest of a function that has the parameters q, rows, stride
-// and ids. use gets the products of q with the rows from ids[i] on, one or four,
+// eachGroup emits the rest of a function that has the parameters q, rows, stride,
+// last and ids, and reports whether no row starts beyond last. use gets the products of q with the rows from ids[i] on, one or four,
 // and may be given a row twice.
 func eachGroup(w width, format codeFormat, use func(i, stride Register, rows []Register, sums VecVirtual)) {
 	reader := format(w)
@@ -166,7 +182,12 @@ func eachGroup(w width, format codeFormat, use func(i, stride Register, rows []R
 	score := func(n int) {
 		j, accs, rows, codes := counter(), w.zeros(n), make([]Register, n), make([]Mem, n)
 		for r := range codes {
-			rows[r] = rowAddress(first, stride, ids, i, r)
+			rows[r] = GP64()
+			MOVL(at(ids, i, 4).Offset(4*r), rows[r].(GPVirtual).As32())
+			IMULQ(stride, rows[r])
+			CMPQ(rows[r], paramAt("last"))
+			JGT(LabelRef("refuse"))
+			ADDQ(first, rows[r])
 			codes[r] = at(rows[r], j, 1)
 		}
 		loop(j, size, block/int(reader.perByte), func() { reader.step(at(q, j, reader.perByte), codes, accs) })
@@ -187,11 +208,14 @@ func eachGroup(w width, format codeFormat, use func(i, stride Register, rows []R
 	CMPQ(i, count)
 	LEAQ(Mem{Base: i, Disp: together}, i)
 	JLT(LabelRef("group"))
-	leave()
+	JMP(LabelRef("scored"))
 
 	Label("few")
 	loop(i, count, 1, func() { score(1) })
-	leave()
+	Label("scored")
+	returnBool(1)
+	Label("refuse")
+	returnBool(0)
 }
 
 func project(name string, w width) {

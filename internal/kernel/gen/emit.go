@@ -164,13 +164,21 @@ func leave() {
 func base(slice string) Register   { return Load(Param(slice).Base(), GP64()) }
 func length(slice string) Register { return Load(Param(slice).Len(), GP64()) }
 
-func broadcastParam(name string) VecVirtual {
+func broadcastParam(name string) VecVirtual { return ymm.repeated(paramAt(name)) }
+
+// paramAt returns where a parameter is, for instructions that read it from there.
+func paramAt(name string) Mem {
 	parameter, err := Param(name).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	r := YMM()
-	VBROADCASTSS(parameter.Addr, r)
+	return parameter.Addr
+}
+
+// repeated returns a register with the 32 bits at m in each lane.
+func (w width) repeated(m Mem) VecVirtual {
+	r := w.register()
+	VBROADCASTSS(m, r)
 	return r
 }
 

@@ -21,8 +21,8 @@ const trailerBytes = 8
 // estimate is dotBatch that goes on to turn the products into distances while
 // they are in a register.
 func estimate(name string, w width, format codeFormat) {
-	function(name, "func(terms *int32, q []int8, rows []byte, stride int, ids []uint32, prior, out []float32) (unsure uint32)")
-	result, err := ReturnIndex(0).Resolve()
+	function(name, "func(terms *int32, q []int8, rows []byte, stride, last int, ids []uint32, prior, out []float32) (ok bool, unsure uint32)")
+	result, err := Return("unsure").Resolve()
 	if err != nil {
 		panic(err)
 	}

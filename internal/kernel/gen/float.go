@@ -23,23 +23,40 @@ func (p position) in(array Register) Mem { return at(array, p.i, 4).Offset(p.off
 // width w to one scalar, and returns the combined accumulators in a low lane.
 // The order depends on n alone, and nothing past n is read.
 func reduce(w width, n Register, combine instruction, step func(p position, acc VecVirtual)) VecVirtual {
-	i, accs := counter(), w.zeros(chains)
+	return reduceEach(1, w, n, combine, func(p position, accs []VecVirtual) { step(p, accs[0]) })[0]
+}
+
+// reduceEach is reduce for several results in one walk. step is given an accumulator of each.
+func reduceEach(results int, w width, n Register, combine instruction, step func(p position, accs []VecVirtual)) []VecVirtual {
+	i := counter()
+	var byChain [chains][]VecVirtual
+	for c := range byChain {
+		byChain[c] = w.zeros(results)
+	}
 	wholeSteps(i, n, chains*int(w/scalar), func() {
-		for c, acc := range accs {
-			step(position{w, i, c * int(w)}, acc)
+		for c, accs := range byChain {
+			step(position{w, i, c * int(w)}, accs)
 		}
 	})
-	combine(accs[1], accs[0], accs[0])
-	combine(accs[3], accs[2], accs[2])
-	combine(accs[2], accs[0], accs[0])
-	acc := accs[0]
-	for _, tail := range []width{zmm, ymm, xmm, scalar} {
-		if tail <= w {
-			acc = foldTo(max(tail, xmm), acc, combine)
-			wholeSteps(i, n, int(tail/scalar), func() { step(position{tail, i, 0}, acc) })
-		}
+	accs := byChain[0]
+	for r, acc := range accs {
+		combine(byChain[1][r], acc, acc)
+		combine(byChain[3][r], byChain[2][r], byChain[2][r])
+		combine(byChain[2][r], acc, acc)
 	}
-	return horizontal(acc, combine)
+	for _, tail := range []width{zmm, ymm, xmm, scalar} {
+		if tail > w {
+			continue
+		}
+		for r, acc := range accs {
+			accs[r] = foldTo(max(tail, xmm), acc, combine)
+		}
+		wholeSteps(i, n, int(tail/scalar), func() { step(position{tail, i, 0}, accs) })
+	}
+	for r, acc := range accs {
+		accs[r] = horizontal(acc, combine)
+	}
+	return accs
 }
 
 // addSquaredDifference adds (a-b)² to acc and returns a-b.
@@ -68,37 +85,65 @@ func l2(name string, w width) {
 	}))
 }
 
-// l2Batch prefetches the first rows at once. Then, line for line as it scores a
-// row, it prefetches the one that comes "ahead" places later.
+// l2Batch scores two rows at a time, since memory serves two streams faster than one. It prefetches the first rows at
+// once. Then, line for line as it scores a row, it prefetches the one that comes "ahead" places later.
 func l2Batch(name string, w width) {
 	function(name, "func(q, rows []float32, ids []uint32, out []float32, ahead int)")
-	q, dim, rows := base("q"), length("q"), base("rows")
-	ids, count, out := base("ids"), length("ids"), base("out")
+	q, dim, count, i := base("q"), length("q"), length("ids"), counter()
 	stride := clone(dim)
 	SHLQ(U8(2), stride)
-
-	upcoming := Load(Param("ahead"), GP64())
-	CMPQ(upcoming, count)
-	CMOVQGT(count, upcoming)
-	prefetchRows(rows, stride, ids, upcoming, stride)
-
-	i := counter()
-	loop(i, count, 1, func() {
-		// Past the end of the batch, the present row stands in.
-		CMPQ(upcoming, count)
-		k := clone(upcoming)
+	// row returns the row that comes some places after the i-th. Past the end of the batch, the i-th stands in.
+	row := func(places Register, more int) Register {
+		k := GP64()
+		LEAQ(at(i, places, 1).Offset(more), k)
+		CMPQ(k, count)
 		CMOVQGE(i, k)
-		next, row := rowAddress(rows, stride, ids, k, 0), rowAddress(rows, stride, ids, i, 0)
-		sum := reduce(w, dim, VADDPS, func(p position, acc VecVirtual) {
-			if p.offset%cacheLine == 0 {
-				PREFETCHT0(p.in(next))
-			}
-			addSquaredDifference(p, q, row, acc)
+		return rowAddress(base("rows"), stride, base("ids"), k, 0)
+	}
+	prefetchLast := func(rows []Register) {
+		for _, row := range rows {
+			PREFETCHT0(at(row, stride, 1).Offset(-1))
+		}
+	}
+	first, ahead := counter(), Load(Param("ahead"), GP64())
+	CMPQ(ahead, count)
+	CMOVQGT(count, ahead)
+	loop(first, ahead, 2, func() {
+		pair, j := []Register{row(first, 0), row(first, 1)}, counter()
+		loop(j, stride, cacheLine, func() {
+			PREFETCHT0(at(pair[0], j, 1))
+			PREFETCHT0(at(pair[1], j, 1))
 		})
-		PREFETCHT0(at(next, stride, 1).Offset(-1))
-		VMOVSS(sum, at(out, i, 4))
-		INCQ(upcoming)
+		prefetchLast(pair)
 	})
+
+	score := func(together int) {
+		var rows, next []Register
+		for r := range together {
+			rows = append(rows, rowAddress(base("rows"), stride, base("ids"), i, r))
+		}
+		for r := 0; r < together && together > 1; r++ {
+			next = append(next, row(Load(Param("ahead"), GP64()), r))
+		}
+		sums := reduceEach(together, w, dim, VADDPS, func(p position, accs []VecVirtual) {
+			for r := 0; r < len(next) && p.offset%cacheLine == 0; r++ {
+				PREFETCHT0(p.in(next[r]))
+			}
+			values := p.w.load(p.in(q))
+			for r, acc := range accs {
+				d := p.w.register()
+				VSUBPS(p.w.operand(p.in(rows[r])), values, d)
+				VFMADD231PS(d, d, acc)
+			}
+		})
+		prefetchLast(next)
+		out := base("out")
+		for r, sum := range sums {
+			VMOVSS(sum, at(out, i, 4).Offset(4*r))
+		}
+	}
+	wholeSteps(i, count, 2, func() { score(2) })
+	loop(i, count, 1, func() { score(1) })
 	leave()
 }
 

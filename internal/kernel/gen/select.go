@@ -130,3 +130,21 @@ func below() {
 	Store(n, ReturnIndex(0))
 	leave()
 }
+
+// least replaces the low bits of each value by its place, so that one minimum finds both.
+func least() {
+	const maxLeast = 1 << 12
+	function("leastAVX2", "func(places *uint32, values []float32)")
+	values, size, i := base("values"), length("values"), counter()
+	these, eight, low, best := ymm.load(laneNumbers("least", ymm)), ymm.splat(8), ymm.splat(maxLeast-1), ymm.splat(1<<32-1)
+	loop(i, size, 8, func() {
+		keys := YMM()
+		VPANDN(at(values, i, 4), low, keys)
+		VPOR(these, keys, keys)
+		VPMINUD(keys, best, best)
+		VPADDD(eight, these, these)
+	})
+	VPAND(low, best, best)
+	ymm.store(best, Mem{Base: Load(Param("places"), GP64())})
+	leave()
+}

@@ -2,14 +2,15 @@ package kernel
 
 import "math"
 
-func negativeMasksGo(w *Weights, columns []float32, out []uint64) {
-	for i := range out {
-		var x [len(w.Of)]float32
-		for v := range w.Dim {
-			x[v] = columns[v*len(out)+i]
-		}
-		out[i] = w.negativeMask(x[:w.Dim])
-	}
+// maxVectors is the most values of a weight vector.
+const maxVectors = 8
+
+// Weights holds Count weight vectors of Dim values, each at least 0. Of[v][b] is
+// value v of vector b, and 0 from Dim or Count on. If Dim is 2, the first value rises
+// from 0 to 1 along the vectors and the second falls from 1 to 0.
+type Weights struct {
+	Of         [maxVectors][64]float32
+	Dim, Count int
 }
 
 func (w *Weights) negative(bit int, x []float32) bool {
@@ -20,6 +21,8 @@ func (w *Weights) negative(bit int, x []float32) bool {
 	return sum < 0
 }
 
+// negativeMask has bit b set if the sum of w.Of[v][b]*x[v] is negative. Each product is rounded before it is added, so all
+// machines agree bit for bit.
 func (w *Weights) negativeMask(x []float32) (mask uint64) {
 	// Above tiny, no weight of a real grid makes a product vanish.
 	const tiny = 1e-30

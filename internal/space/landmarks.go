@@ -1,0 +1,45 @@
+package space
+
+import (
+	"math"
+
+	"github.com/hvq/hvq/internal/kernel"
+)
+
+// Landmarks are a sample of the objects, with their sketches side by side. Scanning them all takes about as long as one step
+// of a walk, since they stay in the cache, and the nearest of them save it several steps.
+type Landmarks struct {
+	parts  []SketchPart // of the sketches that they were copied from
+	ids    []uint32
+	blocks []uint32
+}
+
+// landmarkCount returns how many landmarks n objects get. Each doubling saves a walk about one step, and the steps of a
+// larger index cost more. Timed on 60,000 to 170,000 objects, half and twice as many are both a little slower.
+func landmarkCount(n int) int {
+	const most = 2048
+	return min(most, n/4, int(4*math.Sqrt(float64(n)))) / kernel.SketchGroup * kernel.SketchGroup
+}
+
+// Landmarks returns those of some objects. There are none without sketches.
+func (s *Space) Landmarks(ids []uint32) Landmarks {
+	count := landmarkCount(len(ids))
+	if s.Sketches == nil || count == 0 {
+		return Landmarks{}
+	}
+	l := Landmarks{parts: s.Sketches.Parts, ids: SpreadOver(ids, count)}
+	l.blocks = kernel.GatherSketches(kernel.Alloc[uint32](count*kernel.SketchLanes), s.Sketches.Rows, l.ids)
+	return l
+}
+
+// Near returns a few landmarks that are near the query, the nearest among them. It fails if the sketches cannot tell, or
+// have been fitted afresh since the landmarks were chosen.
+func (sc *Scorer) Near(l *Landmarks) (ids [kernel.LeastGroups]uint32, ok bool) {
+	if len(l.ids) == 0 || !sc.Sketched() || &l.parts[0] != &sc.space.Sketches.Parts[0] {
+		return ids, false
+	}
+	for i, place := range kernel.Least(sc.estimateBlocks(l.blocks)) {
+		ids[i] = l.ids[place]
+	}
+	return ids, true
+}
