@@ -88,13 +88,15 @@ func (c cloud) draw(rng *rand.Rand, n, dim int) deg.Vectors {
 
 // The queries of each data set come from its own cloud first, and then from clouds unlike it.
 //
-// Some queries have so little contrast that even the float32 walk misses much. What it finds then depends on
-// the luck of its graph, in both directions, so those cases are judged by their mean.
+// Each case is judged against a float32 walk of the same graph, which shows what the estimates cost a search. What they
+// cost the build shows against an index without codes. But the queries of a far cloud are nearly one query, and whether
+// it misses a neighbour is the luck of each graph, in both directions. So those cases are judged by their mean, as are
+// those with so little contrast that even the float32 walk misses much.
 func TestCodesAreWithinTwoPercentOfFloat32(t *testing.T) {
 	slow(t)
 	const n, kinds, queries = 2000, 8, 40
 	var coded, sketched uint64
-	var hardCases, hardLoss float64
+	var hard, far meanLoss
 	for seed := range *codeSeeds {
 		rng := rand.New(rand.NewPCG(seed, 7))
 		dim := oneOf(rng, 32, 64, 128, 160)
@@ -129,9 +131,16 @@ func TestCodesAreWithinTwoPercentOfFloat32(t *testing.T) {
 				{Alpha: heavy, K: oneOf(rng, 50, 100), IDsOnly: kind%2 == 1},
 				{Alpha: heavy, Filter: deg.AllowIDs(span(0, n/2))},
 			} {
-				got, want := o.recall(t, ix, q), o.recall(t, plain, q)
+				var want float64
+				ix.WithoutCodes(func() { want = o.recall(t, ix, q) })
+				got, ofPlain := o.recall(t, ix, q), o.recall(t, plain, q)
+				if kind == 0 {
+					want = max(want, ofPlain)
+				} else {
+					far.add(ofPlain - got)
+				}
 				if want < 0.97 {
-					hardCases, hardLoss = hardCases+1, hardLoss+want-got
+					hard.add(want - got)
 				} else if want-got > 0.02+1e-9 {
 					t.Errorf("seed %d, %s, %s: recall %.3f against %.3f\ndata %+v\nqueries %+v",
 						seed, ix.Info().CodesE, describe(q), got, want, data, from)
@@ -139,14 +148,20 @@ func TestCodesAreWithinTwoPercentOfFloat32(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d data sets got codes and %d sketches; the mean loss in %g hard cases is %.4f", coded, sketched, hardCases, hardLoss/hardCases)
-	if hardLoss > 0.02*hardCases {
-		t.Error("codes lose recall in the hard cases")
+	t.Logf("%d data sets got codes and %d sketches; the mean loss is %v in hard cases, and %v in far ones", coded, sketched, &hard, &far)
+	if hard.sum > 0.02*hard.cases || far.sum > 0.005*far.cases {
+		t.Error("codes lose recall in the mean")
 	}
 	if 2*coded < *codeSeeds || 6*sketched < *codeSeeds {
 		t.Errorf("of %d data sets only %d got codes, and %d sketches", *codeSeeds, coded, sketched)
 	}
 }
+
+type meanLoss struct{ cases, sum float64 }
+
+func (m *meanLoss) add(loss float64) { m.cases, m.sum = m.cases+1, m.sum+loss }
+
+func (m *meanLoss) String() string { return fmt.Sprintf("%.4f of %g", m.sum/m.cases, m.cases) }
 
 func describe(q deg.Query) string {
 	return fmt.Sprintf("α = %g, k = %d, ef = %d, filter %t", q.Alpha, q.K, q.Ef, q.Filter != nil)

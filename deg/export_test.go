@@ -11,3 +11,13 @@ func (ix *Index) WithoutSketches(use func()) {
 	use()
 	sp.Sketches = sketches
 }
+
+// WithoutCodes calls use while the index, which nothing else may use, has neither codes nor sketches.
+func (ix *Index) WithoutCodes(use func()) {
+	for _, m := range ix.store.Space().Modalities {
+		codes := m.Codes
+		m.Codes = nil
+		defer func() { m.Codes = codes }()
+	}
+	ix.WithoutSketches(use)
+}
