@@ -32,23 +32,32 @@ func (w *worker) sharedBeams() {
 // objects than GPS.
 func (w *worker) beamAtEachWeight() {
 	s, b := w.ix.store, &w.beam
-	ef := w.ix.opts.EfConstruction
-	width := ef
-	if len(w.spread) > 1 { // a wider beam costs more in the build than it saves a search
-		width = max(1, ef/max(4, len(w.spread)/3))
-	}
-	w.startLog(width)
+	w.startLog(w.beamWidth(0))
 	w.ranks.bounds = w.ranks.bounds[:0]
 	for i := range w.spread {
 		b.SetWeights(&w.spread[i])
-		b.Restart(width)
+		b.Restart(w.beamWidth(i))
 		b.Walk(s.Graph(), s.Anchors().Active(&w.spread[i]))
 		w.ranks.bounds = append(w.ranks.bounds, b.Bound())
 		if b.Screen == nil {
 			w.noteCrowds()
 		}
 	}
+	ef := w.ix.opts.EfConstruction
 	w.keepWithinBounds(ef - ef/3) // the last third would seldom give an edge
+}
+
+// beamWidth returns the width of the search at the i-th of the spread of weights, of which the first is the centre. These
+// shares of EfConstruction are where a wider beam costs a build several times what it saves a search.
+func (w *worker) beamWidth(i int) int {
+	ef, vectors := w.ix.opts.EfConstruction, w.ix.store.Anchors().Dim
+	switch {
+	case vectors == 1:
+		return ef
+	case vectors > 2 && i == 0:
+		return max(1, ef/2)
+	}
+	return max(1, ef/max(4, len(w.spread)/3))
 }
 
 // noteCrowds looks whether central rows have filled the beam. If they do so at any weights, they do under their vector alone.
@@ -107,22 +116,28 @@ func (w *worker) keepWithinBounds(size int) {
 
 // orderByRank sorts the table by each object's best rank at any of the spread of weights, and keeps size objects.
 // Only a few that tie get a rank there, or copies of an object would crowd out all else.
+//
+// Most weights that queries choose lie nearer to the centre than to the others. So the centre gets one place for each
+// vector where they get one.
 func (w *worker) orderByRank(size int) {
-	r, n, maxTies := &w.ranks, w.table.Len(), max(1, size/16)
+	r, n, vectors, maxTies := &w.ranks, w.table.Len(), len(w.table.Columns), max(1, size/16)
 	r.best, r.bits = kernel.Resize(r.best, n), kernel.Resize(r.bits, n)
 	for place := range r.best {
-		r.best[place] = uint32(n * len(w.spread))
+		r.best[place] = uint32(n * vectors * len(w.spread))
 	}
 	for i := range w.spread {
 		r.distances = w.table.Weigh(r.distances, &w.spread[i], 0)
 		for place, d := range r.distances {
 			r.bits[place] = math.Float32bits(d)
 		}
-		rank, order := uint32(i), r.sorter.Order(r.bits)
+		rank, step, order := uint32(i*vectors), uint32(len(w.spread)), r.sorter.Order(r.bits)
+		if i > 0 {
+			step *= uint32(vectors)
+		}
 		for at, place := range order {
 			if at < maxTies || r.bits[place] != r.bits[order[at-maxTies]] {
 				r.best[place] = min(r.best[place], rank)
-				rank += uint32(len(w.spread))
+				rank += step
 			}
 		}
 	}

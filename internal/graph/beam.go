@@ -184,12 +184,12 @@ func (b *Beam) prefetchEdges() {
 	left := b.together()
 	for at, end := p.cursor, len(p.entries); left > 0 && at < end; at++ {
 		if e := p.entries[at]; e&expanded == 0 {
-			g.Prefetch(e.node())
+			g.Prefetch(e.node(), b.walk.active)
 			left--
 		}
 	}
 	if len(p.waiting) > 0 {
-		g.Prefetch(p.waiting[0].node())
+		g.Prefetch(p.waiting[0].node(), b.walk.active)
 	}
 }
 
@@ -201,7 +201,7 @@ func (b *Beam) prefetchEdgesOfNearer(entries []entry) {
 	}
 	for _, e := range entries {
 		if e < limit {
-			b.walk.graph.Prefetch(e.node())
+			b.walk.graph.Prefetch(e.node(), b.walk.active)
 		}
 	}
 }

@@ -61,8 +61,19 @@ func (g *Graph) row(node uint32) []uint32 {
 	return g.Words[int(node)*stride:][:stride]
 }
 
-// Prefetch starts loading a node's edges.
-func (g *Graph) Prefetch(node uint32) { kernel.PrefetchRow(g.row(node)) }
+// Prefetch starts loading what AppendActive reads of a node.
+func (g *Graph) Prefetch(node uint32, active uint64) {
+	row := g.row(node)
+	switch low := 1 + 2*g.Cap; {
+	case g.MaskWords < 2:
+	case active>>32 == 0:
+		row = row[:low]
+	case uint32(active) == 0:
+		kernel.PrefetchRow(row[:1+g.Cap])
+		row = row[low:]
+	}
+	kernel.PrefetchRow(row)
+}
 
 // Targets returns the nodes that a node links to. The slice is the graph's own.
 func (g *Graph) Targets(node uint32) []uint32 {
