@@ -21,3 +21,10 @@ func (ix *Index) WithoutCodes(use func()) {
 	}
 	ix.WithoutSketches(use)
 }
+
+// WithoutLandmarks calls use while the index, which nothing else may use, offers no landmarks.
+func (ix *Index) WithoutLandmarks(use func()) {
+	ix.guides.Shortcuts = false
+	use()
+	ix.guides.Shortcuts = true
+}

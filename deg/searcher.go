@@ -30,7 +30,8 @@ func (ix *Index) NewSearcher() *Searcher {
 	return s
 }
 
-// Scored returns the number of objects that the last search scored.
+// Scored returns the number of objects that the last search scored, by sketch, code or vector. It leaves out the scan for
+// places to start from, which is the same for every query.
 func (s *Searcher) Scored() int { return s.beam.Scored }
 
 // Reads returns of how many objects the last search read the exact vectors, which may be on disk. Places do not count.

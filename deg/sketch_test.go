@@ -71,6 +71,43 @@ func TestSketchesSaveReadsThroughWritesAndFiles(t *testing.T) {
 	c.wantSifting(0.1)
 }
 
+func TestLandmarksShortenTheWayThroughWritesAndFiles(t *testing.T) {
+	slow(t)
+	const n, dim = 4000, 288
+	rng, data := rand.New(rand.NewPCG(4, 8)), cloud{rank: 6, noise: 0.7, scale: 1}
+	b := deg.Batch{IDs: span(0, n), E: data.draw(rng, n, dim), S: data.draw(rng, n, dim)}
+	at, ix := deg.Batch{E: data.draw(rng, 100, dim), S: data.draw(rng, 100, dim)}, build(t, b, deg.Options{M: 16, EfConstruction: 60}).ix
+	check := func(ix *deg.Index, firstLive uint64) {
+		t.Helper()
+		scored := func() (sum int) {
+			s := ix.NewSearcher()
+			for i := range 100 {
+				hits, err := s.Search(deg.Query{E: at.E.Row(i), S: at.S.Row(i), Alpha: 0.8, Ef: 10})
+				must(t, err)
+				if len(hits) != 10 || slices.Min(idsOf(hits)) < firstLive {
+					t.Fatalf("got %v, want ten ids from %d on", idsOf(hits), firstLive)
+				}
+				sum += s.Scored()
+			}
+			return sum
+		}
+		with := scored()
+		ix.WithoutLandmarks(func() {
+			if without := scored(); with >= without {
+				t.Errorf("%d objects scored with landmarks, and %d without", with, without)
+			}
+		})
+	}
+	check(ix, 0)
+	path := save(t, ix)
+	forOpeners(t, func(t *testing.T, open opener) { check(open.must(t, path), 0) })
+	for _, end := range []int{100, 2000} { // the first leaves its nodes hidden, and the second moves the rest
+		_, err := ix.Delete(span(0, end)...)
+		must(t, err)
+		check(ix, uint64(end))
+	}
+}
+
 func TestTheGoldenSketchesStillTurnAwayTheRightObjects(t *testing.T) {
 	const path = "testdata/version3-sketches.hvq"
 	forOpeners(t, func(t *testing.T, open opener) {

@@ -157,3 +157,11 @@ func TestMixIsTheHadamardMatrixAndEqualsItsTwin(t *testing.T) {
 		}
 	})
 }
+
+func TestPlaneDistancesFollowPythagoras(t *testing.T) {
+	got := make([]float32, 3)
+	PlaneDistances([]float32{1, -2}, []float32{4, 2, 1, -2, -4, 10}, []uint32{2, 0, 1}, 0.5, got)
+	if want := []float32{6.5, 2.5, 0}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

@@ -1454,7 +1454,7 @@ done4:
 	RET
 
 // func dot7BatchAVX2(q []int8, rows []byte, stride int, last int, ids []uint32, out []int32) (ok bool)
-// Requires: AVX, AVX2, CMOV, MMX+
+// Requires: AVX, AVX2, CMOV
 TEXT ·dot7BatchAVX2(SB), NOSPLIT, $0-113
 	MOVL         $0x00010001, AX
 	VMOVD        AX, X0
@@ -1504,10 +1504,6 @@ group:
 	JGE     done2
 
 loop1:
-	PREFETCHT0 4096(R10)(R9*1)
-	PREFETCHT0 4096(R11)(R9*1)
-	PREFETCHT0 4096(R12)(R9*1)
-	PREFETCHT0 4096(R13)(R9*1)
 	VMOVUPS    (AX)(R9*1), Y5
 	VMOVUPS    (R10)(R9*1), Y6
 	VPMADDUBSW Y5, Y6, Y6
@@ -1581,7 +1577,6 @@ loop3:
 	JGE   done6
 
 loop5:
-	PREFETCHT0 4096(R10)(R9*1)
 	VMOVUPS    (AX)(R9*1), Y2
 	VMOVUPS    (R10)(R9*1), Y3
 	VPMADDUBSW Y2, Y3, Y3
@@ -1623,7 +1618,7 @@ refuse:
 	RET
 
 // func dot7BatchVNNI(q []int8, rows []byte, stride int, last int, ids []uint32, out []int32) (ok bool)
-// Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV, MMX+
+// Requires: AVX, AVX2, AVX512F, AVX512VNNI, CMOV
 TEXT ·dot7BatchVNNI(SB), NOSPLIT, $0-113
 	MOVQ q_base+0(FP), AX
 	MOVQ q_len+8(FP), CX
@@ -1670,22 +1665,18 @@ group:
 	JGE     done2
 
 loop1:
-	PREFETCHT0 4096(R10)(R9*1)
-	PREFETCHT0 4096(R11)(R9*1)
-	PREFETCHT0 4096(R12)(R9*1)
-	PREFETCHT0 4096(R13)(R9*1)
-	VMOVUPS    (AX)(R9*1), Z4
-	VMOVUPS    (R10)(R9*1), Z5
-	VPDPBUSD   Z4, Z5, Z0
-	VMOVUPS    (R11)(R9*1), Z5
-	VPDPBUSD   Z4, Z5, Z1
-	VMOVUPS    (R12)(R9*1), Z5
-	VPDPBUSD   Z4, Z5, Z2
-	VMOVUPS    (R13)(R9*1), Z5
-	VPDPBUSD   Z4, Z5, Z3
-	ADDQ       $0x00000040, R9
-	CMPQ       R9, CX
-	JLT        loop1
+	VMOVUPS  (AX)(R9*1), Z4
+	VMOVUPS  (R10)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z0
+	VMOVUPS  (R11)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z1
+	VMOVUPS  (R12)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z2
+	VMOVUPS  (R13)(R9*1), Z5
+	VPDPBUSD Z4, Z5, Z3
+	ADDQ     $0x00000040, R9
+	CMPQ     R9, CX
+	JLT      loop1
 
 done2:
 	VPUNPCKLDQ    Z1, Z0, Z4
@@ -1724,13 +1715,12 @@ loop3:
 	JGE    done6
 
 loop5:
-	PREFETCHT0 4096(R10)(R9*1)
-	VMOVUPS    (AX)(R9*1), Z1
-	VMOVUPS    (R10)(R9*1), Z2
-	VPDPBUSD   Z1, Z2, Z0
-	ADDQ       $0x00000040, R9
-	CMPQ       R9, CX
-	JLT        loop5
+	VMOVUPS  (AX)(R9*1), Z1
+	VMOVUPS  (R10)(R9*1), Z2
+	VPDPBUSD Z1, Z2, Z0
+	ADDQ     $0x00000040, R9
+	CMPQ     R9, CX
+	JLT      loop5
 
 done6:
 	VEXTRACTF64X4 $0x01, Z0, Y1

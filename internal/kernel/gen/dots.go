@@ -141,25 +141,10 @@ func addInterleaved(a, b VecVirtual, unpackLow, unpackHigh instruction) VecVirtu
 	return sum
 }
 
-// readingAhead suits rows that follow each other. The processor's own prefetcher loses track of four at a time.
-func readingAhead(format codeFormat) codeFormat {
-	const ahead = 4096
-	return func(w width) codeReader {
-		reader := format(w)
-		step := reader.step
-		reader.step = func(q Mem, rows []Mem, accs []VecVirtual) {
-			for _, row := range rows {
-				PREFETCHT0(row.Offset(ahead))
-			}
-			step(q, rows, accs)
-		}
-		return reader
-	}
-}
 
 func dotBatch(name string, w width, format codeFormat) {
 	function(name, "func(q []int8, rows []byte, stride, last int, ids []uint32, out []int32) (ok bool)")
-	eachGroup(w, readingAhead(format), func(i, _ Register, rows []Register, sums VecVirtual) {
+	eachGroup(w, format, func(i, _ Register, rows []Register, sums VecVirtual) {
 		(scalar * width(len(rows))).store(sums, at(base("out"), i, 4))
 	})
 }
