@@ -2,6 +2,8 @@ package main
 
 //nolint:revive // avo is meant to be dot-imported, so that it reads like assembly.
 import (
+	"sync"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -17,14 +19,14 @@ const (
 
 const eachByte = 0x0101_0101
 
-// addSketchTerm emits the rest of a function that adds a term to the distances. squares is given where the first lane of
-// some sketches is.
-func addSketchTerm(w width, squares func(term Register, lane Mem) VecVirtual) {
+// addSketchTerm emits the rest of a function that adds a term to the distances. squares is given where the first lane of a
+// block is, and returns as many registers as that lane fills.
+func addSketchTerm(w width, squares func(term Register, lane Mem) []VecVirtual) {
 	const unordered U8 = 0x03
 	term, distances, count, blocks, i := Load(Param("term"), GP64()), base("distances"), length("distances"), base("blocks"), counter()
 	loop(i, count, sketchGroup, func() {
-		for offset := 0; offset < cacheLine; offset += int(w) {
-			square, added := squares(term, Mem{Base: blocks, Disp: offset}), w.register()
+		for part, square := range squares(term, Mem{Base: blocks}) {
+			added := w.register()
 			VMAXPS(w.zeros(1)[0], square, added)
 			VSQRTPS(added, added)
 			VMULPS(w.field(term, termScaleField), added, added)
@@ -36,13 +38,21 @@ func addSketchTerm(w width, squares func(term Register, lane Mem) VecVirtual) {
 				VCMPPS(unordered, square, square, square)
 				VBLENDVPS(square, w.field(term, absentField), added, added)
 			}
-			out := at(distances, i, 4).Offset(offset)
+			out := at(distances, i, 4).Offset(part * int(w))
 			VADDPS(out, added, added)
 			w.store(added, out)
 		}
 		ADDQ(U32(blockBytes), blocks)
 	})
 	leave()
+}
+
+// loadLane returns the registers that one lane of a block fills.
+func (w width) loadLane(lane Mem) (parts []VecVirtual) {
+	for offset := 0; offset < cacheLine; offset += int(w) {
+		parts = append(parts, w.load(lane.Offset(offset)))
+	}
+	return parts
 }
 
 // field returns 32 bits of a structure in each lane.
@@ -65,15 +75,17 @@ func eachLane(first Mem, body func(lane, query Mem)) Mem {
 
 func addPoint() {
 	function("addPointAVX2", "func(term *int32, query *float32, lanes int, distances []float32, blocks []uint32)")
-	addSketchTerm(ymm, func(_ Register, first Mem) VecVirtual {
-		square := ymm.zeros(1)[0]
+	addSketchTerm(ymm, func(_ Register, first Mem) []VecVirtual {
+		squares := ymm.zeros(cacheLine / int(ymm))
 		eachLane(first, func(lane, query Mem) {
-			d := ymm.repeated(query)
-			VSUBPS(lane, d, d)
-			VMULPS(d, d, d)
-			VADDPS(d, square, square)
+			x := ymm.repeated(query)
+			for part, d := range ymm.loadLane(lane) {
+				VSUBPS(x, d, d)
+				VMULPS(d, d, d)
+				VADDPS(d, squares[part], squares[part])
+			}
 		})
-		return square
+		return squares
 	})
 }
 
@@ -84,42 +96,59 @@ func addWeighted(name string, w width, bits int) {
 	for f := range masks {
 		masks[f] = w.splat(uint32(1<<bits-1) << (f * bits) * eachByte)
 	}
-	upper, ones := w.splat(0xffff_0000), w.splat(0x0001_0001)
-	addSketchTerm(w, func(term Register, first Mem) VecVirtual {
-		sums := w.zeros(len(masks))
-		trailers := eachLane(first, func(lane, weights Mem) { addLaneProducts(sums, masks, w.load(lane), weights) })
-		shift, add := instruction(VPSRAD), instruction(VPADDD)
-		if w == ymm {
-			shift, add = VPSRAW, VPADDW
+	addSketchTerm(w, func(term Register, first Mem) (squares []VecVirtual) {
+		var sums [][]VecVirtual // by part of a lane, then by mask
+		for range cacheLine / w {
+			sums = append(sums, w.zeros(len(masks)))
 		}
-		for f := 1; f < len(sums); f++ {
-			shift(U8(f*bits), sums[f], sums[f])
-			add(sums[f], sums[0], sums[0])
+		trailers := eachLane(first, func(lane, weights Mem) { addLaneProducts(sums, masks, w.loadLane(lane), weights) })
+		for part, fields := range sums {
+			sum := sumOfFields(fields, bits)
+			squares = append(squares, squaresOf(w, term, sum, w.load(trailers.Offset(part*int(w)))))
 		}
-		if w == ymm {
-			VPMADDWD(ones, sums[0], sums[0])
-		}
-		return squaresOf(w, term, sums[0], w.load(trailers), upper)
+		return squares
 	})
 }
 
-// addLaneProducts adds the weighted values of each field of a lane to its sum. It overwrites the lane.
-func addLaneProducts(sums, masks []VecVirtual, lane VecVirtual, weights Mem) {
-	w := width(lane.Size())
+// addLaneProducts adds the weighted values of each field of a lane to its sums. It overwrites the lane.
+func addLaneProducts(sums [][]VecVirtual, masks, lane []VecVirtual, weights Mem) {
+	w := width(lane[0].Size())
 	for f := range 2 * len(masks) {
-		if f == len(masks) {
-			VPSRLD(U8(4), lane, lane)
-		}
-		values, weight, sum := w.register(), w.repeated(weights.Offset(f*cacheLine)), sums[f%len(masks)]
-		w.and(masks[f%len(masks)], lane, values)
-		if w == zmm {
-			VPDPBUSD(weight, values, sum)
-		} else {
-			VPMADDUBSW(weight, values, values)
-			VPADDW(values, sum, sum)
+		weight := w.repeated(weights.Offset(f * cacheLine))
+		for part, bytes := range lane {
+			if f == len(masks) {
+				VPSRLD(U8(4), bytes, bytes)
+			}
+			values, sum := w.register(), sums[part][f%len(masks)]
+			w.and(masks[f%len(masks)], bytes, values)
+			if w == zmm {
+				VPDPBUSD(weight, values, sum)
+			} else {
+				VPMADDUBSW(weight, values, values)
+				VPADDW(values, sum, sum)
+			}
 		}
 	}
 }
+
+// sumOfFields adds up the sums of the fields, which have 16-bit lanes in a YMM register, into 32-bit lanes.
+func sumOfFields(sums []VecVirtual, bits int) VecVirtual {
+	w, total := width(sums[0].Size()), sums[0]
+	shift, add := instruction(VPSRAD), instruction(VPADDD)
+	if w == ymm {
+		shift, add = VPSRAW, VPADDW
+	}
+	for f := 1; f < len(sums); f++ {
+		shift(U8(f*bits), sums[f], sums[f])
+		add(sums[f], total, total)
+	}
+	if w == ymm {
+		VPMADDWD(w.repeated(wordOnes()), total, total)
+	}
+	return total
+}
+
+var wordOnes = sync.OnceValue(func() Mem { return ConstData("wordOnes", U32(0x0001_0001)) })
 
 func (w width) and(a, b, to VecVirtual) {
 	if w == zmm {
@@ -130,7 +159,7 @@ func (w width) and(a, b, to VecVirtual) {
 }
 
 // squaresOf turns weighted sums into squares. It overwrites sums and trailers.
-func squaresOf(w width, term Register, sums, trailers, upper VecVirtual) VecVirtual {
+func squaresOf(w width, term Register, sums, trailers VecVirtual) VecVirtual {
 	VPADDD(sums, sums, sums)
 	VPSUBD(w.field(term, offsetField), sums, sums)
 	VCVTDQ2PS(sums, sums)
@@ -138,7 +167,8 @@ func squaresOf(w width, term Register, sums, trailers, upper VecVirtual) VecVirt
 	VPSLLD(U8(16), trailers, cross)
 	VMULPS(w.field(term, stepField), cross, cross)
 	VMULPS(sums, cross, cross)
-	w.and(upper, trailers, trailers)
+	VPSRLD(U8(16), trailers, trailers)
+	VPSLLD(U8(16), trailers, trailers)
 	VADDPS(w.field(term, biasField), trailers, trailers)
 	VSUBPS(cross, trailers, trailers)
 	return trailers
