@@ -19,7 +19,7 @@ import (
 )
 
 // cacheVersion must change with the file's layout, and whenever the same input builds another graph.
-const cacheVersion = 3
+const cacheVersion = 4
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 

@@ -141,7 +141,6 @@ func addInterleaved(a, b VecVirtual, unpackLow, unpackHigh instruction) VecVirtu
 	return sum
 }
 
-
 func dotBatch(name string, w width, format codeFormat) {
 	function(name, "func(q []int8, rows []byte, stride, last int, ids []uint32, out []int32) (ok bool)")
 	eachGroup(w, format, func(i, _ Register, rows []Register, sums VecVirtual) {
