@@ -103,6 +103,9 @@ func (s *Set) Within(modalities Subset) uint64 { return s.within[modalities] }
 
 // Active returns the mask of the edges that a query with these weights follows.
 func (s *Set) Active(w *space.Weights) uint64 {
+	if s.Count == 1 {
+		return math.MaxUint64 // every edge is active, and a walk that is told so reads no masks
+	}
 	mask := s.nearest(w, s.All)
 	// However light the other modalities are, they break the ties that the graph at a vertex ignores.
 	if mask&s.Vertices != 0 && bits.OnesCount8(uint8(Support(w))) > 1 {

@@ -37,7 +37,7 @@ func TestEveryAnchorIsAWeightThatFollowsItself(t *testing.T) {
 			for _, x := range w {
 				sum += x
 			}
-			if math.Abs(float64(sum)-1) > 1e-6 || s.Active(&w) != 1<<a || s.Within(Support(&w))>>a&1 == 0 {
+			if math.Abs(float64(sum)-1) > 1e-6 || s.Active(&w)&s.All != 1<<a || s.Within(Support(&w))>>a&1 == 0 {
 				t.Errorf("%d modalities: anchor %d is %v, and follows %#x", modalities, a, w, s.Active(&w))
 			}
 		}

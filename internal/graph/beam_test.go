@@ -127,7 +127,7 @@ func at(v ...float32) *space.Query {
 
 func TestWalkFollowsOnlyActiveEdges(t *testing.T) {
 	sp, g := line(100)
-	for active, want := range map[uint64][]uint32{1: {80, 81, 79}, 1 << 40: {50, 49, 48}, 1 | 1<<40: {80, 81, 79}} {
+	for active, want := range map[uint64][]uint32{1: {80, 81, 79}, 1 << 40: {50, 49, 48}, 1 | 1<<40: {80, 81, 79}, Always: {80, 81, 79}} {
 		var b Beam
 		b.Aim(sp, at(80.2), false)
 		b.Start(100, 3)

@@ -9,7 +9,7 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// Always meets the mask of every edge.
+// Always meets the mask of every edge, so a walk under it need not read the masks.
 const Always = ^uint64(0)
 
 // Edge is a link with the mask of the anchor weights at which it is active.
@@ -65,6 +65,8 @@ func (g *Graph) row(node uint32) []uint32 {
 func (g *Graph) Prefetch(node uint32, active uint64) {
 	row := g.row(node)
 	switch low := 1 + 2*g.Cap; {
+	case active == Always:
+		row = row[:1+g.Cap]
 	case g.MaskWords < 2:
 	case active>>32 == 0:
 		row = row[:low]
@@ -86,7 +88,7 @@ func (g *Graph) Targets(node uint32) []uint32 {
 func (g *Graph) AppendActive(nodes []uint32, node uint32, active uint64) []uint32 {
 	row := g.row(node)
 	targets := row[1 : 1+row[0]]
-	if g.MaskWords == 0 {
+	if g.MaskWords == 0 || active == Always {
 		return append(nodes, targets...)
 	}
 	for word := range g.MaskWords {
