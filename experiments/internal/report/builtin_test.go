@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/hvq/hvq/configs"
@@ -18,8 +19,14 @@ func fieldsOf(d config.Dataset) []deg.Field { return make([]deg.Field, cmp.Or(d.
 // madeUp returns points for everything that a resolved config measures.
 func madeUp(c config.Config) store.Result {
 	var sweeps []sweep
+	methods := slices.Clone(c.Methods)
+	for i, m := range methods {
+		if m.Setting != "" {
+			methods[i].Grid, methods[i].Label = m.Label, m.Label+", "+m.Setting
+		}
+	}
 	for _, d := range c.Datasets {
-		for _, m := range c.Methods {
+		for _, m := range methods {
 			for _, w := range must(c.Weightings(d, fieldsOf(d))) {
 				s := sweep{Dataset: d.Name, Objects: d.Size, Label: m.Label, Method: m.Name, Alpha: [2]float64{w.First().Lo, w.First().Hi}, QPS: 1000}
 				if !w.IsAlpha() {
@@ -32,6 +39,10 @@ func madeUp(c config.Config) store.Result {
 		}
 	}
 	r := curvetest.Result(c.Name, sweeps...)
+	for i, stored := range r.Run.Methods {
+		m := methods[slices.IndexFunc(methods, func(m config.Method) bool { return m.Label == stored.Label })]
+		r.Run.Methods[i].Grid, r.Run.Methods[i].Setting = m.Grid, m.Setting
+	}
 	for i, d := range c.Datasets {
 		described := &r.Run.Datasets[i]
 		described.Shared, described.Roles, described.Vectors = d.Shared, d.Roles, make([]store.Vector, d.VectorCount)
@@ -53,7 +64,10 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 	for _, name := range configs.Figures() {
 		all = append(all, must(config.Parse(name+".toml", must(configs.FS.ReadFile(name+".toml")))))
 	}
-	for _, name := range []string{"peers.toml", "million.toml", "against.toml", "against-k100.toml", "ends.toml", "calibrate.toml", "many-vectors.toml"} {
+	for _, name := range []string{
+		"peers.toml", "million.toml", "against.toml", "against-k100.toml", "ends.toml",
+		"calibrate.toml", "many-vectors.toml", "openimage-shape.toml", "twitter-shape.toml", "cc3m-shape.toml",
+	} {
 		all = append(all, must(config.Load(filepath.Join("..", "..", "..", "configs", "bench", name))))
 	}
 	for _, name := range configs.Profiles() {
