@@ -97,7 +97,7 @@ func (h *hnsw) descend(b *graph.Beam, l int) []uint32 {
 	return from
 }
 
-// walk starts from the landmarks where DEG would, since they are a quicker way than the upper layers.
+// walk starts from the landmarks if the query has sketches, since they are a quicker way than the upper layers.
 func (h *hnsw) walk(b *graph.Beam, _ *space.Query, q Query) {
 	near, ok := b.Near(&h.landmarks)
 	if ok {

@@ -6,8 +6,8 @@ import (
 	"github.com/hvq/hvq/internal/kernel"
 )
 
-// Landmarks are a sample of the objects, with their sketches side by side. Scanning them all takes about as long as one step
-// of a walk, since they stay in the cache, and the nearest of them save it several steps.
+// Landmarks are a sample of the objects, with their sketches side by side. Scanning them all takes about as long as two
+// steps of a walk, since they stay in the cache, and on clustered data the nearest of them save it more than that.
 type Landmarks struct {
 	parts  []SketchPart // of the sketches that they were copied from
 	ids    []uint32
@@ -15,7 +15,7 @@ type Landmarks struct {
 }
 
 // landmarkCount returns how many landmarks n objects get. Each doubling saves a walk about one step, and the steps of a
-// larger index cost more. Timed on 60,000 to 170,000 objects, half and twice as many are both a little slower.
+// larger index cost more. Timed on 60,000 to 170,000 objects, neither half nor twice as many were faster on all sets.
 func landmarkCount(n int) int {
 	const most = 2048
 	return min(most, n/4, int(4*math.Sqrt(float64(n)))) / kernel.SketchGroup * kernel.SketchGroup
