@@ -11,6 +11,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/hvq/hvq/internal/exact"
 	"github.com/hvq/hvq/internal/kernel"
 	"github.com/hvq/hvq/internal/space"
 )
@@ -99,9 +100,13 @@ func RowsFrom(first int, s *space.Schema, dim int, data []float32) error {
 	case len(data)%dim != 0:
 		return fmt.Errorf("%w: %s has %d values, which are no whole rows of %d", ErrShape, s.Name, len(data), dim)
 	}
-	for i := range len(data) / dim {
-		if err := Row(s, data[i*dim:][:dim]); err != nil {
-			return fmt.Errorf("%s row %d: %w", s.Name, first+i, err)
+	// The matrix may be a mapped file beyond memory, and the system stops reading ahead in one that has often missed.
+	rows := exact.Mapped(exact.Format{Dim: dim}, kernel.Bytes(data), nil)
+	for slab := range rows.Slabs(rows.From(0)) {
+		for _, i := range slab {
+			if err := Row(s, rows.Row(i)); err != nil {
+				return fmt.Errorf("%s row %d: %w", s.Name, first+int(i), err)
+			}
 		}
 	}
 	return nil
