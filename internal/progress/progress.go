@@ -19,6 +19,8 @@ const (
 	barWidth    = 20
 	leastTitle  = 20 // columns, for which the bar itself gives way
 	eraseLine   = "\r\x1b[K"
+	// Before this share of the work is done, the time has mostly gone into getting ready, and says little of the pace.
+	settingOut = 0.01
 )
 
 // Bar follows one job. It starts no goroutine, so it never disturbs a measurement, and its methods
@@ -35,6 +37,9 @@ type Bar struct {
 	start, shown time.Time
 	done, total  int
 	closed       bool
+	// The pace is taken from this moment on, at which so many steps were done.
+	paced     time.Time
+	pacedDone int
 }
 
 // New starts the clock of a job. A nil w discards the reports.
@@ -43,7 +48,7 @@ func New(w io.Writer, title string) *Bar {
 		w = io.Discard
 	}
 	start := time.Now()
-	return &Bar{w: w, title: title, columns: columns(w), now: time.Now, start: start, shown: start}
+	return &Bar{w: w, title: title, columns: columns(w), now: time.Now, start: start, shown: start, paced: start}
 }
 
 func columns(w io.Writer) int {
@@ -66,6 +71,9 @@ func (b *Bar) Set(done, total int) {
 	now := b.now()
 	if b.closed || b.done <= 0 || b.done == total {
 		return
+	}
+	if b.pacedDone == 0 && float64(b.done) < settingOut*float64(total) {
+		b.paced, b.pacedDone = now, b.done
 	}
 	switch quiet := now.Sub(b.shown); {
 	case b.columns > 0 && quiet >= redrawEvery:
@@ -95,8 +103,12 @@ func (b *Bar) Close() {
 }
 
 func (b *Bar) status(now time.Time) string {
-	left := float64(now.Sub(b.start)) * float64(b.total-b.done) / float64(b.done)
-	return fmt.Sprintf("%d%%, ETA %s", 100*b.done/b.total, Duration(time.Duration(left))) + b.ofWhole(now)
+	status := fmt.Sprintf("%d%%", 100*b.done/b.total)
+	if steps := b.done - b.pacedDone; steps > 0 {
+		left := float64(now.Sub(b.paced)) * float64(b.total-b.done) / float64(steps)
+		status += ", ETA " + Duration(time.Duration(left))
+	}
+	return status + b.ofWhole(now)
 }
 
 func (b *Bar) ofWhole(now time.Time) string {

@@ -27,6 +27,19 @@ func TestALogGetsOccasionalPlainLinesWithTheTimeLeft(t *testing.T) {
 	}
 }
 
+func TestALongSetUpDoesNotCountInTheTimeLeft(t *testing.T) {
+	out := &strings.Builder{}
+	whole := NewWhole(out, 1)
+	bar := whole.Next("build", 1)
+	for i, done := range []int{1, 1001} {
+		bar.now = func() time.Time { return bar.start.Add(time.Hour + time.Duration(i)*logEvery) }
+		bar.Set(done, 1_000_001)
+	}
+	if want := "build: 0%\nbuild: 0%, ETA 2h46m30s\n"; out.String() != want {
+		t.Errorf("got %q, want %q", out, want)
+	}
+}
+
 func TestABarNeverWrapsOnATerminal(t *testing.T) {
 	bar, out, wait := testBar(strings.Repeat("α", 100), 60)
 	wait(time.Second)
@@ -52,7 +65,7 @@ func TestTheWholeRunTakesItsPaceFromTheWeightThatIsDone(t *testing.T) {
 	whole := NewWhole(out, 10)
 	whole.Next("first", 1).Close()
 	bar := whole.Next("second", 2)
-	bar.start, bar.now = whole.start.Add(20*time.Second), func() time.Time { return whole.start.Add(30 * time.Second) }
+	bar.paced, bar.now = whole.start.Add(20*time.Second), func() time.Time { return whole.start.Add(30 * time.Second) }
 	bar.Set(1, 2)
 	if want := "second: 50%, ETA 10s; whole run 20%, ETA 2m0s\n"; out.String() != want {
 		t.Errorf("got %q, want %q", out, want)

@@ -25,7 +25,7 @@ func (w *Whole) Next(title string, weight float64) *Bar {
 	w.done += weight
 	bar.whole = func(now time.Time, share float64) string {
 		done := before + share*weight
-		if done <= 0 || done >= w.total {
+		if done < settingOut*w.total || done >= w.total {
 			return ""
 		}
 		left := float64(now.Sub(w.start)) * (w.total - done) / done
