@@ -10,7 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/edsrzf/mmap-go"
 	"golang.org/x/sys/unix"
 
 	"github.com/hvq/hvq/datasets"
@@ -117,7 +116,7 @@ func BenchmarkDiskSearch(b *testing.B) {
 // mappedRows is a second view of an index file of two vectors, which ends in the rows of the second.
 type mappedRows struct {
 	file           *os.File
-	data           mmap.MMap
+	data           []byte
 	rowBytes, rows int
 	rng            *rand.Rand
 	sum            byte // keeps the reads from being optimised away
@@ -127,11 +126,7 @@ func mapRows(b *testing.B, path string, rowBytes, rows int) *mappedRows {
 	b.Helper()
 	file, err := os.Open(path)
 	must(b, err)
-	data, err := mmap.Map(file, mmap.RDONLY, 0)
-	must(b, err)
-	b.Cleanup(func() { must(b, errors.Join(data.Unmap(), file.Close())) })
-	kernel.AdviseRandom(data)
-	return &mappedRows{file: file, data: data, rowBytes: rowBytes, rows: rows, rng: rand.New(rand.NewPCG(1, 1))}
+	return &mappedRows{file: file, data: mapWithoutReadAhead(b, file), rowBytes: rowBytes, rows: rows, rng: rand.New(rand.NewPCG(1, 1))}
 }
 
 // drop empties the cache of the rows. The index's own mappings of them are those that it has advised to be random.

@@ -23,6 +23,16 @@ func waitsForTheDisk(t *testing.T) int {
 	return int(usage.Majflt)
 }
 
+// mapWithoutReadAhead maps a file, and closes it when the test ends.
+func mapWithoutReadAhead(tb testing.TB, file *os.File) []byte {
+	tb.Helper()
+	data, err := mmap.Map(file, mmap.RDONLY, 0)
+	must(tb, err)
+	tb.Cleanup(func() { must(tb, errors.Join(data.Unmap(), file.Close())) })
+	kernel.AdviseRandom(data)
+	return data
+}
+
 // uncachedFile maps a copy of some values that the system neither caches nor reads ahead in, as in a file beyond memory.
 func uncachedFile(t *testing.T, values []float32) []float32 {
 	t.Helper()
@@ -30,11 +40,7 @@ func uncachedFile(t *testing.T, values []float32) []float32 {
 	must(t, err)
 	_, err = file.Write(kernel.Bytes(values))
 	must(t, errors.Join(err, file.Sync(), unix.Fadvise(int(file.Fd()), 0, 0, unix.FADV_DONTNEED)))
-	data, err := mmap.Map(file, mmap.RDONLY, 0)
-	must(t, err)
-	t.Cleanup(func() { must(t, errors.Join(data.Unmap(), file.Close())) })
-	kernel.AdviseRandom(data)
-	mapped, _ := kernel.View[float32](data)
+	mapped, _ := kernel.View[float32](mapWithoutReadAhead(t, file))
 	return mapped
 }
 
