@@ -27,7 +27,7 @@ export DATA REV PYTHON
 export CGO_ENABLED := 0
 
 .PHONY: help build reproduce figure smoke test test-race test-portable test-arm64 test-slurm test-peers test-install test-python lint-python wheel bench-python venv \
-	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-disk bench-peers bench-million bench-vectors dist clean
+	vet lint fmt generate check-generated check-api fuzz bench bench-against bench-calibrate bench-disk bench-peers bench-avx2 bench-million bench-vectors dist clean
 # Timings must not share the machine with another target.
 .NOTPARALLEL:
 
@@ -125,6 +125,9 @@ bench-calibrate: build ## check the timing itself: equal methods must draw, and 
 bench-peers: build bin/hnswlib-peer venv ## DEG against C++ hnswlib and faiss (needs g++, libhnswlib-dev and python3-faiss)
 	bin/hvq run configs/bench/peers.toml $(ARGS)
 
+bench-avx2: build bin/hnswlib-peer-avx2 ## DEG against hnswlib, both held to AVX2 (x86-64; needs g++ and libhnswlib-dev)
+	GODEBUG=cpu.avx512f=off bin/hvq run configs/bench/avx2.toml $(ARGS)
+
 bench-disk: build ## the commands under a limit on memory, and builds and searches from disk (Linux)
 	scripts/bench-disk.sh
 	go test ./deg -run '^$$' -bench DiskBuild -benchtime 2x
@@ -146,7 +149,8 @@ venv: wheel
 	$(PYTHON) -m venv --without-pip --system-site-packages bin/venv
 	bin/venv/bin/python -m pip install --quiet --no-index --no-deps --force-reinstall "$(DIST)"/hvq-*.whl
 
-bin/hnswlib-peer: $(wildcard peers/hnswlib/*.cpp peers/hnswlib/*.h)
+bin/hnswlib-peer-avx2: override CXXFLAGS += -march=haswell -mtune=native
+bin/hnswlib-peer bin/hnswlib-peer-avx2: $(wildcard peers/hnswlib/*.cpp peers/hnswlib/*.h)
 	@CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' scripts/need.sh hnswlib
 	@mkdir -p bin
 	$(CXX) -std=c++17 $(CXXFLAGS) $(CPPFLAGS) -pthread peers/hnswlib/driver.cpp -o $@

@@ -65,7 +65,7 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 		all = append(all, must(config.Parse(name+".toml", must(configs.FS.ReadFile(name+".toml")))))
 	}
 	for _, name := range []string{
-		"peers.toml", "million.toml", "against.toml", "against-k100.toml", "ends.toml",
+		"peers.toml", "avx2.toml", "million.toml", "against.toml", "against-k100.toml", "ends.toml",
 		"calibrate.toml", "many-vectors.toml", "openimage-shape.toml", "twitter-shape.toml", "cc3m-shape.toml",
 	} {
 		all = append(all, must(config.Load(filepath.Join("..", "..", "..", "configs", "bench", name))))
