@@ -140,8 +140,8 @@ bench-python: build venv ## searches from Python against the same from Go
 bench-million: build ## the paper's shapes with up to a million objects
 	bin/hvq run configs/bench/million.toml $(ARGS)
 
-bench-vectors: build ## one to eight vectors against Fusion, Merging and Oracle
-	bin/hvq run configs/bench/many-vectors.toml $(ARGS)
+bench-vectors: build ## one to eight vectors: the figure many-vectors of the full profile
+	bin/hvq reproduce --profile full $(ARGS) many-vectors
 
 # The system's NumPy, faiss and pytest, with this tree's wheel.
 venv: wheel

@@ -66,7 +66,7 @@ func TestBuiltInPlotsAndClaimsFitWhatTheirConfigsMeasure(t *testing.T) {
 	}
 	for _, name := range []string{
 		"peers.toml", "avx2.toml", "million.toml", "against.toml", "against-k100.toml", "ends.toml",
-		"calibrate.toml", "many-vectors.toml", "openimage-shape.toml", "twitter-shape.toml", "cc3m-shape.toml",
+		"calibrate.toml", "openimage-shape.toml", "twitter-shape.toml", "cc3m-shape.toml",
 	} {
 		all = append(all, must(config.Load(filepath.Join("..", "..", "..", "configs", "bench", name))))
 	}
