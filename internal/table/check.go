@@ -42,8 +42,8 @@ func checkLength(row []float32, _ int) error {
 
 func (c *content) checkSeeds() error {
 	stray := func(seed uint32) bool { return int(seed) >= c.Len() || c.Vacant(seed) }
-	if len(c.seeds) == 0 && c.live > 0 || slices.ContainsFunc(c.seeds, stray) {
-		return fmt.Errorf("the seeds are not among the %d objects", c.live)
+	if len(c.seeds) == 0 && c.live.Count > 0 || slices.ContainsFunc(c.seeds, stray) {
+		return fmt.Errorf("the seeds are not among the %d objects", c.live.Count)
 	}
 	return nil
 }
@@ -51,8 +51,8 @@ func (c *content) checkSeeds() error {
 // checkNames holds that each id and each key leads to its own live node.
 func (c *content) checkNames() error {
 	live := c.NodesWhere(func(node uint32) bool { return c.died[node] == alive })
-	if len(live) != c.live || !slices.Equal(live, c.liveSet.AppendTo(nil)) {
-		return fmt.Errorf("%d objects are counted as %d", len(live), c.live)
+	if len(live) != c.live.Count || !slices.Equal(live, c.live.AppendTo(nil)) {
+		return fmt.Errorf("%d objects are counted as %d", len(live), c.live.Count)
 	}
 	for _, node := range live {
 		id := c.ids[node]

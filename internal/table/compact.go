@@ -15,14 +15,14 @@ func (t *Table) Compact() error {
 		return err
 	}
 	// Each node of the tail has a list of those that link to it, which grows by doubling.
-	if err := memory.Check("the moves of a compaction", int64(len(t.free))*24+int64(min(len(t.free), t.live))*8*int64(t.m)); err != nil {
+	if err := memory.Check("the moves of a compaction", int64(len(t.free))*24+int64(min(len(t.free), t.live.Count))*8*int64(t.m)); err != nil {
 		return err
 	}
 	t.untrack()
 	sources := t.sourcesOfTail()
 	t.publishInSteps(func(pause func()) { t.fillHoles(sources, pause) })
 	t.Publish(func() {
-		t.setLen(t.live)
+		t.setLen(t.live.Count)
 		t.noteLengths()
 		t.free = nil
 		t.memberships++
@@ -34,7 +34,7 @@ func (t *Table) Compact() error {
 
 // sourcesOfTail returns the live nodes that link to each node from LiveCount on.
 func (t *Table) sourcesOfTail() [][]uint32 {
-	n := uint32(t.live)
+	n := uint32(t.live.Count)
 	sources := make([][]uint32, len(t.free))
 	for _, from := range t.LiveNodes() {
 		for _, to := range t.graph.Targets(from) {
@@ -49,7 +49,7 @@ func (t *Table) sourcesOfTail() [][]uint32 {
 // fillHoles moves the live nodes of the tail to the free places before it. Each takes the edges that lead to
 // it along, so the table is whole at every pause.
 func (t *Table) fillHoles(sources [][]uint32, pause func()) {
-	n, holes, columns := uint32(t.live), t.free, t.columns()
+	n, holes, columns := uint32(t.live.Count), t.free, t.columns()
 	placeOf := graph.Range(int(n), t.Len()) // where each node of the tail is
 	for i, node := range placeOf {
 		if !t.Live(node) {

@@ -26,8 +26,7 @@ type nodes struct {
 
 	// The rest follows from those.
 
-	live      int
-	liveSet   nodeset.Set
+	live      nodeset.Set
 	free      []uint32 // in rising order
 	newcomers []uint32 // added since the last consolidation
 	byID      lookup[uint64]
@@ -35,7 +34,7 @@ type nodes struct {
 }
 
 // Live reports whether a node may be an answer.
-func (c *content) Live(node uint32) bool { return c.live == len(c.died) || c.died[node] == alive }
+func (c *content) Live(node uint32) bool { return c.live.Count == len(c.died) || c.died[node] == alive }
 
 // Vacant reports whether no edge leads to a node.
 func (c *content) Vacant(node uint32) bool { return !c.Live(node) && c.died[node] <= c.Consolidated }
@@ -46,13 +45,13 @@ func (c *content) Expired(node uint32) bool {
 }
 
 // LiveCount returns the number of live nodes.
-func (c *content) LiveCount() int { return c.live }
+func (c *content) LiveCount() int { return c.live.Count }
 
 // FreeCount returns the number of nodes that new objects can take.
 func (c *content) FreeCount() int { return len(c.free) }
 
 // Tombstones returns how many nodes a walk can meet that are not live, those of an unfinished write among them.
-func (c *content) Tombstones() int { return c.Len() - c.live - len(c.free) }
+func (c *content) Tombstones() int { return c.Len() - c.live.Count - len(c.free) }
 
 // Newcomers returns the nodes that were added since the last consolidation, for reading. Some may have been deleted.
 func (c *content) Newcomers() []uint32 { return c.newcomers }
@@ -89,7 +88,7 @@ func (c *content) AppendLive(nodes []uint32, candidates ...uint32) []uint32 {
 // Sample returns at most count live nodes, drawn evenly.
 func (c *content) Sample(count int) []uint32 {
 	nodes := c.AppendLive(nil, space.Spread(c.Len(), count)...)
-	if len(nodes) < min(count/2, c.live) { // most nodes belong to a large write
+	if len(nodes) < min(count/2, c.live.Count) { // most nodes belong to a large write
 		return space.SpreadOver(c.LiveNodes(), count)
 	}
 	return nodes
@@ -120,16 +119,14 @@ func (c *content) IDOf(key string) (id uint64, ok bool) {
 
 // enrol counts a node as live, and lets its id and key lead to it. It reports whether no other node has either.
 func (c *content) enrol(node uint32) (distinct bool) {
-	c.live++
-	c.liveSet.Put(node, true)
+	c.live.Put(node, true)
 	c.touch(node)
 	return c.byID.add(c.ids, node) && (c.keys == nil || c.byKey.add(c.keys.Values, node))
 }
 
 // withdraw is the opposite of enrol.
 func (c *content) withdraw(node uint32) {
-	c.live--
-	c.liveSet.Put(node, false)
+	c.live.Put(node, false)
 	c.touch(node)
 	c.byID.remove(c.ids, node)
 	if c.keys != nil {

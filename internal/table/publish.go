@@ -94,7 +94,7 @@ func (t *Table) Yielder(threads int) par.Yielder {
 
 // BackgroundThreads returns the threads for loops that do not yield. They leave one core to searches.
 func (t *Table) BackgroundThreads(threads int) int {
-	if t.live == 0 {
+	if t.live.Count == 0 {
 		return threads
 	}
 	return max(1, min(par.Threads(threads), runtime.GOMAXPROCS(0)-1))

@@ -79,7 +79,7 @@ func (c *content) workBytes() int { return 32 + 8*len(c.vectors) + c.m/8 }
 
 // CheckWork fails unless the repairs have the memory for such a pass.
 func (c *content) CheckWork() error {
-	return memory.Check(fmt.Sprintf("the repairs of %d objects", c.live), int64(c.Len())*int64(c.workBytes()))
+	return memory.Check(fmt.Sprintf("the repairs of %d objects", c.live.Count), int64(c.Len())*int64(c.workBytes()))
 }
 
 // checkRoom is the one place that asks whether n nodes will fit.

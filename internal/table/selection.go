@@ -35,7 +35,7 @@ func (c *content) touch(node uint32) {
 }
 
 // LiveSet returns all live nodes, for reading.
-func (c *content) LiveSet() *nodeset.Set { return &c.liveSet }
+func (c *content) LiveSet() *nodeset.Set { return &c.live }
 
 // A Selector judges nodes by their ids and attributes. What it says of a node that is not live does not matter.
 type Selector interface {
@@ -66,7 +66,7 @@ func (s *Selection) Get(t *Table, bind func() (Selector, error)) (*nodeset.Set, 
 	case seen == now+1:
 	case seen > t.history.first:
 		for _, node := range t.history.nodes[seen-1-t.history.first:] {
-			s.set.Put(node, t.liveSet.Has(node) && s.selector.Passes(t, node))
+			s.set.Put(node, t.live.Has(node) && s.selector.Passes(t, node))
 		}
 	default:
 		selector, err := bind()
@@ -80,7 +80,7 @@ func (s *Selection) Get(t *Table, bind func() (Selector, error)) (*nodeset.Set, 
 }
 
 func (s *Selection) fill(t *Table, selector Selector) {
-	live := t.liveSet.Words[:min(len(t.liveSet.Words), (t.Len()+63)/64)]
+	live := t.live.Words[:min(len(t.live.Words), (t.Len()+63)/64)]
 	words, count := make([]uint64, len(live)), 0
 	selector.Fill(t, words)
 	for i := range words {
