@@ -239,14 +239,23 @@ func (m mix) queries() (queries []deg.Query, description string) {
 func TestTheDefaultSearchFindsTheNeighboursOfAnyMix(t *testing.T) {
 	slow(t)
 	for seed := range *searchSets {
-		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
-			m := randomMix(seed)
-			ix := indexOfVectors(t, m.vectors, batchOf(m.vectors, *searchObjects), deg.Options{})
-			for range 5 {
-				queries, description := m.queries()
-				t.Log(description)
-				wantNeighbours(t, ix, queries)
-			}
-		})
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) { wantNeighboursOfMix(t, seed) })
+	}
+}
+
+// A beam that ends in the wrong town is flat, though most neighbours of its hits are expanded.
+func TestTheDefaultSearchFindsTheNeighboursOfQueriesBetweenTowns(t *testing.T) {
+	const placesAlone = 79
+	wantNeighboursOfMix(t, placesAlone)
+}
+
+func wantNeighboursOfMix(t *testing.T, seed uint64) {
+	t.Helper()
+	m := randomMix(seed)
+	ix := indexOfVectors(t, m.vectors, batchOf(m.vectors, *searchObjects), deg.Options{})
+	for range 5 {
+		queries, description := m.queries()
+		t.Log(description)
+		wantNeighbours(t, ix, queries)
 	}
 }

@@ -9,23 +9,16 @@ import (
 	"github.com/hvq/hvq/internal/space"
 )
 
-// beside is the distance from z, as a share of d(x, z), within which lie z's own neighbours rather than x's.
-const beside = 0.8
-
-// discountHub doubles the measured detours that lead away from z, in each vector where z is a hub. Such a z is active
+// discountHub doubles the measured detours through z, in each vector where z is a hub. Such a z is active
 // under that vector alone, unless another hub has pruned it there.
 func (p *pruner) discountHub(z kernel.Candidate) {
 	for v, direct := range p.candidates.Columns {
 		if z.Mask&p.anchors.Within(1<<v) == 0 || p.space.Modalities[v].Dim <= space.FewDimensions {
 			continue
 		}
-		detours := p.detours.Columns[v]
-		if !p.winsAllAround(v, direct[z.Place]) {
-			continue
-		}
-		for i, detour := range detours {
-			if detour > beside*direct[z.Place] {
-				detours[i] = 2 * detour
+		if p.winsAllAround(v, direct[z.Place]) {
+			for i := range p.detours.Columns[v] {
+				p.detours.Columns[v][i] *= 2
 			}
 		}
 	}
@@ -43,7 +36,7 @@ func (p *pruner) winsAllAround(v int, distance float32) bool {
 	var won, lost int
 	detours := p.detours.Columns[v]
 	for i := len(detours) - 1; i+won+1 >= leastWins && i >= 0 && lost <= 1+won/winsPerLoss; i-- { // backwards, since the farthest tell most
-		within := kernel.Bit(detours[i] > beside*distance) & kernel.Bit(detours[i] < around*distance)
+		within := kernel.Bit(detours[i] < around*distance)
 		wins := kernel.Bit(detours[i] < p.pruning.Direct(i, v))
 		won, lost = won+within&wins, lost+within&^wins
 	}

@@ -66,6 +66,21 @@ func TestAFixedWidthFindsAVectorThatOneObjectInAThousandHas(t *testing.T) {
 	wantNeighboursAt(t, 100, ix, queriesOf(vectors, 20))
 }
 
+func TestAFixedWidthFindsTheFewRowsAmongPlaceholders(t *testing.T) {
+	slow(t)
+	rng, drawn := rand.New(rand.NewPCG(1, 1)), 0
+	placeholder := drawRows(1, 16, normal(rng, 1))
+	seldom := func(row []float32) {
+		normal(rng, 1)(row)
+		if drawn++; drawn%400 != 0 {
+			copy(row, placeholder.Data)
+		}
+	}
+	vectors := []vector{euclidean(16, normal(rng, 1), 0.05), {deg.Field{Dim: 16}, seldom, normal(rng, 1), 1}}
+	ix := indexOfVectors(t, vectors, batchOf(vectors, 30_000), deg.Options{M: 12, EfConstruction: 40})
+	wantNeighboursAt(t, 80, ix, queriesOf(vectors, 100))
+}
+
 // Each is a hub to its own cluster alone, and so bears no mark.
 func TestTheMeansOfClustersDoNotThinTheGraph(t *testing.T) {
 	slow(t)

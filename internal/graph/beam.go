@@ -36,6 +36,9 @@ type Beam struct {
 	weighed                            []float32
 }
 
+// batch is how many nodes a scan handles between two looks at the bound.
+const batch = 64
+
 // spares lists all that a query has scored on codes, since more may be in doubt than the pool keeps.
 type spares struct {
 	kept      bool
@@ -73,7 +76,6 @@ func (b *Beam) Restart(width int) {
 	}
 	b.weighed = b.Log.Weigh(b.weighed, b.Weights(), 0)
 	// Later nodes tend to be nearer, so going backwards tightens the bound soonest.
-	const batch = 64
 	for end := len(b.weighed); end > 0; end -= batch {
 		start := max(0, end-batch)
 		b.admit(b.withinBound(b.Log.IDs[start:end], b.weighed[start:end]))
@@ -103,7 +105,6 @@ func (b *Beam) Scan(nodes []uint32) {
 }
 
 func (b *Beam) scan(nodes []uint32) {
-	const batch = 32
 	b.Prefetch(nodes[:min(batch, len(nodes))])
 	for len(nodes) > 0 {
 		now := nodes[:min(batch, len(nodes))]

@@ -32,7 +32,6 @@ func (b *Beam) Sift(nodes []uint32) {
 }
 
 func (b *Beam) sift(nodes []uint32) {
-	const batch = 64
 	if !b.sifting.on {
 		b.scan(nodes)
 		return
