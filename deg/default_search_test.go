@@ -132,6 +132,40 @@ func TestObjectsThatResembleNoOthersAreFoundByTheirOwnVectors(t *testing.T) {
 	}
 }
 
+func TestAnOddQueryFindsItsNeighboursUnderAnyFilter(t *testing.T) {
+	slow(t)
+	const n, dim, odd = 8000, 384, 100
+	rng := rand.New(rand.NewPCG(3, 33))
+	vectors := []vector{{deg.Field{Dim: dim}, spectrum(rng, dim, 0.4, 50), direction(rng), 1}}
+	b := batchOf(vectors, n)
+	for row := range odd {
+		direction(rng)(b.Columns[0].Vectors.Row(row))
+	}
+	ix, queries := indexOfVectors(t, vectors, b, deg.Options{}), queriesOf(vectors, 100)
+	for _, count := range []int{1, 50, 100, 200, n / 2} {
+		ids := make([]uint64, count)
+		for i := range ids {
+			ids[i] = uint64(2 * i)
+		}
+		listed := func(id uint64) bool { return id%2 == 0 && id < uint64(2*count) }
+		for name, filter := range map[string]*deg.Filter{
+			"allowed": deg.AllowIDs(ids), "excluded": deg.ExcludeIDs(ids), "asked": deg.AllowFunc(listed),
+		} {
+			t.Run(fmt.Sprint(count, " ", name), func(t *testing.T) {
+				for i := range queries {
+					queries[i].Filter = filter
+					hits, err := ix.Search(queries[i])
+					must(t, err)
+					if slices.ContainsFunc(hits, func(hit deg.Hit) bool { return listed(hit.ID) == (name == "excluded") }) {
+						t.Errorf("got %v", idsOf(hits))
+					}
+				}
+				wantNeighbours(t, ix, queries)
+			})
+		}
+	}
+}
+
 func TestCopiesInFloat16AreAtDistanceZero(t *testing.T) {
 	const n = 200
 	for _, f := range []deg.Field{{Dim: 384, Metric: deg.MetricCosine}, {Dim: 5, Metric: deg.MetricCosine}, {Dim: 64}} {

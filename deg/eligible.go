@@ -58,9 +58,8 @@ func (e *eligible) share() float64 {
 	return min(1, float64(e.count+1)/float64(e.store.LiveCount()+1))
 }
 
-// has is not for a few ids.
 func (e *eligible) has(node uint32) bool {
-	if !e.nodes.Has(node) || e.allow != nil && !e.allow(e.store.ID(node)) {
+	if !e.listed(node) || e.allow != nil && !e.allow(e.store.ID(node)) {
 		return false
 	}
 	for i := range e.limits {
@@ -69,6 +68,15 @@ func (e *eligible) has(node uint32) bool {
 		}
 	}
 	return true
+}
+
+// listed reports whether a node is in the filter's set, or has one of its few ids.
+func (e *eligible) listed(node uint32) bool {
+	if e.few == nil {
+		return e.nodes.Has(node)
+	}
+	_, found := slices.BinarySearch(e.few, e.store.ID(node))
+	return found && e.store.Live(node)
 }
 
 // each calls use with all eligible nodes, some at a time.
