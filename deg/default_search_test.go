@@ -112,17 +112,23 @@ func TestQueriesBetweenOldDataAndAFewUnlikeAdditionsFindBoth(t *testing.T) {
 	}
 }
 
+// withOddRows draws embeddings of which the first few resemble no others. Nor do the queries.
+func withOddRows(n, odd int) ([]vector, deg.Batch) {
+	const dim = 384
+	rng := rand.New(rand.NewPCG(3, 33))
+	vectors := []vector{{deg.Field{Dim: dim}, spectrum(rng, dim, 0.4, 50), direction(rng), 1}}
+	b := batchOf(vectors, n)
+	for row := range odd {
+		direction(rng)(b.Columns[0].Vectors.Row(row))
+	}
+	return vectors, b
+}
+
 func TestObjectsThatResembleNoOthersAreFoundByTheirOwnVectors(t *testing.T) {
 	slow(t)
-	const n, dim, odd = 8000, 384, 100
-	rng := rand.New(rand.NewPCG(3, 33))
-	vectors := []vector{euclidean(dim, spectrum(rng, dim, 0.4, 50), 1)}
-	b := batchOf(vectors, n)
-	rows := b.Columns[0].Vectors
-	for row := range odd {
-		direction(rng)(rows.Row(row))
-	}
-	ix := indexOfVectors(t, vectors, b, deg.Options{})
+	const n, odd = 8000, 100
+	vectors, b := withOddRows(n, odd)
+	ix, rows := indexOfVectors(t, vectors, b, deg.Options{}), b.Columns[0].Vectors
 	for row := range odd {
 		hits, err := ix.Search(deg.Query{Terms: []deg.Term{{"v0", rows.Row(row), 1}}})
 		must(t, err)
@@ -134,13 +140,8 @@ func TestObjectsThatResembleNoOthersAreFoundByTheirOwnVectors(t *testing.T) {
 
 func TestAnOddQueryFindsItsNeighboursUnderAnyFilter(t *testing.T) {
 	slow(t)
-	const n, dim, odd = 8000, 384, 100
-	rng := rand.New(rand.NewPCG(3, 33))
-	vectors := []vector{{deg.Field{Dim: dim}, spectrum(rng, dim, 0.4, 50), direction(rng), 1}}
-	b := batchOf(vectors, n)
-	for row := range odd {
-		direction(rng)(b.Columns[0].Vectors.Row(row))
-	}
+	const n, odd = 8000, 100
+	vectors, b := withOddRows(n, odd)
 	ix, queries := indexOfVectors(t, vectors, b, deg.Options{}), queriesOf(vectors, 100)
 	for _, count := range []int{1, 50, 100, 200, n / 2} {
 		ids := make([]uint64, count)

@@ -14,7 +14,7 @@ import (
 type eligible struct {
 	store    *table.Table
 	filtered bool
-	few      []uint64
+	few      *idList
 	passing  // unless there are few
 	limits   []space.Ball
 
@@ -31,7 +31,8 @@ func (e *eligible) set(store *table.Table, r *request) (err error) {
 		at := store.Space().Find(limit.Name)
 		lines += e.limits[i].Aim(store.Space().Modalities[at], r.point.Rows[at], limit.Distance)
 	}
-	if e.count, e.askingLines = len(e.few), 0; e.few != nil {
+	if e.few != nil {
+		e.count, e.askingLines = len(e.few.sorted), 0
 		return nil
 	}
 	if e.passing, err = r.Filter.passing(store); err != nil {
@@ -75,8 +76,7 @@ func (e *eligible) listed(node uint32) bool {
 	if e.few == nil {
 		return e.nodes.Has(node)
 	}
-	_, found := slices.BinarySearch(e.few, e.store.ID(node))
-	return found && e.store.Live(node)
+	return e.few.Passes(e.store, node) && e.store.Live(node)
 }
 
 // each calls use with all eligible nodes, some at a time.
@@ -84,7 +84,7 @@ func (e *eligible) each(use func(nodes []uint32)) {
 	const words = 64
 	e.batch = e.batch[:0]
 	if e.few != nil {
-		for _, id := range e.few {
+		for _, id := range e.few.sorted {
 			if node, ok := e.store.Node(id); ok {
 				e.batch = append(e.batch, node)
 			}

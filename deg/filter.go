@@ -94,14 +94,14 @@ func both(a, b func(id uint64) bool) func(id uint64) bool {
 
 func (f *Filter) empty() bool { return f.kept == nil && f.allow == nil }
 
-// few returns the ids of a filter that is only a short list, and otherwise nil. Looking them up is faster than making a set of
+// few returns the list of a filter that is only a few ids, and otherwise nil. Looking them up is faster than making a set of
 // nodes. The filter may be nil.
-func (f *Filter) few() []uint64 {
+func (f *Filter) few() *idList {
 	const most = 128
 	if f == nil || f.ids == nil || f.ids.excluded || f.allow != nil || len(f.ids.sorted) > most {
 		return nil
 	}
-	return f.ids.sorted
+	return f.ids
 }
 
 // passing is what a filter passes: the nodes in a set, of which allow must accept the id as well unless it is nil.
